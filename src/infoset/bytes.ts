@@ -1,0 +1,166 @@
+/** Loops may read or write a whole 32-bit word at the last byte, so this much always follows it. */
+const SLACK = 8;
+/** Below these lengths a loop beats the call into native code. */
+const SHORT_COPY = 96;
+const SHORT_STRING = 24;
+
+const encoder = new TextEncoder();
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+
+/** Bytes with a view for reading four at a time. At least four more follow any that count. */
+export interface ByteSource {
+  readonly array: Uint8Array;
+  readonly view: DataView;
+}
+
+/** A growable run of bytes. */
+export class Bytes implements ByteSource {
+  array: Uint8Array<ArrayBuffer>;
+  view: DataView;
+  length: number = 0;
+
+  constructor(capacity: number = 256) {
+    this.array = new Uint8Array(capacity + SLACK);
+    this.view = new DataView(this.array.buffer);
+  }
+
+  static of(text: string): Bytes {
+    const bytes = new Bytes(0);
+    bytes.appendString(text);
+    return bytes;
+  }
+
+  /** Makes room for `count` more bytes, which may replace `array` and `view`. */
+  reserve(count: number): void {
+    if (this.length + count + SLACK > this.array.length) this.grow(count);
+  }
+
+  push(byte: number): void {
+    this.reserve(1);
+    this.array[this.length++] = byte;
+  }
+
+  pushUint32(value: number, littleEndian: boolean): void {
+    this.reserve(4);
+    this.view.setUint32(this.length, value, littleEndian);
+    this.length += 4;
+  }
+
+  append(source: ByteSource, start: number, end: number): void {
+    if (end - start > SHORT_COPY) {
+      this.appendArray(source.array.subarray(start, end));
+      return;
+    }
+    this.reserve(end - start);
+    const { view } = this;
+    const from = source.view;
+    for (let at = start, to = this.length; at < end; at += 4, to += 4) {
+      view.setInt32(to, from.getInt32(at, true), true);
+    }
+    this.length += end - start;
+  }
+
+  appendArray(array: Uint8Array): void {
+    this.reserve(array.length);
+    this.array.set(array, this.length);
+    this.length += array.length;
+  }
+
+  /** Appends the UTF-8 of `text`, in which every surrogate must be paired. */
+  appendString(text: string): void {
+    const { length } = text;
+    this.reserve(length);
+    if (length <= SHORT_STRING) {
+      const { array, length: start } = this;
+      let all = 0;
+      for (let index = 0; index < length; index++) {
+        const code = text.charCodeAt(index);
+        array[start + index] = code;
+        all |= code;
+      }
+      if (all < 0x80) {
+        this.length += length;
+        return;
+      }
+    }
+    this.encode(text);
+  }
+
+  decode(start: number = 0, end: number = this.length): string {
+    return decodeUtf8(this.array, start, end);
+  }
+
+  /** Drops the first `count` bytes. */
+  discard(count: number): void {
+    this.array.copyWithin(0, count, this.length);
+    this.length -= count;
+  }
+
+  /** Writes zeros after the last byte. No XML holds one, so scanning loops stop there unasked. */
+  terminate(): void {
+    this.view.setInt32(this.length, 0);
+  }
+
+  copy(): Uint8Array<ArrayBuffer> {
+    return this.array.slice(0, this.length);
+  }
+
+  private encode(text: string): void {
+    for (let rest = text; ;) {
+      const room = this.array.subarray(this.length, this.array.length - SLACK);
+      const { read, written } = encoder.encodeInto(rest, room);
+      this.length += written;
+      if (read === rest.length) return;
+      rest = rest.slice(read);
+      this.reserve(rest.length * 3);
+    }
+  }
+
+  private grow(count: number): void {
+    const larger = new Uint8Array(Math.max(this.array.length * 2, this.length + count + SLACK));
+    larger.set(this.array.subarray(0, this.length));
+    this.array = larger;
+    this.view = new DataView(larger.buffer);
+  }
+}
+
+/** The text of bytes that are known to be UTF-8, as a flat string that shares nothing. */
+export function decodeUtf8(array: Uint8Array, start: number, end: number): string {
+  return start === end ? "" : decoder.decode(array.subarray(start, end));
+}
+
+/** A mask for the first `count` (0 to 3) bytes of a little-endian word. */
+export function firstBytes(count: number): number {
+  return ~(-1 << (count << 3));
+}
+
+export function sameBytes(
+  a: DataView,
+  aStart: number,
+  b: DataView,
+  bStart: number,
+  length: number,
+): boolean {
+  let at = 0;
+  for (; at + 4 <= length; at += 4) {
+    if (a.getInt32(aStart + at, true) !== b.getInt32(bStart + at, true)) return false;
+  }
+  const difference = a.getInt32(aStart + at, true) ^ b.getInt32(bStart + at, true);
+  return (difference & firstBytes(length - at)) === 0;
+}
+
+export function startsWithAscii(array: Uint8Array, at: number, text: string): boolean {
+  for (let index = 0; index < text.length; index++) {
+    if (array[at + index] !== text.charCodeAt(index)) return false;
+  }
+  return true;
+}
+
+/** Unlike `instanceof`, this holds for arrays from another realm, such as a test sandbox. */
+export function typedArrayName(value: unknown): string | undefined {
+  return ArrayBuffer.isView(value) ? (value as Uint8Array)[Symbol.toStringTag] : undefined;
+}
+
+export function isBytes(value: unknown): value is Uint8Array {
+  return typedArrayName(value) === "Uint8Array";
+}

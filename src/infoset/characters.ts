@@ -1,0 +1,99 @@
+/* eslint-disable no-control-regex, no-misleading-character-class -- XML's character classes list controls and combining marks one by one. */
+import { quote, refuse } from "./errors.js";
+
+export const enum Char {
+  Tab = 0x09,
+  LineFeed = 0x0a,
+  Return = 0x0d,
+  Space = 0x20,
+  Bang = 0x21,
+  Quote = 0x22,
+  Hash = 0x23,
+  Ampersand = 0x26,
+  Apostrophe = 0x27,
+  Hyphen = 0x2d,
+  Slash = 0x2f,
+  Semicolon = 0x3b,
+  Less = 0x3c,
+  Equals = 0x3d,
+  Greater = 0x3e,
+  Question = 0x3f,
+  OpenBracket = 0x5b,
+  CloseBracket = 0x5d,
+  Delete = 0x7f,
+  NextLine = 0x85,
+  LineSeparator = 0x2028,
+}
+
+// XML 1.0 §2.3 [4] and [4a], less the colon. XML 1.1 has the same classes.
+const NAME_START =
+  "A-Z_a-z\\xC0-\\xD6\\xD8-\\xF6\\xF8-\\u02FF\\u0370-\\u037D\\u037F-\\u1FFF\\u200C\\u200D" +
+  "\\u2070-\\u218F\\u2C00-\\u2FEF\\u3001-\\uD7FF\\uF900-\\uFDCF\\uFDF0-\\uFFFD\\u{10000}-\\u{EFFFF}";
+export const NAME_CHARACTERS: string = `${NAME_START}\\-.0-9\\xB7\\u0300-\\u036F\\u203F\\u2040`;
+
+const NC_NAME = new RegExp(`^[${NAME_START}][${NAME_CHARACTERS}]*$`, "u");
+
+/** Namespaces in XML §3 [4]: a name with no colon. */
+export function isNcName(text: string): boolean {
+  return NC_NAME.test(text);
+}
+
+/** Namespaces in XML §4 [7]: a name with at most one colon, inside it. */
+export function isQualifiedName(text: string): boolean {
+  const colon = text.indexOf(":");
+  if (colon < 0) return isNcName(text);
+  return isNcName(text.slice(0, colon)) && isNcName(text.slice(colon + 1));
+}
+
+export function checkNcName(text: string, what: string): void {
+  if (!isNcName(text)) refuse("invalid-name", `${quote(text)} is not a valid ${what}`);
+}
+
+export function isSpace(code: number): boolean {
+  return code === Char.Space || code === Char.LineFeed || code === Char.Tab || code === Char.Return;
+}
+
+export function isWhitespace(text: string): boolean {
+  return !/[^ \t\n\r]/.test(text);
+}
+
+/** §2.2 [2]: whether a document can hold the character at all, if only as a reference. */
+export function isCharacter(code: number, xml11: boolean): boolean {
+  if (code < Char.Space) return xml11 ? code > 0 : isSpace(code);
+  return code < 0xd800 || (code >= 0xe000 && code <= 0xfffd) || (code > 0xffff && code <= 0x10ffff);
+}
+
+/** XML 1.1 §2.2 [2a]: controls that may be written only as references. */
+export function isRestricted(code: number): boolean {
+  if (code < Char.Space) return !isSpace(code);
+  return code >= Char.Delete && code <= 0x9f && code !== Char.NextLine;
+}
+
+export function describeCharacter(code: number): string {
+  return `U+${code.toString(16).toUpperCase().padStart(4, "0")}`;
+}
+
+export function refuseCharacter(code: number): never {
+  const lone = code >= 0xd800 && code <= 0xdfff ? ", half of a surrogate pair," : "";
+  refuse("invalid-character", `${describeCharacter(code)}${lone} is not allowed here in XML`);
+}
+
+// With the u flag, the surrogate range matches only halves that stand alone.
+const ILLEGAL_10 = /[\0-\x08\v\f\x0e-\x1f\ud800-\udfff\ufffe\uffff]/u;
+const ILLEGAL_11 = /[\0\ud800-\udfff\ufffe\uffff]/u;
+const UNWRITABLE_10 = /\r/;
+const UNWRITABLE_11 = /[\x01-\x08\v-\x1f\x7f-\x9f\u2028]/;
+
+export function checkCharacters(text: string, xml11: boolean): void {
+  const found = (xml11 ? ILLEGAL_11 : ILLEGAL_10).exec(text);
+  if (found !== null) refuseCharacter(found[0].charCodeAt(0));
+}
+
+/** Checks text that goes where references mean nothing, so it must survive being read as written. */
+export function checkVerbatim(text: string, xml11: boolean, what: string): void {
+  checkCharacters(text, xml11);
+  const found = (xml11 ? UNWRITABLE_11 : UNWRITABLE_10).exec(text);
+  if (found === null) return;
+  const character = describeCharacter(found[0].charCodeAt(0));
+  refuse("invalid-character", `${character} cannot be written in ${what}`);
+}

@@ -1,0 +1,97 @@
+/** Every way in which input can be refused. Callers branch on these; messages are for people. */
+export type XmlErrorCode =
+  | "syntax"
+  | "unexpected-end"
+  | "not-xml"
+  | "invalid-encoding"
+  | "unsupported-encoding"
+  | "invalid-character"
+  | "invalid-name"
+  | "invalid-comment"
+  | "invalid-processing-instruction"
+  | "invalid-declaration"
+  | "invalid-doctype"
+  | "invalid-structure"
+  | "mismatched-tag"
+  | "duplicate-attribute"
+  | "unbound-prefix"
+  | "invalid-namespace"
+  | "invalid-reference"
+  | "undefined-entity"
+  | "unexpanded-entity"
+  | "doctype-refused"
+  | "limit-exceeded"
+  | "unexpected-event"
+  | "invalid-value"
+  | "invalid-fast-infoset"
+  | "unknown-vocabulary"
+  | "unknown-algorithm"
+  | "invalid-snapshot"
+  | "unsupported-version";
+
+/** Where a fault lies: a line and column in text, an offset in binary input. */
+export interface Place {
+  readonly line?: number | undefined;
+  readonly column?: number | undefined;
+  readonly offset?: number | undefined;
+  readonly systemId?: string | undefined;
+  readonly excerpt?: string | undefined;
+}
+
+/** A fault in a document. It holds copies of the text it quotes, and keeps no input alive. */
+export class XmlError extends Error {
+  override readonly name: string = "XmlError";
+  readonly code: XmlErrorCode;
+  /** The message without its place. */
+  readonly reason: string;
+  /** Counted from 1. */
+  readonly line?: number;
+  /** Counted from 1, in characters. */
+  readonly column?: number;
+  /** Counted from 0: bytes of binary input, or of text as UTF-8. */
+  readonly offset?: number;
+  readonly systemId?: string;
+  /** The text that leads up to the fault. */
+  readonly excerpt?: string;
+
+  constructor(code: XmlErrorCode, reason: string, place: Place = {}) {
+    super(reason + describePlace(place));
+    this.code = code;
+    this.reason = reason;
+    if (place.line !== undefined) this.line = place.line;
+    if (place.column !== undefined) this.column = place.column;
+    if (place.offset !== undefined) this.offset = place.offset;
+    if (place.systemId !== undefined) this.systemId = place.systemId;
+    if (place.excerpt !== undefined) this.excerpt = place.excerpt;
+  }
+}
+
+function describePlace({ line, column, offset, systemId }: Place): string {
+  const source = systemId === undefined ? "" : `${systemId}, `;
+  if (line !== undefined) return ` (${source}line ${line}, column ${column ?? 1})`;
+  return offset === undefined ? "" : ` (${source}offset ${offset})`;
+}
+
+/** Throws an error with no place. A source that knows the place catches it and adds that. */
+export function refuse(code: XmlErrorCode, reason: string): never {
+  throw new XmlError(code, reason);
+}
+
+export function isUnplaced(error: unknown): error is XmlError {
+  return error instanceof XmlError && error.line === undefined && error.offset === undefined;
+}
+
+const QUOTED_LENGTH = 60;
+
+/** A document's text made fit for a message: short, on one line, with no control characters. */
+export function quote(text: string): string {
+  const shown = text.length > QUOTED_LENGTH ? `${text.slice(0, QUOTED_LENGTH)}…` : text;
+  return JSON.stringify(shown).replace(
+    /[\x7f-\x9f\u2028\u2029]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+export function requireString(value: unknown, what: string): asserts value is string {
+  if (typeof value !== "string") throw new TypeError(`${what} must be a string`);
+}

@@ -1,0 +1,86 @@
+import type { DocumentInfo, Doctype, EntityReference } from "./items.js";
+import type { QName } from "./names.js";
+import type { TypedValue } from "./typed-value.js";
+
+/** Return this from `startElement` to go straight to the element's end, in constant time. */
+export const SKIP: unique symbol = Symbol.for("xml-stream-buffer.skip");
+
+/** Return this from any event to end the replay at once. No further event follows. */
+export const STOP: unique symbol = Symbol.for("xml-stream-buffer.stop");
+
+/** The type that a DTD declares for an attribute (XML 1.0 §3.3.1). */
+export type AttributeType =
+  | "CDATA"
+  | "ID"
+  | "IDREF"
+  | "IDREFS"
+  | "ENTITY"
+  | "ENTITIES"
+  | "NMTOKEN"
+  | "NMTOKENS"
+  | "NOTATION"
+  | "ENUMERATION";
+
+/**
+ * An element's attributes, never its namespace declarations. From a replay or a reader the object
+ * is valid until the next event; the names and strings it returns last.
+ */
+export interface Attributes {
+  readonly length: number;
+  name(index: number): QName;
+  value(index: number): string;
+  /** A fresh copy of the value, if it is held typed. */
+  typedValue(index: number): TypedValue | undefined;
+  /** Undefined unless a DTD declares the attribute. */
+  declaredType(index: number): AttributeType | undefined;
+  /** False for a default that a DTD supplied. */
+  isSpecified(index: number): boolean;
+  /** Searches in order. The namespace defaults to none. */
+  get(localName: string, namespaceURI?: string): string | undefined;
+  /** The same attributes, valid for good. Copies nothing, and keeps one fragment alive. */
+  snapshot(): Attributes;
+}
+
+/** Where an event starts in the parsed text, counted from 1. A lasting value. */
+export interface Location {
+  readonly line: number;
+  readonly column: number;
+}
+
+/** Tells where the current event starts. Valid during the replay that handed it out. */
+export interface Locator {
+  readonly location: Location | undefined;
+}
+
+/**
+ * Receives a replay. Every method is optional, is called with the handler as `this`, and may return
+ * `STOP`. Everything it is given lasts, except `attributes`.
+ */
+export interface Handler {
+  /** Called first, and only if the buffer was parsed with `locations: true`. */
+  setLocator?(locator: Locator): unknown;
+  startDocument?(info: DocumentInfo): unknown;
+  endDocument?(): unknown;
+  doctype?(doctype: Doctype): unknown;
+  /** Comes before the `startElement` of the element that declares the prefix. */
+  startPrefixMapping?(prefix: string, uri: string): unknown;
+  /** Comes after that element's `endElement`. */
+  endPrefixMapping?(prefix: string): unknown;
+  /** May return `SKIP`. */
+  startElement?(name: QName, attributes: Attributes): unknown;
+  endElement?(name: QName): unknown;
+  /** Adjacent text is one event, however the input was cut. */
+  text?(value: string): unknown;
+  /** Without this method, the section's content goes to `text`. */
+  cdata?(value: string): unknown;
+  /** Gets a copy of its own. Without this method, the value's lexical form goes to `text`. */
+  typedValue?(value: TypedValue): unknown;
+  comment?(value: string): unknown;
+  processingInstruction?(target: string, data: string): unknown;
+  /** An entity that was not expanded. */
+  entityReference?(reference: EntityReference): unknown;
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === "function";
+}

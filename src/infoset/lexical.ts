@@ -1,0 +1,89 @@
+import { Bytes } from "./bytes.js";
+import { quote, refuse } from "./errors.js";
+import { type TypedValue, UUID_BYTES } from "./typed-value.js";
+
+/** The text that a typed value stands for (X.891 §10). Costs time in proportion to its size. */
+export function lexicalForm(typed: TypedValue): string {
+  switch (typed.type) {
+    case "base64":
+      return toBase64(typed.value);
+    case "hex":
+      return toHex(typed.value);
+    case "uuid":
+      return toUuids(typed.value);
+    case "float":
+    case "double": {
+      const { type, spelling } = typed;
+      return Array.from(typed.value, (item) => spellNumber(item, type, spelling === "java")).join(
+        " ",
+      );
+    }
+    case "custom":
+      return (
+        typed.text ??
+        refuse(
+          "unknown-algorithm",
+          `Data of the algorithm ${quote(typed.uri)} has no text, because the algorithm was not registered`,
+        )
+      );
+    default:
+      return typed.value.join(" ");
+  }
+}
+
+export const BASE64_DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+const HEX_DIGITS = "0123456789ABCDEF";
+
+function toBase64(bytes: Uint8Array): string {
+  const size = Math.ceil(bytes.length / 3) * 4;
+  const text = new Bytes(size);
+  for (let at = 0; at < bytes.length; at += 3) {
+    const group = (bytes[at] << 16) | (bytes[at + 1] << 8) | bytes[at + 2];
+    for (let shift = 18; shift >= 0; shift -= 6)
+      text.push(BASE64_DIGITS.charCodeAt((group >> shift) & 63));
+  }
+  text.array.fill("=".charCodeAt(0), Math.ceil((bytes.length * 4) / 3), size);
+  return text.decode();
+}
+
+export function toHex(bytes: Uint8Array): string {
+  const text = new Bytes(bytes.length * 2);
+  for (const byte of bytes) {
+    text.push(HEX_DIGITS.charCodeAt(byte >> 4));
+    text.push(HEX_DIGITS.charCodeAt(byte & 15));
+  }
+  return text.decode();
+}
+
+function toUuids(bytes: Uint8Array): string {
+  return Array.from({ length: bytes.length / UUID_BYTES }, (_, index) =>
+    toHex(bytes.subarray(index * UUID_BYTES, (index + 1) * UUID_BYTES))
+      .toLowerCase()
+      .replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-"),
+  ).join(" ");
+}
+
+/** XML Schema 1.0 §3.2.4.2, or Java's `toString`, with the fewest digits that identify the value. */
+function spellNumber(value: number, type: "float" | "double", asJava: boolean): string {
+  if (Number.isNaN(value)) return "NaN";
+  const sign = value < 0 || Object.is(value, -0) ? "-" : "";
+  const size = Math.abs(value);
+  if (size === Infinity) return sign + (asJava ? "Infinity" : "INF");
+  const shortest = type === "float" ? shortestFloat(size) : size;
+  if (asJava && (size === 0 || (shortest >= 1e-3 && shortest < 1e7))) {
+    return sign + withPoint(String(shortest));
+  }
+  const [digits, exponent] = shortest.toExponential().split("e");
+  return `${sign}${withPoint(digits)}E${Number(exponent)}`;
+}
+
+function shortestFloat(value: number): number {
+  for (let digits = 1; ; digits++) {
+    const rounded = Number(value.toPrecision(digits));
+    if (Math.fround(rounded) === value) return rounded;
+  }
+}
+
+function withPoint(digits: string): string {
+  return digits.includes(".") ? digits : `${digits}.0`;
+}

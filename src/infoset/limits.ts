@@ -1,0 +1,98 @@
+import { refuse } from "./errors.js";
+
+/** Bounds on what input may cost. Lengths count bytes of UTF-8; `Infinity` lifts a limit. */
+export interface Limits {
+  /** Elements open at once. Default 100,000. */
+  readonly maxDepth?: number;
+  /** Attributes and namespace declarations on one element. Default 100,000. */
+  readonly maxAttributes?: number;
+  /** One name. Default 50,000. */
+  readonly maxNameLength?: number;
+  /** One text, attribute value, comment, instruction or DOCTYPE. Default 100,000,000. */
+  readonly maxTextLength?: number;
+  /** One document, or one piece of a split stream. Default 2^32. */
+  readonly maxSize?: number;
+  /** Growth through entities, attribute defaults and Fast Infoset indexes. Default 10,000,000. */
+  readonly maxExpansion?: number;
+  /** Entities open at once. Default 100. */
+  readonly maxEntityDepth?: number;
+}
+
+export type SettledLimits = Required<Limits>;
+
+export const DEFAULT_LIMITS: SettledLimits = Object.freeze({
+  maxDepth: 100_000,
+  maxAttributes: 100_000,
+  maxNameLength: 50_000,
+  maxTextLength: 100_000_000,
+  maxSize: 2 ** 32,
+  maxExpansion: 10_000_000,
+  maxEntityDepth: 100,
+});
+
+/** V8 has no longer string, so no single value can be longer whatever the limits say. */
+export const LONGEST_STRING: number = 2 ** 29 - 24;
+
+const SUBJECTS: Record<keyof Limits, string> = {
+  maxDepth: "Elements are nested too deeply",
+  maxAttributes: "An element has too many attributes",
+  maxNameLength: "A name is too long",
+  maxTextLength: "A text or value is too long",
+  maxSize: "The document is too large",
+  maxExpansion: "Entities, attribute defaults or indexes add too much to the document",
+  maxEntityDepth: "Entities are nested too deeply",
+};
+
+/** Entities are expanded by recursion, which the call stack must be able to hold. */
+const DEEPEST_ENTITY = 500;
+
+export function settleLimits(limits: Limits | undefined): SettledLimits {
+  if (limits === undefined) return DEFAULT_LIMITS;
+  const settled = { ...DEFAULT_LIMITS };
+  for (const [name, value] of Object.entries(limits) as [keyof Limits, unknown][]) {
+    if (!Object.hasOwn(SUBJECTS, name)) throw new TypeError(`There is no limit named ${name}`);
+    if (value === undefined) continue;
+    if (typeof value !== "number" || !(value >= 0)) {
+      throw new RangeError(`limits.${name} must be a number, 0 or more`);
+    }
+    settled[name] = value;
+  }
+  settled.maxTextLength = Math.min(settled.maxTextLength, LONGEST_STRING);
+  settled.maxEntityDepth = Math.min(settled.maxEntityDepth, DEEPEST_ENTITY);
+  return settled;
+}
+
+export function exceed(limits: SettledLimits, name: keyof Limits): never {
+  refuse("limit-exceeded", `${SUBJECTS[name]}: limits.${name} is ${limits[name]}`);
+}
+
+/**
+ * Large documents use entities and defaults in proportion to their size, so the default allowance
+ * grows with the input. An allowance that the caller chose is exact.
+ */
+const GROWTH_PER_INPUT_BYTE = 4;
+
+/** Counts what a document gains beyond its own bytes. */
+export class Expansion {
+  private readonly limits: SettledLimits;
+  private readonly growthPerByte: number;
+  private total: number = 0;
+
+  constructor(limits: SettledLimits) {
+    this.limits = limits;
+    this.growthPerByte =
+      limits.maxExpansion === DEFAULT_LIMITS.maxExpansion ? GROWTH_PER_INPUT_BYTE : 0;
+  }
+
+  add(bytes: number, inputRead: number): void {
+    this.total += bytes;
+    if (this.total > this.limits.maxExpansion + inputRead * this.growthPerByte) {
+      exceed(this.limits, "maxExpansion");
+    }
+    if (this.total + inputRead > this.limits.maxSize) exceed(this.limits, "maxSize");
+  }
+
+  reset(): void {
+    this.total = 0;
+  }
+}
