@@ -1,0 +1,273 @@
+import { checkCharacters } from "../infoset/characters.js";
+import { quote, refuse, requireString } from "../infoset/errors.js";
+import type { Handler } from "../infoset/handler.js";
+import {
+  checkComment,
+  checkedDoctype,
+  checkedInfo,
+  checkedReference,
+  checkInstruction,
+  checkWritable,
+  type DoctypeInit,
+  type DocumentInfo,
+  type EntityReference,
+  isXml11,
+} from "../infoset/items.js";
+import { type Binding, internBinding, internName, type Name } from "../infoset/names.js";
+import { checkedBinding, NamespaceStack } from "../infoset/namespaces.js";
+import { Scope, standingAlone } from "../infoset/scope.js";
+import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
+import { copyEvents, copyStartTag } from "./copy.js";
+import { Cursor } from "./cursor.js";
+import { isStart, Op } from "./layout.js";
+import { elementAt, fitsDocument } from "./navigate.js";
+import { replay } from "./replay.js";
+import { type AttributeEntry, attributeEntries, type NameInit, TagResolver } from "./start-tag.js";
+import type { BufferKind, Range } from "./store.js";
+import { type Origin, Writer } from "./writer.js";
+
+interface OpenElement {
+  readonly name: Name;
+  /** The scope around the element, and the length of the stack there. */
+  readonly outerScope: Scope | undefined;
+  readonly outerBindings: number;
+}
+
+/** A writer that accepts only what XML can express. A call that is refused changes nothing. */
+export class Assembler implements Origin {
+  info: DocumentInfo;
+  readonly systemId: string | undefined;
+  readonly writer: Writer = new Writer();
+  private readonly stack: NamespaceStack = new NamespaceStack();
+  private readonly open: OpenElement[] = [];
+  private scope: Scope | undefined;
+  private declared: Binding[] = [];
+  private lastEnded: { start: number; scope: Scope | undefined } | undefined = undefined;
+  private isEmpty: boolean = true;
+  private hasElement: boolean = false;
+  private hasDoctype: boolean = false;
+
+  /** `inherited` is in scope without being written. */
+  constructor({ info, systemId }: Origin, inherited?: Scope) {
+    this.info = info;
+    this.systemId = systemId;
+    this.scope = inherited;
+    for (const binding of Scope.inForce(inherited)) this.stack.declare(binding, 0);
+  }
+
+  private get xml11(): boolean {
+    return isXml11(this.info);
+  }
+
+  /** Takes on a document's declaration, unless there is one or writing has begun. */
+  adoptInfo(info: Partial<DocumentInfo> | undefined): void {
+    if (this.isEmpty && this.info.version === undefined) this.info = checkedInfo(info ?? {});
+  }
+
+  namespace(prefix: string, uri: string): void {
+    this.declared.push(checkedBinding(prefix, uri, this.xml11));
+  }
+
+  start(name: NameInit, attributes: readonly AttributeEntry[]): void {
+    const { stack, writer, declared } = this;
+    const outerBindings = stack.bindings.length;
+    this.declared = [];
+    const tag = new TagResolver(stack, this.xml11).resolve(name, attributes, declared);
+    writer.startElement(tag.name);
+    tag.attributes.forEach(({ value, flags }, index) => {
+      const ref =
+        typeof value === "string"
+          ? writer.values.addString(value, false)
+          : writer.values.addObject(value);
+      writer.attribute(tag.attributeNames[index], ref, flags);
+    });
+    writer.declare(this.opened(tag.name, outerBindings));
+  }
+
+  /** Notes an element whose start record the caller writes itself, in an unchanged scope. */
+  enter(name: Name, bindings: readonly Binding[]): void {
+    const outerBindings = this.stack.bindings.length;
+    for (const binding of bindings) this.stack.declare(binding, outerBindings);
+    this.opened(name, outerBindings);
+  }
+
+  /** Notes the end of an element whose end record the caller writes itself. */
+  leave(): void {
+    const element =
+      this.open.pop() ?? refuse("invalid-structure", "There is no open element to end");
+    this.stack.truncate(element.outerBindings);
+    this.scope = element.outerScope;
+  }
+
+  end(): void {
+    this.leave();
+    this.lastEnded = { start: this.writer.endElement(), scope: this.scope };
+  }
+
+  text(value: string): void {
+    requireString(value, "Text");
+    checkCharacters(value, this.xml11);
+    this.write().text(value);
+  }
+
+  cdata(value: string): void {
+    requireString(value, "A CDATA section");
+    checkCharacters(value, this.xml11);
+    this.write().string(Op.CData, value);
+  }
+
+  typedValue(value: TypedValue): void {
+    const copy = checkedTypedValue(value, this.xml11);
+    this.write().object(Op.Typed, copy);
+  }
+
+  comment(value: string): void {
+    checkComment(value, this.xml11);
+    checkWritable(value, false, this.xml11);
+    this.write().string(Op.Comment, value);
+  }
+
+  instruction(target: string, data: string): void {
+    checkInstruction(target, data, this.xml11);
+    checkWritable(data, true, this.xml11);
+    this.write().instruction(internName("", "", target), data);
+  }
+
+  reference(reference: EntityReference): void {
+    const copy = checkedReference(reference, this.xml11);
+    this.write().object(Op.Reference, copy);
+  }
+
+  doctype(doctype: DoctypeInit): void {
+    if (this.hasDoctype || this.hasElement) {
+      refuse("invalid-structure", "A document has one DOCTYPE at most, before its root element");
+    }
+    const copy = checkedDoctype(doctype, this.xml11);
+    this.write().object(Op.Doctype, copy);
+    this.hasDoctype = true;
+  }
+
+  /** Writes the content of a range, less any DOCTYPE, with each name's namespace unchanged. */
+  append(range: Range): void {
+    const source = isXml11(range.store.info) === this.xml11 ? range : this.translate(range);
+    const { store } = source;
+    const missing = this.missingBindings(source.scope);
+    const writer = this.write();
+    let uncopied = source.start;
+    /** Copies all that comes before the cursor's record, and passes over the record itself. */
+    const copyUpTo = (cursor: Cursor): void => {
+      copyEvents(writer, store, uncopied, cursor.position);
+      uncopied = cursor.nextPosition;
+    };
+    for (const cursor = Cursor.over(source); cursor.advance();) {
+      if (cursor.op === Op.Doctype) copyUpTo(cursor);
+      if (!isStart(cursor.op)) continue;
+      this.hasElement = true;
+      if (missing.length === 0) {
+        cursor.skipToEnd();
+        continue;
+      }
+      copyUpTo(cursor);
+      copyStartTag(writer, cursor, standingAlone(missing, cursor.bindings));
+      cursor.skipToEnd();
+      copyUpTo(cursor);
+      writer.locate(cursor.location);
+      writer.endElement();
+    }
+    copyEvents(writer, store, uncopied, source.end);
+    this.lastEnded = undefined;
+  }
+
+  /** What content from `scope` must declare here to mean what it meant there. */
+  missingBindings(scope: Scope | undefined): Binding[] {
+    const missing = Scope.inForce(scope).filter(
+      ({ qname }) => this.stack.lookup(qname.prefix) !== qname.namespaceURI,
+    );
+    if (this.stack.lookup("") !== "" && Scope.lookup(scope, "") === "")
+      missing.push(internBinding("", ""));
+    return missing;
+  }
+
+  mark(): Range {
+    if (this.lastEnded === undefined)
+      throw new TypeError("mark() must follow the end() of an element");
+    return elementAt(this.writer.publish(this), this.lastEnded.start, this.lastEnded.scope);
+  }
+
+  /** Refuses to go on unless everything begun has been ended. */
+  checkComplete(): void {
+    const unended = this.open.at(-1)?.name.qname.qualifiedName;
+    if (unended !== undefined)
+      refuse("invalid-structure", `The element ${quote(unended)} was never ended`);
+    if (this.declared.length > 0)
+      refuse("invalid-structure", "A namespace was declared, but no element followed");
+  }
+
+  /** The result: of this kind, or by default a document if it can be one and otherwise a forest. */
+  finish(kind?: BufferKind): Range {
+    this.checkComplete();
+    const range = this.writer.take(kind ?? "document", this, this.scope);
+    this.writer.dispose();
+    if (kind !== "forest" && fitsDocument(range)) return range;
+    if (this.hasDoctype || (kind ?? "forest") !== "forest") {
+      refuse(
+        "invalid-structure",
+        "A document must have exactly one root element, and no text outside it",
+      );
+    }
+    return { ...range, kind: "forest" };
+  }
+
+  /** Feeds events to an assembler. `target` is asked for it at each event, and may throw. */
+  static handlerFor(target: () => Assembler): Required<Omit<Handler, "setLocator">> {
+    return {
+      startDocument: (info) => target().adoptInfo(info),
+      endDocument: () => undefined,
+      // A document that is replayed into other content loses its DOCTYPE, as with `append`.
+      doctype: (doctype) => (target().hasElement ? undefined : target().doctype(doctype)),
+      startPrefixMapping: (prefix, uri) => target().namespace(prefix, uri),
+      endPrefixMapping: () => undefined,
+      startElement: (name, attributes) => target().start(name, attributeEntries(attributes)),
+      endElement: (name) => target().endEvent(name),
+      text: (value) => target().text(value),
+      cdata: (value) => target().cdata(value),
+      typedValue: (value) => target().typedValue(value),
+      comment: (value) => target().comment(value),
+      processingInstruction: (name, data) => target().instruction(name, data),
+      entityReference: (reference) => target().reference(reference),
+    };
+  }
+
+  private endEvent(name: NameInit | undefined): void {
+    const expected = this.open.at(-1)?.name.qname;
+    const found = typeof name === "object" ? name.localName : name?.slice(name.indexOf(":") + 1);
+    if (expected !== undefined && found !== undefined && found !== expected.localName) {
+      refuse(
+        "mismatched-tag",
+        `The end of ${quote(found)} came while ${quote(expected.qualifiedName)} was open`,
+      );
+    }
+    this.end();
+  }
+
+  /** Content from the other version of XML is checked event by event against this one. */
+  private translate(range: Range): Range {
+    const translator = new Assembler(this);
+    replay(range, { ...Assembler.handlerFor(() => translator), doctype: undefined }, true);
+    return translator.finish("forest");
+  }
+
+  private write(): Writer {
+    this.isEmpty = false;
+    return this.writer;
+  }
+
+  private opened(name: Name, outerBindings: number): Binding[] {
+    const bindings = this.stack.bindings.slice(outerBindings);
+    this.open.push({ name, outerScope: this.scope, outerBindings });
+    this.scope = Scope.extend(this.scope, bindings);
+    this.isEmpty = false;
+    this.hasElement = true;
+    return bindings;
+  }
+}

@@ -1,0 +1,103 @@
+import type { Attributes, AttributeType } from "../infoset/handler.js";
+import type { QName } from "../infoset/names.js";
+import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
+import type { Fragment } from "./fragment.js";
+import { Attribute, ATTRIBUTE_TYPES, attributeAt, Slot } from "./layout.js";
+
+/** A start record. Whoever holds this can move it, and the attributes follow. */
+export interface TagPointer {
+  fragment: Fragment;
+  at: number;
+}
+
+export function pointerTo(fragment: Fragment, at: number): TagPointer {
+  return { fragment, at };
+}
+
+export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
+
+/** Reads attributes straight from the store. */
+export class AttributeList implements Attributes {
+  readonly #tag: TagPointer;
+
+  constructor(tag: TagPointer) {
+    this.#tag = tag;
+    Object.freeze(this);
+  }
+
+  /** The attributes of the start record that `tag` is on now, for good. */
+  static lasting(tag: Readonly<TagPointer>): Attributes {
+    return new AttributeList(pointerTo(tag.fragment, tag.at));
+  }
+
+  get length(): number {
+    const tag = this.#tag;
+    return tag.fragment.words[tag.at + Slot.AttributeCount];
+  }
+
+  name(index: number): QName {
+    const tag = this.#tag;
+    const { names, words } = tag.fragment;
+    return names[words[locate(tag, index)] >> Attribute.FlagBits].qname;
+  }
+
+  value(index: number): string {
+    const tag = this.#tag;
+    return tag.fragment.value(tag.fragment.words[locate(tag, index) + 1]);
+  }
+
+  typedValue(index: number): TypedValue | undefined {
+    const tag = this.#tag;
+    const typed = tag.fragment.typed(tag.fragment.words[locate(tag, index) + 1]);
+    return typed && copyTypedValue(typed);
+  }
+
+  declaredType(index: number): AttributeType | undefined {
+    const tag = this.#tag;
+    return ATTRIBUTE_TYPES[tag.fragment.words[locate(tag, index)] & Attribute.TypeMask];
+  }
+
+  isSpecified(index: number): boolean {
+    const tag = this.#tag;
+    return (tag.fragment.words[locate(tag, index)] & Attribute.Defaulted) === 0;
+  }
+
+  get(localName: string, namespaceURI: string = ""): string | undefined {
+    const index = indexOfAttribute(this, localName, namespaceURI);
+    return index < 0 ? undefined : this.value(index);
+  }
+
+  snapshot(): Attributes {
+    return AttributeList.lasting(this.#tag);
+  }
+
+  [INSPECT](): Map<string, string | TypedValue> {
+    return new Map(
+      Array.from({ length: this.length }, (_, index) => [
+        this.name(index).qualifiedName,
+        this.typedValue(index) ?? this.value(index),
+      ]),
+    );
+  }
+}
+
+export function indexOfAttribute(
+  attributes: Attributes,
+  localName: string,
+  namespaceURI: string,
+): number {
+  for (let index = 0, { length } = attributes; index < length; index++) {
+    const name = attributes.name(index);
+    if (name.localName === localName && name.namespaceURI === namespaceURI) return index;
+  }
+  return -1;
+}
+
+function locate({ fragment, at }: TagPointer, index: number): number {
+  if (index >>> 0 !== index || index >= fragment.words[at + Slot.AttributeCount]) outOfRange(index);
+  return attributeAt(at, index);
+}
+
+function outOfRange(index: number): never {
+  throw new RangeError(`There is no attribute at index ${index}`);
+}

@@ -1,0 +1,178 @@
+import type { Location } from "../infoset/handler.js";
+import type { Doctype, EntityReference } from "../infoset/items.js";
+import type { Binding, Name } from "../infoset/names.js";
+import type { TypedValue } from "../infoset/typed-value.js";
+import { Fragment, NOTHING } from "./fragment.js";
+import {
+  attributeAt,
+  Attribute,
+  fragmentOf,
+  Head,
+  INDENTS,
+  isStart,
+  offsetOf,
+  Op,
+  opOf,
+  positionOf,
+  recordEnd,
+  Slot,
+} from "./layout.js";
+import { endOfElement, type Range, type Store } from "./store.js";
+
+/** Where a cursor stands before its first record. */
+export const NO_FRAGMENT: Fragment = new Fragment(
+  { words: new Uint16Array(0), length: 0, repeatCount: 0, names: NOTHING, locations: undefined },
+  { narrow: "", wide: "", objects: NOTHING },
+  0,
+);
+
+/** Steps through the records between two positions. The getters describe the current record. */
+export class Cursor {
+  readonly store: Store;
+  fragment: Fragment = NO_FRAGMENT;
+  /** The record's offset in `fragment`. */
+  at: number = 0;
+  op: Op = Op.Doctype;
+  operand: number = 0;
+  private readonly end: number;
+  /** The position of the fragment's first word. */
+  private base: number = 0;
+  private nextAt: number = 0;
+  /** Where to leave this fragment. */
+  private stopAt: number = 0;
+
+  constructor(store: Store, start: number, end: number) {
+    this.store = store;
+    this.end = end;
+    this.seek(start);
+  }
+
+  static over({ store, start, end }: Range): Cursor {
+    return new Cursor(store, start, end);
+  }
+
+  /** A cursor that stands on the record at `position`. */
+  static on(store: Store, position: number): Cursor {
+    const cursor = new Cursor(store, position, positionOf(store.fragments.length, 0));
+    cursor.advance();
+    return cursor;
+  }
+
+  get position(): number {
+    return this.base + this.at;
+  }
+
+  /** The position of the record that `advance` will reach. */
+  get nextPosition(): number {
+    const atEdge = this.nextAt === this.fragment.length && this.fragment !== NO_FRAGMENT;
+    return atEdge ? this.base + positionOf(1, 0) : this.base + this.nextAt;
+  }
+
+  get name(): Name {
+    return this.fragment.names[this.operand];
+  }
+
+  get bindings(): readonly Binding[] {
+    return this.fragment.bindings(this.at);
+  }
+
+  get attributeCount(): number {
+    return this.fragment.words[this.at + Slot.AttributeCount];
+  }
+
+  /** The content of characters or a comment. */
+  get text(): string {
+    return this.op === Op.Indent ? INDENTS[this.operand] : this.fragment.value(this.operand);
+  }
+
+  /** The data of an instruction. */
+  get data(): string {
+    return this.fragment.value(this.fragment.words[this.at + 1]);
+  }
+
+  /** The stored value itself, which a user must not be given. */
+  get typed(): TypedValue {
+    return this.fragment.object(this.operand) as TypedValue;
+  }
+
+  get reference(): EntityReference {
+    return this.fragment.object(this.operand) as EntityReference;
+  }
+
+  get doctype(): Doctype {
+    return this.fragment.object(this.operand) as Doctype;
+  }
+
+  get location(): Location | undefined {
+    return this.fragment.location(this.at);
+  }
+
+  attributeName(index: number): Name {
+    const { names, words } = this.fragment;
+    return names[words[attributeAt(this.at, index)] >> Attribute.FlagBits];
+  }
+
+  attributeFlags(index: number): number {
+    return this.fragment.words[attributeAt(this.at, index)] & Attribute.FlagMask;
+  }
+
+  /** A reference for `fragment.value` or `fragment.typed`. */
+  attributeRef(index: number): number {
+    return this.fragment.words[attributeAt(this.at, index) + 1];
+  }
+
+  attributeValue(index: number): string {
+    return this.fragment.value(this.attributeRef(index));
+  }
+
+  /** Moves to the next record. At the end it returns false and stays where it was. */
+  advance(): boolean {
+    if (this.nextAt >= this.stopAt && !this.enterNextFragment()) return false;
+    const { words } = this.fragment;
+    const at = (this.at = this.nextAt);
+    const head = words[at];
+    this.op = opOf(head);
+    this.operand = head >> Head.OpBits;
+    this.nextAt = recordEnd(words, at);
+    return true;
+  }
+
+  /** Moves to the next start record, at whatever depth. */
+  advanceToElement(): boolean {
+    while (this.advance()) if (isStart(this.op)) return true;
+    return false;
+  }
+
+  /** The op of the record that `advance` will reach. */
+  peek(): Op | undefined {
+    const position = this.nextPosition;
+    if (position >= this.end) return undefined;
+    return opOf(this.store.fragments[fragmentOf(position)].words[offsetOf(position)]);
+  }
+
+  /** Moves from a start record to its end record, in constant time. */
+  skipToEnd(): void {
+    this.moveTo(endOfElement(this.store, this.position));
+  }
+
+  moveTo(position: number): void {
+    this.seek(position);
+    this.advance();
+  }
+
+  /** Makes `position` the place that `advance` reaches next. */
+  seek(position: number): void {
+    this.nextAt = offsetOf(position);
+    this.base = position - this.nextAt;
+    this.fragment = position < this.end ? this.store.fragments[fragmentOf(position)] : NO_FRAGMENT;
+    const endsHere = fragmentOf(position) === fragmentOf(this.end);
+    this.stopAt = endsHere ? offsetOf(this.end) : this.fragment.length;
+  }
+
+  private enterNextFragment(): boolean {
+    const position = this.nextPosition;
+    if (position >= this.end) return false;
+    this.seek(position);
+    return true;
+  }
+}

@@ -1,0 +1,97 @@
+import type { Name } from "../infoset/names.js";
+import { contentBytes, Fragment } from "./fragment.js";
+import { Capacity, type Words } from "./layout.js";
+import { ValuePool } from "./value-pool.js";
+
+/** Tests lower this, so that small documents cross every seam. */
+export const tuning: { fragmentWords: number } = { fragmentWords: Capacity.Words };
+
+/** The fragment being written, in scratch space that is used again for the next one. */
+export class Draft {
+  words: Int32Array = new Int32Array(128);
+  length: number = 0;
+  readonly values: ValuePool = new ValuePool();
+  private names: Name[] = [];
+  private nameBytes: number = 0;
+  private locations: number[] | undefined = undefined;
+
+  get isFull(): boolean {
+    return (
+      this.length >= tuning.fragmentWords ||
+      this.values.isFull ||
+      this.names.length >= Capacity.Entries
+    );
+  }
+
+  get scratchBytes(): number {
+    return this.words.byteLength + this.values.scratchBytes;
+  }
+
+  reserve(count: number): void {
+    if (this.length + count > this.words.length) this.grow(count);
+  }
+
+  /** Adds a word, for which room has been reserved. */
+  push(word: number): void {
+    this.words[this.length++] = word;
+  }
+
+  /** Writers that take turns can spoil each other's hints. That costs a second entry, no more. */
+  indexOf(name: Name): number {
+    const { names } = this;
+    const { slot } = name;
+    return slot < names.length && names[slot] === name ? slot : this.addName(name);
+  }
+
+  /** Says where the record about to be added stood in the source. */
+  locate(line: number, column: number): void {
+    (this.locations ??= []).push(this.length, line, column);
+  }
+
+  /** Returns the finished fragment, in arrays of exactly its size, and starts the next. */
+  seal(): Fragment {
+    const { values, length } = this;
+    this.reserve(values.wordCount);
+    values.writeWords(this.words, length);
+    const structure = {
+      words: narrowest(this.words, length + values.wordCount),
+      length,
+      repeatCount: values.repeatCount,
+      names: this.names.slice(),
+      locations: this.locations && Int32Array.from(this.locations),
+    };
+    const contents = values.contents();
+    const fragment = new Fragment(structure, contents, contentBytes(contents) + this.nameBytes);
+    this.clear();
+    return fragment;
+  }
+
+  clear(): void {
+    this.length = this.nameBytes = 0;
+    this.names = [];
+    this.locations = undefined;
+    this.values.clear();
+  }
+
+  private addName(name: Name): number {
+    this.nameBytes += name.unchargedBytes;
+    name.unchargedBytes = 0;
+    return (name.slot = this.names.push(name) - 1);
+  }
+
+  private grow(count: number): void {
+    const larger = new Int32Array(Math.max(this.words.length * 2, this.length + count));
+    larger.set(this.words);
+    this.words = larger;
+  }
+}
+
+function narrowest(scratch: Int32Array, length: number): Words {
+  const words = new Uint16Array(length);
+  let allBits = 0;
+  for (let at = 0; at < length; at++) {
+    words[at] = scratch[at];
+    allBits |= scratch[at];
+  }
+  return allBits <= 0xffff ? words : scratch.slice(0, length);
+}

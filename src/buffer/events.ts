@@ -1,0 +1,59 @@
+import type { Attributes } from "../infoset/handler.js";
+import type { Doctype, DocumentInfo, EntityReference } from "../infoset/items.js";
+import type { QName } from "../infoset/names.js";
+import type { TypedValue } from "../infoset/typed-value.js";
+import type { XmlReader } from "./reader.js";
+
+/** An event as a plain object, valid for good. */
+export type XmlEvent =
+  | { readonly type: "startDocument"; readonly info: DocumentInfo }
+  | { readonly type: "endDocument" }
+  | { readonly type: "doctype"; readonly doctype: Doctype }
+  | {
+      readonly type: "startElement";
+      readonly name: QName;
+      readonly attributes: Attributes;
+      /** What the element declares, from prefix to URI. */
+      readonly namespaces: ReadonlyMap<string, string>;
+    }
+  | { readonly type: "endElement"; readonly name: QName }
+  | { readonly type: "text" | "cdata" | "comment"; readonly value: string }
+  | { readonly type: "typedValue"; readonly value: TypedValue }
+  | { readonly type: "processingInstruction"; readonly target: string; readonly data: string }
+  | { readonly type: "entityReference"; readonly reference: EntityReference };
+
+export function* eventsOf(reader: XmlReader): Generator<XmlEvent, undefined> {
+  while (reader.hasNext()) {
+    reader.next();
+    yield currentEvent(reader);
+  }
+}
+
+function currentEvent(reader: XmlReader): XmlEvent {
+  const { type } = reader;
+  switch (type) {
+    case "startDocument":
+      return { type, info: reader.info };
+    case "endDocument":
+      return { type };
+    case "doctype":
+      return { type, doctype: reader.doctype };
+    case "startElement":
+      return {
+        type,
+        name: reader.name,
+        attributes: reader.attributes.snapshot(),
+        namespaces: reader.namespaceDeclarations,
+      };
+    case "endElement":
+      return { type, name: reader.name };
+    case "typedValue":
+      return { type, value: reader.typedValue };
+    case "processingInstruction":
+      return { type, target: reader.target, data: reader.data };
+    case "entityReference":
+      return { type, reference: reader.entityReference };
+    default:
+      return { type, value: reader.text };
+  }
+}

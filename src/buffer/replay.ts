@@ -1,0 +1,157 @@
+import { type Attributes, type Handler, SKIP, STOP } from "../infoset/handler.js";
+import type { Doctype, EntityReference } from "../infoset/items.js";
+import { Scope, standingAlone } from "../infoset/scope.js";
+import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
+import { AttributeList, pointerTo, type TagPointer } from "./attributes.js";
+import { Cursor, NO_FRAGMENT } from "./cursor.js";
+import type { Fragment } from "./fragment.js";
+import {
+  attributeAt,
+  bindingsAt,
+  fragmentOf,
+  Head,
+  INDENTS,
+  isStart,
+  offsetOf,
+  Op,
+  opOf,
+  positionOf,
+  recordEnd,
+  Slot,
+} from "./layout.js";
+import { endOfElement, type Range, type Store } from "./store.js";
+
+/** Pushes a range to a handler. All state is local, so replays can nest and fail freely. */
+export function replay(range: Range, handler: Handler, asFragment: boolean): void {
+  if (!asFragment && handler.startDocument?.(range.store.info) === STOP) return;
+  const tag = pointerTo(NO_FRAGMENT, 0);
+  const attributes = new AttributeList(tag);
+  const finished =
+    range.scope === undefined
+      ? play(range.store, range.start, range.end, handler, tag, attributes)
+      : playInheriting(range, handler, tag, attributes);
+  if (finished && !asFragment) handler.endDocument?.();
+}
+
+/** Surrounds each top element with the mappings it inherits. Returns false if stopped. */
+function playInheriting(
+  range: Range,
+  handler: Handler,
+  tag: TagPointer,
+  attributes: Attributes,
+): boolean {
+  const inherited = Scope.inForce(range.scope);
+  for (const cursor = Cursor.over(range); cursor.advance();) {
+    const start = cursor.position;
+    const own = cursor.bindings;
+    const all = isStart(cursor.op) ? standingAlone(inherited, own) : own;
+    const added = all.length - own.length;
+    if (isStart(cursor.op)) cursor.skipToEnd();
+    for (let index = 0; index < added; index++) {
+      const { prefix, namespaceURI } = all[index].qname;
+      if (handler.startPrefixMapping?.(prefix, namespaceURI) === STOP) return false;
+    }
+    if (!play(range.store, start, cursor.nextPosition, handler, tag, attributes)) return false;
+    for (let index = added - 1; index >= 0; index--) {
+      if (handler.endPrefixMapping?.(all[index].qname.prefix) === STOP) return false;
+    }
+  }
+  return true;
+}
+
+/** The hot loop. Returns false if stopped. */
+function play(
+  store: Store,
+  start: number,
+  end: number,
+  handler: Handler,
+  tag: TagPointer,
+  attributes: Attributes,
+): boolean {
+  fragments: for (let position = start; position < end;) {
+    const index = fragmentOf(position);
+    const fragment = (tag.fragment = store.fragments[index]);
+    const { words, names } = fragment;
+    const stop = index === fragmentOf(end) ? offsetOf(end) : fragment.length;
+    for (let at = offsetOf(position); at < stop;) {
+      const head = words[at];
+      const operand = head >> Head.OpBits;
+      const op = opOf(head);
+      let result: unknown;
+      if (op <= Op.StartScope) {
+        if (op === Op.StartScope && startMappings(fragment, at, handler) === STOP) return false;
+        tag.at = at;
+        result = handler.startElement?.(names[operand].qname, attributes);
+        if (typeof result === "symbol" && result === SKIP) {
+          position = endOfElement(store, positionOf(index, at));
+          continue fragments;
+        }
+        at =
+          op === Op.Start ? attributeAt(at, words[at + Slot.AttributeCount]) : recordEnd(words, at);
+      } else if (op === Op.End) {
+        result = handler.endElement?.(names[operand].qname);
+        at++;
+      } else if (op === Op.Indent || op === Op.Text) {
+        result = handler.text?.(op === Op.Indent ? INDENTS[operand] : fragment.value(operand));
+        at++;
+      } else {
+        result =
+          op === Op.EndScope ? endScope(fragment, at, handler) : sendLeaf(fragment, at, handler);
+        at = recordEnd(words, at);
+      }
+      // The type test spares the general comparison, which handlers that return values would meet.
+      if (typeof result === "symbol" && result === STOP) return false;
+    }
+    position = positionOf(index + 1, 0);
+  }
+  return true;
+}
+
+function startMappings({ words, names }: Fragment, at: number, handler: Handler): unknown {
+  if (handler.startPrefixMapping === undefined) return undefined;
+  const count = bindingsAt(words, at);
+  for (let index = 1; index <= words[count]; index++) {
+    const { prefix, namespaceURI } = names[words[count + index]].qname;
+    if (handler.startPrefixMapping(prefix, namespaceURI) === STOP) return STOP;
+  }
+  return undefined;
+}
+
+function endScope({ words, names }: Fragment, at: number, handler: Handler): unknown {
+  if (handler.endElement?.(names[words[at] >> Head.OpBits].qname) === STOP) return STOP;
+  if (handler.endPrefixMapping === undefined) return undefined;
+  for (let index = words[at + 1]; index > 0; index--) {
+    if (handler.endPrefixMapping(names[words[at + 1 + index]].qname.prefix) === STOP) return STOP;
+  }
+  return undefined;
+}
+
+/** Sends any event but a tag, and returns what the handler returned. */
+export function sendLeaf(fragment: Fragment, at: number, handler: Handler): unknown {
+  const head = fragment.words[at];
+  const operand = head >> Head.OpBits;
+  switch (opOf(head)) {
+    case Op.Indent:
+      return handler.text?.(INDENTS[operand]);
+    case Op.CData:
+      if (handler.cdata === undefined) break;
+      return handler.cdata(fragment.value(operand));
+    case Op.Typed:
+      if (handler.typedValue === undefined) break;
+      return handler.typedValue(copyTypedValue(fragment.object(operand) as TypedValue));
+    case Op.Comment:
+      return handler.comment?.(fragment.value(operand));
+    case Op.Instruction: {
+      const target = fragment.names[operand].qname.localName;
+      return handler.processingInstruction?.(target, fragment.value(fragment.words[at + 1]));
+    }
+    case Op.Reference:
+      return handler.entityReference?.(fragment.object(operand) as EntityReference);
+    case Op.Doctype:
+      return handler.doctype?.(fragment.object(operand) as Doctype);
+    default:
+  }
+  if (handler.text === undefined) return undefined;
+  const text = fragment.value(operand);
+  return text === "" ? undefined : handler.text(text);
+}

@@ -1,0 +1,229 @@
+import { checkCharacters, checkNcName, isQualifiedName } from "../infoset/characters.js";
+import { quote, refuse, requireString } from "../infoset/errors.js";
+import type { Attributes } from "../infoset/handler.js";
+import {
+  type Binding,
+  declaredPrefix,
+  internName,
+  knownName,
+  type Name,
+  type QName,
+  splitName,
+  XML_NAMESPACE,
+  XMLNS_NAMESPACE,
+} from "../infoset/names.js";
+import {
+  checkDistinct,
+  checkedBinding,
+  type NamespaceStack,
+  refuseUnbound,
+} from "../infoset/namespaces.js";
+import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
+import { Attribute, ATTRIBUTE_TYPES } from "./layout.js";
+
+/**
+ * A name to write. A string is a qualified name, read in the scope where it goes. An object gives
+ * its namespace, which is declared if it has to be.
+ */
+export type NameInit = string | (Pick<QName, "localName"> & Partial<QName>);
+
+/** Attributes to write. One named `xmlns` or `xmlns:…` is taken as a namespace declaration. */
+export type AttributesInit =
+  | Attributes
+  | Readonly<Record<string, string | TypedValue>>
+  | Iterable<
+      | readonly [NameInit, string | TypedValue]
+      | { readonly name: NameInit; readonly value: string | TypedValue }
+    >;
+
+export interface AttributeEntry {
+  readonly name: NameInit;
+  readonly value: string | TypedValue;
+  readonly flags: number;
+}
+
+/** A start tag that XML can express in the scope it was resolved in. */
+export interface StartTag {
+  readonly name: Name;
+  readonly attributeNames: readonly Name[];
+  readonly attributes: readonly AttributeEntry[];
+}
+
+export function attributeEntries(init: AttributesInit | undefined): AttributeEntry[] {
+  if (init === undefined) return [];
+  if (typeof init !== "object") throw new TypeError("Attributes must be an object or an iterable");
+  if (isAttributes(init))
+    return Array.from({ length: init.length }, (_, index) => entryAt(init, index));
+  const items = Symbol.iterator in init ? init : Object.entries(init);
+  return Array.from(items, (item) =>
+    "name" in item
+      ? { name: item.name, value: item.value, flags: 0 }
+      : { name: item[0], value: item[1], flags: 0 },
+  );
+}
+
+function isAttributes(init: AttributesInit): init is Attributes {
+  return typeof (init as Partial<Attributes>).value === "function";
+}
+
+/** Callers may implement no more of `Attributes` than names and values. */
+function entryAt(
+  attributes: Pick<Attributes, "name" | "value"> & Partial<Attributes>,
+  index: number,
+): AttributeEntry {
+  const type = Math.max(ATTRIBUTE_TYPES.indexOf(attributes.declaredType?.(index)), 0);
+  return {
+    name: attributes.name(index),
+    value: attributes.typedValue?.(index) ?? attributes.value(index),
+    flags: attributes.isSpecified?.(index) === false ? type | Attribute.Defaulted : type,
+  };
+}
+
+/** Checks one start tag, and pushes the declarations it has and needs on to the stack. */
+export class TagResolver {
+  private readonly stack: NamespaceStack;
+  private readonly xml11: boolean;
+  /** Where this element's declarations start on the stack. */
+  private readonly first: number;
+  /** Prefixes on which the tag's names already rely. */
+  private readonly used: Set<string> = new Set();
+  private generated: number = 0;
+
+  constructor(stack: NamespaceStack, xml11: boolean) {
+    this.stack = stack;
+    this.xml11 = xml11;
+    this.first = stack.bindings.length;
+  }
+
+  /** If the tag is refused, the stack is as it was. */
+  resolve(
+    name: NameInit,
+    entries: readonly AttributeEntry[],
+    declared: readonly Binding[],
+  ): StartTag {
+    try {
+      for (const binding of declared) this.stack.declare(binding, this.first);
+      const attributes = entries
+        .filter((entry) => !this.declareIfXmlns(entry))
+        .map((entry) => this.withCheckedValue(entry));
+      // Names that bring their namespace go first, since the others may use what they declare.
+      const element = typeof name === "string" ? undefined : this.bindElement(name);
+      const bound = attributes.map((entry) =>
+        typeof entry.name === "string" ? entry.name : this.bindAttribute(entry.name),
+      );
+      const attributeNames = bound.map((item) =>
+        typeof item === "string" ? this.read(item, true) : item,
+      );
+      checkDistinct(attributeNames, attributeNames.length);
+      return { name: element ?? this.read(name as string, false), attributeNames, attributes };
+    } catch (error) {
+      this.stack.truncate(this.first);
+      throw error;
+    }
+  }
+
+  private declareIfXmlns({ name, value }: AttributeEntry): boolean {
+    let prefix: string | undefined;
+    if (typeof name === "string") prefix = declaredPrefix(name);
+    else if (name.namespaceURI === XMLNS_NAMESPACE)
+      prefix = declaredPrefix(partsOf(name).qualifiedName);
+    if (prefix === undefined) return false;
+    this.declare(prefix, value as string);
+    return true;
+  }
+
+  private withCheckedValue(entry: AttributeEntry): AttributeEntry {
+    const { value } = entry;
+    if (typeof value === "object") return { ...entry, value: checkedTypedValue(value, this.xml11) };
+    requireString(value, "An attribute value");
+    checkCharacters(value, this.xml11);
+    return entry;
+  }
+
+  private read(qualifiedName: string, isAttribute: boolean): Name {
+    if (!isQualifiedName(qualifiedName))
+      refuse("invalid-name", `${quote(qualifiedName)} is not a valid name`);
+    const [prefix, localName] = splitName(qualifiedName);
+    const uri =
+      isAttribute && prefix === "" ? "" : (this.stack.lookup(prefix) ?? refuseUnbound(prefix));
+    return internName(prefix, uri, localName);
+  }
+
+  private bindElement(init: Exclude<NameInit, string>): Name {
+    const name = checkedName(init, this.xml11);
+    const { prefix, namespaceURI } = name.qname;
+    if (this.stack.lookup(prefix) !== namespaceURI) {
+      if (this.stack.declaresSince(prefix, this.first)) this.stack.checkElement(name);
+      this.declare(prefix, namespaceURI);
+    }
+    this.used.add(prefix);
+    return name;
+  }
+
+  /** An attribute keeps its prefix if it can. Otherwise it gets one that stands for its namespace. */
+  private bindAttribute(init: Exclude<NameInit, string>): Name {
+    const name = checkedName(init, this.xml11);
+    const { namespaceURI, localName } = name.qname;
+    let { prefix } = name.qname;
+    if (namespaceURI === "") {
+      this.stack.checkAttribute(name);
+      return name;
+    }
+    if (prefix === "" || this.stack.lookup(prefix) !== namespaceURI) {
+      const isTaken =
+        prefix === "" || this.used.has(prefix) || this.stack.declaresSince(prefix, this.first);
+      if (isTaken) prefix = this.prefixFor(namespaceURI);
+      if (this.stack.lookup(prefix) !== namespaceURI) this.declare(prefix, namespaceURI);
+    }
+    this.used.add(prefix);
+    return prefix === name.qname.prefix ? name : internName(prefix, namespaceURI, localName);
+  }
+
+  private prefixFor(uri: string): string {
+    if (uri === XML_NAMESPACE) return "xml";
+    const existing = this.stack.bindings.findLast(
+      ({ qname }) =>
+        qname.namespaceURI === uri &&
+        qname.prefix !== "" &&
+        this.stack.lookup(qname.prefix) === uri,
+    );
+    if (existing !== undefined) return existing.qname.prefix;
+    for (;;) {
+      const prefix = `ns${++this.generated}`;
+      if (this.stack.lookup(prefix) === undefined && !this.stack.declaresSince(prefix, this.first))
+        return prefix;
+    }
+  }
+
+  private declare(prefix: string, uri: string): void {
+    this.stack.declare(checkedBinding(prefix, uri, this.xml11), this.first);
+  }
+}
+
+export function partsOf({
+  namespaceURI = "",
+  prefix = "",
+  localName,
+}: Exclude<NameInit, string>): QName {
+  return {
+    namespaceURI,
+    prefix,
+    localName,
+    qualifiedName: prefix === "" ? localName : `${prefix}:${localName}`,
+  };
+}
+
+function checkedName(init: Exclude<NameInit, string>, xml11: boolean): Name {
+  const parts = partsOf(init);
+  const { prefix, namespaceURI, localName } = parts;
+  if (prefix !== "" && namespaceURI === "") refuseUnbound(prefix);
+  const known = knownName(parts);
+  if (known !== undefined) return known;
+  requireString(localName, "A local name");
+  requireString(prefix, "A prefix");
+  requireString(namespaceURI, "A namespace URI");
+  checkNcName(localName, "local name");
+  if (prefix !== "") checkNcName(prefix, "prefix");
+  checkCharacters(namespaceURI, xml11);
+  return internName(prefix, namespaceURI, localName);
+}

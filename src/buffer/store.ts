@@ -1,0 +1,31 @@
+import type { DocumentInfo } from "../infoset/items.js";
+import type { Scope } from "../infoset/scope.js";
+import type { Fragment } from "./fragment.js";
+import { Extent, fragmentOf, offsetOf, Slot } from "./layout.js";
+
+/** Captured events. What is in it never changes, though a builder may still be adding more. */
+export interface Store {
+  readonly fragments: readonly Fragment[];
+  /** From the position of each start record whose extent is far, to that of its end record. */
+  readonly farEnds: ReadonlyMap<number, number> | undefined;
+  readonly info: DocumentInfo;
+  readonly systemId: string | undefined;
+}
+
+/** A whole document, one element, or any content: several trees, text, or nothing. */
+export type BufferKind = "document" | "element" | "forest";
+
+/** Balanced events of a store, with the namespaces they inherit. This is all that a buffer is. */
+export interface Range {
+  readonly kind: BufferKind;
+  readonly store: Store;
+  readonly start: number;
+  readonly end: number;
+  readonly scope: Scope | undefined;
+}
+
+/** The position of the end record of the element that starts at `start`; Infinity if a builder has not ended it. */
+export function endOfElement(store: Store, start: number): number {
+  const extent = store.fragments[fragmentOf(start)].words[offsetOf(start) + Slot.Extent];
+  return extent === Extent.Far ? (store.farEnds?.get(start) ?? Infinity) : start + extent;
+}
