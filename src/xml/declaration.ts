@@ -1,0 +1,42 @@
+import { quote, refuse } from "../infoset/errors.js";
+import { checkedInfo, type DocumentInfo } from "../infoset/items.js";
+
+const SPACE = "[ \\t\\r\\n]";
+const part = (name: string): string => `(?:${SPACE}+${name}${SPACE}*=${SPACE}*("[^"]*"|'[^']*'))?`;
+const DECLARATION = new RegExp(
+  `^<\\?xml${part("version")}${part("encoding")}${part("standalone")}${SPACE}*\\?>$`,
+);
+
+/** Messages of one kind have one declaration, so their buffers can share its description. */
+const known = new Map<string, DocumentInfo>();
+const MOST_KNOWN = 32;
+const LONGEST_KNOWN = 128;
+
+/** Reads an XML declaration (§2.8 [23]) or a text declaration (§4.3.1 [77]). */
+export function parseDeclaration(text: string): DocumentInfo {
+  let info = known.get(text);
+  if (info !== undefined) return info;
+  const parts: readonly (string | undefined)[] =
+    DECLARATION.exec(text) ??
+    refuse(
+      "invalid-declaration",
+      "An XML declaration holds version, encoding and standalone, in that order and in quotes",
+    );
+  const [, version, encoding, standalone] = parts.map((quoted) => quoted?.slice(1, -1));
+  if (standalone !== undefined && standalone !== "yes" && standalone !== "no") {
+    refuse("invalid-declaration", `standalone must be "yes" or "no", not ${quote(standalone)}`);
+  }
+  info = checkedInfo({
+    version,
+    encoding,
+    standalone: standalone === undefined ? undefined : standalone === "yes",
+  });
+  if (known.size >= MOST_KNOWN) known.clear();
+  if (text.length <= LONGEST_KNOWN) known.set(text, info);
+  return info;
+}
+
+/** XML 1.0 and 1.1 §2.11. */
+export function normalizeLineEnds(text: string, xml11: boolean): string {
+  return text.replace(xml11 ? /\r[\n\x85]?|[\x85\u2028]/g : /\r\n?/g, "\n");
+}

@@ -1,0 +1,126 @@
+import { Cursor } from "../buffer/cursor.js";
+import { INDENTS, isEnd, isStart, Op } from "../buffer/layout.js";
+import type { Range } from "../buffer/store.js";
+import { type DocumentInfo, isXml11, NO_DECLARATION } from "../infoset/items.js";
+import type { Binding } from "../infoset/names.js";
+import { Scope, standingAlone } from "../infoset/scope.js";
+import { cdataSection, type Escaping, ESCAPING_10, ESCAPING_11 } from "./escape.js";
+import { Indenter } from "./indenter.js";
+import { bindingsMarkup, commentMarkup, instructionMarkup } from "./markup.js";
+import { doctypeMarkup, mayHoldReferences } from "./write-doctype.js";
+
+/** Settings for `toXml` and `toXmlStream`. */
+export interface WriteOptions {
+  /** Whether to write an XML declaration. Default: if a document had one. XML 1.1 always gets one. */
+  readonly declaration?: boolean | undefined;
+  /** Lay out elements with this many spaces, or this string, a level. Mixed content is left alone. */
+  readonly indent?: number | string | undefined;
+}
+
+/** Writes a range as XML text, as much at a time as is asked for. */
+export class Serializer {
+  private readonly range: Range;
+  private readonly cursor: Cursor;
+  private readonly xml11: boolean;
+  private readonly escaping: Escaping;
+  private readonly inherited: readonly Binding[];
+  private readonly indenter: Indenter | undefined;
+  private head: string;
+  /** Entity references need a DOCTYPE, whether or not the range has one. */
+  private owesDoctype: boolean;
+  private depth: number = 0;
+
+  constructor(range: Range, { declaration, indent }: WriteOptions) {
+    const { info } = range.store;
+    this.range = range;
+    this.cursor = Cursor.over(range);
+    this.xml11 = isXml11(info);
+    this.escaping = this.xml11 ? ESCAPING_11 : ESCAPING_10;
+    this.inherited = Scope.inForce(range.scope);
+    const isDocument = range.kind === "document";
+    const declares = this.xml11 || (declaration ?? (isDocument && info !== NO_DECLARATION));
+    this.head = declares ? declarationMarkup(info, isDocument) : "";
+    this.indenter = indent === undefined ? undefined : new Indenter(indent, range, declares);
+    this.owesDoctype = mayHoldReferences(range);
+    if (this.owesDoctype && range.kind === "forest") this.head += doctypeMarkup(range, undefined);
+  }
+
+  /** The next `length` characters, or somewhat more. Fewer means that the text is complete. */
+  write(length: number): string {
+    const { cursor, indenter } = this;
+    let text = this.head;
+    this.head = "";
+    while (text.length < length && cursor.advance()) {
+      const { op } = cursor;
+      if (this.owesDoctype && isStart(op)) text += this.addedDoctype();
+      if (indenter !== undefined) {
+        const space = indenter.before(cursor);
+        if (space === undefined) continue;
+        text += space;
+      }
+      if (isStart(op)) text += this.startTag();
+      else if (isEnd(op)) text += this.endTag();
+      else if (op === Op.Indent) text += INDENTS[cursor.operand];
+      else text += this.leaf();
+    }
+    return text;
+  }
+
+  private startTag(): string {
+    const { cursor, escaping } = this;
+    let tag = `<${cursor.name.qname.qualifiedName}`;
+    if (this.depth === 0)
+      tag += bindingsMarkup(standingAlone(this.inherited, cursor.bindings), escaping);
+    else if (cursor.op === Op.StartScope) tag += bindingsMarkup(cursor.bindings, escaping);
+    for (let index = 0, count = cursor.attributeCount; index < count; index++) {
+      tag += ` ${cursor.attributeName(index).qname.qualifiedName}="${escaping.attribute(cursor.attributeValue(index))}"`;
+    }
+    if (isEnd(cursor.peek() ?? Op.End)) {
+      cursor.advance();
+      return `${tag}/>`;
+    }
+    this.depth++;
+    return `${tag}>`;
+  }
+
+  private endTag(): string {
+    this.depth--;
+    return `</${this.cursor.name.qname.qualifiedName}>`;
+  }
+
+  private leaf(): string {
+    const { cursor } = this;
+    switch (cursor.op) {
+      case Op.CData:
+        return cdataSection(cursor.text, this.escaping);
+      case Op.Comment:
+        return commentMarkup(cursor, this.xml11);
+      case Op.Instruction:
+        return instructionMarkup(cursor.name.qname.localName, cursor.data, this.xml11);
+      case Op.Reference:
+        return `&${cursor.reference.name};`;
+      case Op.Doctype:
+        this.owesDoctype = false;
+        return doctypeMarkup(this.range, cursor.doctype);
+      default:
+        return this.escaping.text(cursor.text);
+    }
+  }
+
+  private addedDoctype(): string {
+    this.owesDoctype = false;
+    const markup = doctypeMarkup(this.range, undefined);
+    return markup === "" ? "" : (this.indenter?.lineBreak() ?? "") + markup;
+  }
+}
+
+/** The text is UTF-8 once it is bytes, so that is the only encoding ever declared. */
+function declarationMarkup(
+  { version = "1.0", encoding, standalone }: DocumentInfo,
+  isDocument: boolean,
+): string {
+  const encodingPart = encoding === undefined ? "" : ' encoding="UTF-8"';
+  const standalonePart =
+    standalone === undefined || !isDocument ? "" : ` standalone="${standalone ? "yes" : "no"}"`;
+  return `<?xml version="${version}"${encodingPart}${standalonePart}?>`;
+}
