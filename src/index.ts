@@ -41,3 +41,7 @@ export {
   type XmlSource,
 } from "./xml/stream.js";
 export { toXml, toXmlStream } from "./xml/write.js";
+export { pack, type PackOptions } from "./buffer/snapshot/pack.js";
+export { unpack } from "./buffer/snapshot/unpack.js";
+export type { XsDateTime } from "./infoset/date-time.js";
+export { type ItemDecoder, type SchemaDecoders, xs } from "./infoset/xs.js";

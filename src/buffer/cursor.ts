@@ -107,9 +107,13 @@ export class Cursor {
     return this.fragment.location(this.at);
   }
 
+  /** Where the attribute's name is in the fragment's names. */
+  attributeSlot(index: number): number {
+    return this.fragment.words[attributeAt(this.at, index)] >> Attribute.FlagBits;
+  }
+
   attributeName(index: number): Name {
-    const { names, words } = this.fragment;
-    return names[words[attributeAt(this.at, index)] >> Attribute.FlagBits];
+    return this.fragment.names[this.attributeSlot(index)];
   }
 
   attributeFlags(index: number): number {
@@ -123,6 +127,16 @@ export class Cursor {
 
   attributeValue(index: number): string {
     return this.fragment.value(this.attributeRef(index));
+  }
+
+  /** What this start tag's `xml:space` says (XML 1.0 §2.10), or undefined if it says nothing. */
+  preservesSpace(): boolean | undefined {
+    for (let index = 0; index < this.attributeCount; index++) {
+      if (this.attributeName(index).qname.qualifiedName !== "xml:space") continue;
+      const value = this.attributeValue(index);
+      if (value === "preserve" || value === "default") return value === "preserve";
+    }
+    return undefined;
   }
 
   /** Moves to the next record. At the end it returns false and stays where it was. */

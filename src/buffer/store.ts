@@ -1,6 +1,6 @@
 import type { DocumentInfo } from "../infoset/items.js";
 import type { Scope } from "../infoset/scope.js";
-import type { Fragment } from "./fragment.js";
+import type { Fragment, StoredObject } from "./fragment.js";
 import { Extent, fragmentOf, offsetOf, Slot } from "./layout.js";
 
 /** Captured events. What is in it never changes, though a builder may still be adding more. */
@@ -28,4 +28,20 @@ export interface Range {
 export function endOfElement(store: Store, start: number): number {
   const extent = store.fragments[fragmentOf(start)].words[offsetOf(start) + Slot.Extent];
   return extent === Extent.Far ? (store.farEnds?.get(start) ?? Infinity) : start + extent;
+}
+
+/**
+ * Whether a fragment that the range touches holds an object of some sort. It looks at no event, so
+ * it is the cheap way to learn that there is none to look for.
+ */
+export function objectsNear(
+  { store, start, end }: Range,
+  matches: (object: Exclude<StoredObject, string>) => boolean,
+): boolean {
+  for (let index = fragmentOf(start); start < end && index <= fragmentOf(end - 1); index++) {
+    for (const object of store.fragments[index].contents().objects) {
+      if (typeof object !== "string" && matches(object)) return true;
+    }
+  }
+  return false;
 }

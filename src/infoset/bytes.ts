@@ -66,6 +66,11 @@ export class Bytes implements ByteSource {
     this.length += array.length;
   }
 
+  /** Appends one byte for each character. */
+  appendLatin1(text: string): void {
+    for (let index = 0; index < text.length; index++) this.push(text.charCodeAt(index));
+  }
+
   /** Appends the UTF-8 of `text`, in which every surrogate must be paired. */
   appendString(text: string): void {
     const { length } = text;

@@ -8,6 +8,8 @@ export class Spelling {
   readonly text: string;
   readonly byteLength: number;
   readonly isQualifiedName: boolean;
+  /** Printable ASCII, and so fit for any version of XML without a closer look. */
+  readonly isPlainText: boolean;
   readonly prefix: string;
   readonly localName: string;
   /** The prefix that an attribute of this name declares. */
@@ -25,9 +27,10 @@ export class Spelling {
   private readonly words: Int32Array;
 
   constructor({ array, view }: ByteSource, start: number, end: number) {
-    this.text = internString(decode(array.slice(start, end)));
+    this.text = internString(decode(new Uint8Array(array.subarray(start, end))));
     this.byteLength = end - start;
     this.isQualifiedName = isQualifiedName(this.text);
+    this.isPlainText = !/[^ -~]/.test(this.text);
     const [prefix, localName] = this.isQualifiedName ? splitName(this.text) : ["", ""];
     this.prefix = prefix === "" ? "" : internString(prefix);
     this.localName = localName === this.text ? this.text : internString(localName);

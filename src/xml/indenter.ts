@@ -48,10 +48,7 @@ export class Indenter {
 }
 
 function canIndent(element: Cursor): boolean {
-  for (let index = 0; index < element.attributeCount; index++) {
-    const isSpaceAttribute = element.attributeName(index).qname.qualifiedName === "xml:space";
-    if (isSpaceAttribute && element.attributeValue(index) === "preserve") return false;
-  }
+  if (element.preservesSpace() === true) return false;
   const { store } = element;
   return isLayoutOnly(
     new Cursor(store, element.nextPosition, endOfElement(store, element.position)),

@@ -1,7 +1,7 @@
 import { Cursor } from "../buffer/cursor.js";
-import { fragmentOf, Op } from "../buffer/layout.js";
+import { Op } from "../buffer/layout.js";
 import { refuseUnexpanded, rootOf } from "../buffer/navigate.js";
-import type { Range } from "../buffer/store.js";
+import { objectsNear, type Range } from "../buffer/store.js";
 import { checkedDoctype, type Doctype, type ExternalName, isXml11 } from "../infoset/items.js";
 import { DEFAULT_LIMITS, Expansion } from "../infoset/limits.js";
 import { readDoctype } from "./doctype.js";
@@ -9,19 +9,8 @@ import { checkedSource, Dtd } from "./dtd.js";
 import { DtdText } from "./dtd-text.js";
 import { instructionMarkup } from "./markup.js";
 
-/** Whether the range may hold an unexpanded entity. This looks at objects, not at events. */
-export function mayHoldReferences({ store, start, end }: Range): boolean {
-  if (start === end) return false;
-  for (let index = fragmentOf(start); index <= fragmentOf(end - 1); index++) {
-    const { objects } = store.fragments[index].contents();
-    if (
-      objects.some(
-        (object) => typeof object === "object" && "name" in object && !("notations" in object),
-      )
-    )
-      return true;
-  }
-  return false;
+export function mayHoldReferences(range: Range): boolean {
+  return objectsNear(range, (object) => "name" in object && !("notations" in object));
 }
 
 /**

@@ -1,0 +1,105 @@
+import { type ByteSource, decodeUtf8 } from "../../infoset/bytes.js";
+import { isUnplaced, refuse, XmlError } from "../../infoset/errors.js";
+import { LONGEST_STRING } from "../../infoset/limits.js";
+import { type Spelling, spellingOf } from "../../infoset/spellings.js";
+import { checkUtf8 } from "../../infoset/utf8.js";
+import { ALIGNMENT, CHECKSUM_BYTES } from "./format.js";
+
+export function refuseSnapshot(reason: string): never {
+  refuse("invalid-snapshot", reason);
+}
+
+/** Reads the fields of a snapshot, and never past them. The checksum is the slack that loops need. */
+export class SnapshotSource implements ByteSource {
+  readonly array: Uint8Array;
+  readonly view: DataView;
+  readonly isShared: boolean;
+  at: number;
+  private readonly end: number;
+
+  constructor(array: Uint8Array, view: DataView, at: number) {
+    this.array = array;
+    this.view = view;
+    this.isShared = array.buffer[Symbol.toStringTag] === "SharedArrayBuffer";
+    this.at = at;
+    this.end = array.length - CHECKSUM_BYTES;
+  }
+
+  get atEnd(): boolean {
+    return this.at === this.end;
+  }
+
+  /** Whatever a check objects to, the cause is the snapshot; this says so, and says where. */
+  blame(error: unknown): unknown {
+    if (!isUnplaced(error)) return error;
+    return new XmlError("invalid-snapshot", `The snapshot is inconsistent. ${error.reason}`, {
+      offset: this.at,
+    });
+  }
+
+  number(): number {
+    let value = 0;
+    for (let scale = 1; scale <= 2 ** 28; scale *= 0x80) {
+      const byte = this.array[this.skip(1)];
+      value += (byte & 0x7f) * scale;
+      if (byte < 0x80) return value;
+    }
+    return refuseSnapshot("A number is too long");
+  }
+
+  /** A count of things that take a byte or more each, and so is safe to allocate for. */
+  count(): number {
+    const count = this.number();
+    return count <= this.end - this.at
+      ? count
+      : refuseSnapshot("A count is larger than the snapshot");
+  }
+
+  /** The entry of `table` that the next number selects. */
+  choice<T>(table: readonly T[]): T {
+    const index = this.number();
+    return index < table.length ? table[index] : refuseSnapshot("An index is out of range");
+  }
+
+  flag(): boolean {
+    return this.choice(BOOLEANS);
+  }
+
+  /** Passes `length` bytes, and returns where they start. */
+  skip(length: number): number {
+    const start = this.at;
+    if (length > this.end - start) refuseSnapshot("A part runs past the end");
+    this.at = start + length;
+    return start;
+  }
+
+  align(): void {
+    this.skip(-this.at & (ALIGNMENT - 1));
+  }
+
+  /** A view of the next counted bytes. */
+  bytes(): Uint8Array {
+    return this.array.subarray(this.skip(this.number()), this.at);
+  }
+
+  spelling(): Spelling {
+    return spellingOf(this, this.skipString(), this.at);
+  }
+
+  /** Text whose characters are checked. */
+  string(xml11: boolean): string {
+    const start = this.skipString();
+    checkUtf8(this, start, this.at, xml11);
+    // Browsers refuse to decode shared memory.
+    if (this.isShared)
+      return decodeUtf8(new Uint8Array(this.array.subarray(start, this.at)), 0, this.at - start);
+    return decodeUtf8(this.array, start, this.at);
+  }
+
+  skipString(): number {
+    const length = this.number();
+    return this.skip(length <= LONGEST_STRING ? length : refuseSnapshot("A string is too long"));
+  }
+}
+
+const BOOLEANS = [false, true];

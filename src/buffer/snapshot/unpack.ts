@@ -1,0 +1,193 @@
+import { isBytes, startsWithAscii } from "../../infoset/bytes.js";
+import { checkCharacters } from "../../infoset/characters.js";
+import { quote, XmlError } from "../../infoset/errors.js";
+import { checkedInfo, isXml11 } from "../../infoset/items.js";
+import type { Name } from "../../infoset/names.js";
+import { checkBinding } from "../../infoset/namespaces.js";
+import { Scope } from "../../infoset/scope.js";
+import { SNAPSHOT_MAGIC } from "../../infoset/signatures.js";
+import { IS_LITTLE_ENDIAN, reorder } from "../../infoset/typed-value.js";
+import { type Contents, Fragment, Located, type Structure } from "../fragment.js";
+import { positionOf } from "../layout.js";
+import type { Range } from "../store.js";
+import { bufferOf, type XmlBuffer } from "../xml-buffer.js";
+import { readFragment, skipContents } from "./contents.js";
+import {
+  ALIGNMENT,
+  checksum,
+  CHECKSUM_BYTES,
+  Header,
+  KINDS,
+  STANDALONE,
+  VERSION,
+} from "./format.js";
+import { refuseSnapshot, SnapshotSource } from "./source.js";
+import { Verifier } from "./verify.js";
+
+/**
+ * Opens a snapshot that `pack` made, checking all of it in linear time. Ordinary bytes are copied,
+ * and may be reused afterwards. A `SharedArrayBuffer` is read in place for as long as the buffer
+ * lives, and each fragment of its text is decoded and checked when first touched.
+ */
+export function unpack(bytes: Uint8Array): XmlBuffer {
+  if (!isBytes(bytes)) throw new TypeError("A snapshot must be a Uint8Array");
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  checkEnvelope(bytes, view);
+  const source = new SnapshotSource(bytes, view, Header.Size);
+  try {
+    return bufferOf(readRange(source));
+  } catch (error) {
+    throw source.blame(error);
+  }
+}
+
+function checkEnvelope(bytes: Uint8Array, view: DataView): void {
+  const { length } = bytes;
+  if (!startsWithAscii(bytes, Header.Magic, SNAPSHOT_MAGIC))
+    fail("These bytes are not a snapshot", Header.Magic);
+  if (length < Header.Size + CHECKSUM_BYTES) fail("The snapshot is cut short", length);
+  const version = view.getUint32(Header.Version, true);
+  if (version !== VERSION) {
+    const reason = `The snapshot is of format version ${version}, and this release reads up to version ${VERSION}`;
+    throw new XmlError("unsupported-version", reason, { offset: Header.Version });
+  }
+  const stated = view.getUint32(Header.Length, true);
+  if (stated !== length || length % ALIGNMENT !== 0) {
+    fail(
+      `The snapshot is ${stated > length ? "cut short" : "too long"}: it has ${length} bytes, not ${stated}`,
+      Math.min(stated, length),
+    );
+  }
+  const end = length - CHECKSUM_BYTES;
+  if (checksum(view, end) !== view.getInt32(end, true))
+    fail("The snapshot is damaged: its checksum is wrong", end);
+}
+
+function fail(reason: string, offset: number): never {
+  throw new XmlError("invalid-snapshot", reason, { offset });
+}
+
+function readRange(source: SnapshotSource): Range {
+  const optionalString = (): string | undefined =>
+    source.flag() ? source.spelling().text : undefined;
+  const kind = source.choice(KINDS);
+  const standalone = source.choice(STANDALONE);
+  const info = checkedInfo({ version: optionalString(), encoding: optionalString(), standalone });
+  const systemId = optionalString();
+  const xml11 = isXml11(info);
+  const names = readNameTable(source, xml11);
+  const inherited = readList(source, names);
+  const verifier = new Verifier(kind, inherited);
+  const fragments = new Array<Fragment>(source.count());
+  for (let index = 0; index < fragments.length; index++) {
+    const structure = readStructure(source, names);
+    const contentsAt = source.at;
+    const remarks = verifier.verify(index, structure, skipContents(source));
+    if (source.isShared) {
+      // The text is held twice once it is decoded: as shared bytes, and as strings.
+      fragments[index] = new Fragment(
+        structure,
+        deferred(source, contentsAt, structure, remarks, xml11),
+        2 * (source.at - contentsAt),
+      );
+    } else {
+      source.at = contentsAt;
+      fragments[index] = readFragment(source, structure, remarks, xml11);
+    }
+  }
+  verifier.finish();
+  source.align();
+  if (!source.atEnd) refuseSnapshot("Bytes follow the last fragment");
+  const store = { fragments, farEnds: verifier.farEnds, info, systemId };
+  return {
+    kind,
+    store,
+    start: 0,
+    end: positionOf(fragments.length, 0),
+    scope: Scope.extend(undefined, inherited),
+  };
+}
+
+function deferred(
+  source: SnapshotSource,
+  at: number,
+  structure: Structure,
+  remarks: readonly number[],
+  xml11: boolean,
+): () => Contents {
+  return () => {
+    source.at = at;
+    try {
+      return readFragment(source, structure, remarks, xml11).contents();
+    } catch (error) {
+      throw source.blame(error);
+    }
+  };
+}
+
+function readNameTable(source: SnapshotSource, xml11: boolean): Name[] {
+  const uris = new Array<string>(source.count());
+  for (let index = 0; index < uris.length; index++) {
+    const uri = source.spelling();
+    if (!uri.isPlainText) checkCharacters(uri.text, xml11);
+    uris[index] = uri.text;
+  }
+  const names = new Array<Name>(source.count());
+  for (let index = 0; index < names.length; index++) {
+    const code = source.number();
+    if (code >= 2 * uris.length) refuseSnapshot("A namespace is out of range");
+    const uri = uris[code >> 1];
+    const isBinding = code % 2 === 1;
+    const spelling = source.spelling();
+    const { text, prefix, localName } = spelling;
+    const isValid = isBinding ? text === localName : spelling.isQualifiedName;
+    if (!isValid) refuseSnapshot(`${quote(text)} is not a valid name`);
+    if (isBinding) checkBinding(text, uri, xml11);
+    names[index] = isBinding
+      ? spelling.nameWith(text, uri, "")
+      : spelling.nameWith(prefix, uri, localName);
+  }
+  return names;
+}
+
+function readList(source: SnapshotSource, names: readonly Name[]): Name[] {
+  const list = new Array<Name>(source.count());
+  for (let index = 0; index < list.length; index++) list[index] = source.choice(names);
+  return list;
+}
+
+function readStructure(source: SnapshotSource, allNames: readonly Name[]): Structure {
+  const names = readList(source, allNames);
+  const wordBytes = source.number();
+  if (wordBytes !== 2 && wordBytes !== 4)
+    refuseSnapshot("Words are neither two nor four bytes wide");
+  const length = source.number();
+  const spanCount = source.number();
+  const repeatCount = source.number();
+  const locationCount = source.number();
+  source.align();
+  const locations =
+    locationCount === 0 ? undefined : readWords(source, Int32Array, locationCount * Located.Size);
+  const wordCount = length + 2 * spanCount + repeatCount;
+  const words =
+    wordBytes === 2
+      ? readWords(source, Uint16Array, wordCount)
+      : readWords(source, Int32Array, wordCount);
+  return { words, length, repeatCount, names, locations };
+}
+
+interface WordsClass<T> {
+  new (buffer: ArrayBufferLike, offset: number, length: number): T;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+function readWords<T>(source: SnapshotSource, Words: WordsClass<T>, count: number): T {
+  const size = Words.BYTES_PER_ELEMENT;
+  const { array } = source;
+  const start = source.skip(count * size);
+  const offset = array.byteOffset + start;
+  if (source.isShared && IS_LITTLE_ENDIAN && offset % size === 0)
+    return new Words(array.buffer, offset, count);
+  const copy = new Uint8Array(array.subarray(start, source.at));
+  return new Words(reorder(copy, size, true).buffer, 0, count);
+}
