@@ -1,0 +1,172 @@
+import type { XmlBuffer } from "../buffer/xml-buffer.js";
+import { isNcName } from "../infoset/characters.js";
+import type { Handler } from "../infoset/handler.js";
+import { type QName, XML_NAMESPACE } from "../infoset/names.js";
+import {
+  type IdentTableName,
+  type NameTableName,
+  type TableName,
+  VALUE_TABLES,
+  type ValueTableName,
+} from "./format.js";
+import { capacityOf, type NameEntry, Vocabulary } from "./vocabulary.js";
+
+/** What `buildVocabulary` learns from. */
+export interface VocabularySources {
+  /** Typical messages. Values that occur more than once are copied into the vocabulary. */
+  readonly samples?: Iterable<XmlBuffer> | undefined;
+  /** Parsed XML Schemas. Their imports and includes are not followed: list those too. */
+  readonly schemas?: Iterable<XmlBuffer> | undefined;
+}
+
+const SCHEMA_NAMESPACE = "http://www.w3.org/2001/XMLSchema";
+const LONGEST_VALUE = 256;
+
+/** An external vocabulary in which the most frequent entries have the smallest indexes. Reads each source once. */
+export function buildVocabulary(
+  uri: string,
+  { samples = [], schemas = [] }: VocabularySources,
+): Vocabulary {
+  const census = new Census();
+  for (const sample of samples) sample.replay(census.sampleHandler());
+  for (const table of VALUE_TABLES) census.dropSingles(table);
+  for (const schema of schemas) readSchemas(schema, census);
+  return new Vocabulary(uri, Object.fromEntries(census.ranked()));
+}
+
+/** Counts how often each entry of each table is met. */
+class Census {
+  /** For each namespace, the prefixes that the samples give it. */
+  readonly prefixes: Map<string, Set<string>> = new Map();
+  private readonly tables: Map<
+    TableName,
+    Map<string, { entry: string | NameEntry; count: number }>
+  > = new Map();
+
+  sampleHandler(): Handler {
+    return {
+      startPrefixMapping: (prefix, uri) => {
+        this.prefixes.set(uri, (this.prefixes.get(uri) ?? new Set<string>()).add(prefix));
+        this.binding(prefix, uri);
+      },
+      startElement: (name, attributes) => {
+        this.name("elementNames", name);
+        for (let index = 0; index < attributes.length; index++) {
+          this.name("attributeNames", attributes.name(index));
+          if (attributes.typedValue(index) === undefined)
+            this.value("attributeValues", attributes.value(index));
+        }
+      },
+      text: (value) => this.value("characterChunks", value),
+      // These are never written as indexes; without the methods they would count as text.
+      cdata: () => undefined,
+      typedValue: () => undefined,
+      comment: (value) => this.value("otherStrings", value),
+      processingInstruction: (target, data) => {
+        this.ident("otherNCNames", target);
+        this.value("otherStrings", data);
+      },
+    };
+  }
+
+  binding(prefix: string, uri: string): void {
+    if (uri === XML_NAMESPACE) return;
+    this.ident("prefixes", prefix);
+    this.ident("namespaceNames", uri);
+  }
+
+  name(
+    table: NameTableName,
+    { prefix, namespaceURI, localName }: Omit<QName, "qualifiedName">,
+  ): void {
+    if (
+      this.count(table, `${prefix}:${localName} ${namespaceURI}`, [
+        prefix,
+        namespaceURI,
+        localName,
+      ]) > 1
+    )
+      return;
+    this.binding(prefix, namespaceURI);
+    this.ident("localNames", localName);
+  }
+
+  value(table: ValueTableName, value: string | undefined): void {
+    if (value !== undefined && value !== "" && value.length <= LONGEST_VALUE)
+      this.count(table, value, value);
+  }
+
+  dropSingles(table: TableName): void {
+    const entries = this.tables.get(table);
+    for (const [key, { count }] of entries ?? []) if (count === 1) entries?.delete(key);
+  }
+
+  ranked(): [TableName, (string | NameEntry)[]][] {
+    return Array.from(this.tables, ([table, entries]) => {
+      const byCount = [...entries.values()].sort((a, b) => b.count - a.count);
+      return [table, byCount.slice(0, capacityOf(table)).map(({ entry }) => entry)];
+    });
+  }
+
+  private ident(table: IdentTableName, text: string): void {
+    if (text !== "") this.count(table, text, text);
+  }
+
+  private count(table: TableName, key: string, entry: string | NameEntry): number {
+    let entries = this.tables.get(table);
+    if (entries === undefined) this.tables.set(table, (entries = new Map()));
+    let counted = entries.get(key);
+    if (counted === undefined) entries.set(key, (counted = { entry, count: 0 }));
+    return ++counted.count;
+  }
+}
+
+/** Reads every schema in a buffer, so that a WSDL file serves as well. */
+function readSchemas(buffer: XmlBuffer, census: Census): void {
+  const schemas = [...buffer.findAll("schema", SCHEMA_NAMESPACE)];
+  if (schemas.length === 0)
+    throw new TypeError(`A schema must hold a "schema" element in ${SCHEMA_NAMESPACE}`);
+  for (const schema of schemas) schema.replay(schemaHandler(schema, census));
+}
+
+function schemaHandler(schema: XmlBuffer, census: Census): Handler {
+  const defaults = schema.attributes;
+  const target = defaults.get("targetNamespace") ?? "";
+  // A name's entry includes its prefix. The samples know best which are used; the schema is a guess.
+  const own = [...schema.inScopeNamespaces]
+    .filter(([, uri]) => uri === target)
+    .map(([prefix]) => prefix);
+  const prefixes = [...(census.prefixes.get(target) ?? new Set(["", ...own]))];
+  let depth = 0;
+  return {
+    startElement({ namespaceURI, localName: kind }, attributes): void {
+      const isGlobal = depth++ === 1;
+      if (namespaceURI !== SCHEMA_NAMESPACE) return;
+      if (kind === "enumeration") {
+        census.value("attributeValues", attributes.get("value"));
+        census.value("characterChunks", attributes.get("value"));
+      }
+      if (kind !== "element" && kind !== "attribute") return;
+      const isElement = kind === "element";
+      census.value(
+        isElement ? "characterChunks" : "attributeValues",
+        attributes.get("default") ?? attributes.get("fixed"),
+      );
+      const localName = attributes.get("name")?.trim() ?? "";
+      if (!isNcName(localName)) return;
+      // XML Schema Part 1 §3.2.2 and §3.3.2.
+      const form = attributes.get("form") ?? defaults.get(`${kind}FormDefault`);
+      const uri = isGlobal || form?.trim() === "qualified" ? target : "";
+      for (const prefix of uri === ""
+        ? [""]
+        : prefixes.filter((candidate) => isElement || candidate !== "")) {
+        census.name(isElement ? "elementNames" : "attributeNames", {
+          prefix,
+          namespaceURI: uri,
+          localName,
+        });
+      }
+    },
+    endElement: () => depth--,
+  };
+}

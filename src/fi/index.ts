@@ -1,0 +1,21 @@
+export type { Algorithm } from "./algorithms.js";
+export { buildVocabulary, type VocabularySources } from "./build-vocabulary.js";
+export { FastInfosetDecoder, parseFastInfoset } from "./decoder.js";
+export { FastInfosetEncoder, toFastInfoset } from "./encoder.js";
+export type { Dialect } from "./format.js";
+export {
+  ContentNegotiation,
+  FAST_INFOSET_TYPE,
+  type HeaderValue,
+  isFastInfosetType,
+  negotiateResponseType,
+  SOAP_FAST_INFOSET_TYPE,
+} from "./http.js";
+export type { AdditionalData, ConnectionOptions, DecodeOptions, EncodeOptions } from "./options.js";
+export { isFastInfoset } from "./read-header.js";
+export {
+  type NameEntry,
+  Vocabulary,
+  type VocabularyJson,
+  type VocabularyTables,
+} from "./vocabulary.js";

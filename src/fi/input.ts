@@ -1,0 +1,302 @@
+import { type Bytes, decodeUtf8 } from "../infoset/bytes.js";
+import { checkCharacters } from "../infoset/characters.js";
+import { quote, refuse } from "../infoset/errors.js";
+import { exceed, Expansion, type SettledLimits } from "../infoset/limits.js";
+import { lexicalForm } from "../infoset/lexical.js";
+import type { Name } from "../infoset/names.js";
+import { type Spelling, spellingOf } from "../infoset/spellings.js";
+import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
+import { checkUtf8 } from "../infoset/utf8.js";
+import { type Algorithm, valueOf } from "./algorithms.js";
+import { type Alphabet, DATE_TIME, NUMERIC } from "./alphabet.js";
+import { DecoderTables, type Table, Text } from "./decoder-tables.js";
+import {
+  ADD_TO_TABLE,
+  ALGORITHM_TYPES,
+  CDATA_ALGORITHM,
+  type Dialect,
+  FIRST_ALGORITHM,
+  FIRST_ALPHABET,
+  Form,
+  Has,
+  Octet,
+  Shift,
+} from "./format.js";
+import { type Field, INDEX_2, LENGTH_2, LENGTH_5, LENGTH_7 } from "./numbers.js";
+import { NO_VOCABULARY, type Vocabulary } from "./vocabulary.js";
+
+/** Thrown when an item runs past the octets that have arrived. The item is read again later. */
+export const INCOMPLETE: Error = new Error("More octets are needed");
+
+/** The most that the usual policy puts behind one index. Only what exceeds it counts as growth. */
+const ORDINARY_ENTRY_BYTES = 96;
+
+const NO_TEXT = new Text();
+
+export function refuseOctets(reason: string): never {
+  refuse("invalid-fast-infoset", reason);
+}
+
+/** The octets that have arrived, and the room that decoding them needs. */
+export interface InputScratch {
+  readonly window: Bytes;
+  readonly arena: Bytes;
+  readonly transcoded: Bytes;
+  readonly held: Bytes;
+}
+
+/** Reads numbers, strings and names, and grows the tables as the encoder did. */
+export class Input {
+  readonly window: Bytes;
+  readonly limits: SettledLimits;
+  tables: DecoderTables;
+  at: number = 0;
+  /** The offset in the stream of the window's first octet. */
+  base: number = 0;
+  /** After `INCOMPLETE`, the offset up to which octets must have arrived to get further. */
+  wanted: number = 0;
+  xml11: boolean = false;
+  private readonly scratch: InputScratch;
+  private readonly dialect: Dialect | undefined;
+  private readonly algorithms: readonly Algorithm[];
+  private readonly expansion: Expansion;
+  /** The literal that was read last. */
+  private readonly literal: Text = new Text();
+  private documentStart: number = 0;
+  private decodedSize: number = 0;
+
+  constructor(
+    scratch: InputScratch,
+    limits: SettledLimits,
+    dialect: Dialect | undefined,
+    algorithms: readonly Algorithm[],
+  ) {
+    this.scratch = scratch;
+    this.window = scratch.window;
+    this.limits = limits;
+    this.dialect = dialect;
+    this.algorithms = algorithms;
+    this.expansion = new Expansion(limits);
+    this.tables = new DecoderTables(NO_VOCABULARY, scratch.arena);
+  }
+
+  startDocument(): void {
+    this.documentStart = this.base + this.at;
+    this.decodedSize = 0;
+    this.xml11 = false;
+    this.expansion.reset();
+  }
+
+  startTables(external: Vocabulary): void {
+    this.tables = new DecoderTables(external, this.scratch.arena);
+  }
+
+  /** Counts something that has joined the document, since an index can repeat a long string. */
+  count(bytes: number): void {
+    if ((this.decodedSize += bytes + 1) > this.limits.maxSize) exceed(this.limits, "maxSize");
+    if (bytes > ORDINARY_ENTRY_BYTES)
+      this.expansion.add(bytes - ORDINARY_ENTRY_BYTES, this.base + this.at - this.documentStart);
+  }
+
+  peek(): number {
+    if (this.at >= this.window.length) this.wait(1);
+    return this.window.array[this.at];
+  }
+
+  octet(): number {
+    const octet = this.peek();
+    this.at++;
+    return octet;
+  }
+
+  /** The field that starts in the octet `first`, which has been read. */
+  number(field: Field, first: number): number {
+    const bits = first & field.mask;
+    return bits < field.widths[0].high ? bits + 1 : this.wideNumber(field, bits);
+  }
+
+  /** A field that has an octet to itself, after a padding bit. */
+  paddedNumber(field: Field): number {
+    const first = this.octet();
+    return first < 0x80 ? this.number(field, first) : refuseOctets("A padding bit is set");
+  }
+
+  /** A view of the next counted octets, valid until more arrive. */
+  octets(): Uint8Array {
+    return this.window.array.subarray(this.take(this.paddedNumber(LENGTH_2)), this.at);
+  }
+
+  /** Counted octets that are a name, a URI or the like. */
+  spelling(isName: boolean): Spelling {
+    const length = this.paddedNumber(LENGTH_2);
+    if (isName && length > this.limits.maxNameLength) exceed(this.limits, "maxNameLength");
+    const spelling = spellingOf(this.window, this.take(length), this.at);
+    if (isName && spelling.text !== spelling.localName)
+      refuse("invalid-name", `${quote(spelling.text)} is not a valid name`);
+    if (!spelling.isPlainText) checkCharacters(spelling.text, true);
+    return spelling;
+  }
+
+  /** C.13. */
+  ident(table: Table<Spelling>, isName: boolean): Spelling {
+    if (this.peek() >= Octet.Indexed) return table.get(this.number(INDEX_2, this.octet()));
+    const spelling = this.spelling(isName);
+    table.add(spelling);
+    return spelling;
+  }
+
+  /** C.17 and C.18. `flags` is the octet that says which parts there are. */
+  literalName(table: Table<Name>, flags: number): Name {
+    const { prefixes, namespaceNames, localNames } = this.tables;
+    if ((flags & Has.Mask) === Has.First) refuseOctets("A name has a prefix but no namespace");
+    // A name is a triple of indexes, so it gets none if one of its parts gets none.
+    let isIndexed = true;
+    const part = (parts: Table<Spelling>): Spelling => {
+      if (parts.isFull && this.peek() < Octet.Indexed) isIndexed = false;
+      return this.ident(parts, parts !== namespaceNames);
+    };
+    const prefix = (flags & Has.First) === 0 ? "" : part(prefixes).text;
+    const namespaceURI = (flags & Has.Second) === 0 ? "" : part(namespaceNames).text;
+    const local = part(localNames);
+    const name = local.nameWith(prefix, namespaceURI, local.text);
+    if (isIndexed as boolean) table.add(name);
+    return name;
+  }
+
+  /** C.14. The result is valid until the next string is read. */
+  value(table: Table<Text>): Text {
+    const first = this.octet();
+    if (first < Octet.Indexed) return this.readLiteral(table, first, Shift.Value);
+    return first === Octet.EmptyValue ? NO_TEXT : this.entry(table, this.number(INDEX_2, first));
+  }
+
+  /** A value where only characters will do. */
+  string(table: Table<Text>): string {
+    const { typed, source, start, end } = this.value(table);
+    return typed === undefined ? decodeUtf8(source.array, start, end) : lexicalForm(typed);
+  }
+
+  entry(table: Table<Text>, index: number): Text {
+    const text = table.get(index);
+    if (!text.suitsXml10 && !this.xml11) this.checkForXml10(text);
+    return text;
+  }
+
+  /** C.19 and C.20. The result is valid until the next string is read. */
+  readLiteral(table: Table<Text>, first: number, shift: Shift): Text {
+    const { literal } = this;
+    const form: Form = (first >> shift) & 3;
+    const lengthOctet = form < Form.Alphabet ? first : this.octet();
+    const start = this.take(this.number(shift === Shift.Value ? LENGTH_5 : LENGTH_7, lengthOctet));
+    literal.typed = undefined;
+    literal.isCData = false;
+    literal.suitsXml10 = !this.xml11;
+    if (form === Form.Utf8) this.setUtf8(this.window, start, this.at);
+    else
+      this.decodeOther(form, (((first << (8 - shift)) | (lengthOctet >> shift)) & 0xff) + 1, start);
+    if (((first >> shift) & ADD_TO_TABLE) !== 0) this.tables.addText(table, literal);
+    return literal;
+  }
+
+  /** Passes `length` octets and returns where they start. Nothing is allocated for a mere claim. */
+  private take(length: number): number {
+    const { at, limits } = this;
+    if (length > limits.maxTextLength) exceed(limits, "maxTextLength");
+    if (this.base + at + length - this.documentStart > limits.maxSize) exceed(limits, "maxSize");
+    if (at + length > this.window.length) this.wait(length);
+    this.at = at + length;
+    return at;
+  }
+
+  private wait(length: number): never {
+    this.wanted = this.base + this.at + length;
+    throw INCOMPLETE;
+  }
+
+  private wideNumber({ widths }: Field, bits: number): number {
+    for (const { low, high, pattern, numberMask, moreOctets } of widths) {
+      if ((bits & ~numberMask) !== pattern) continue;
+      let number = bits & numberMask;
+      for (let count = 0; count < moreOctets; count++) number = number * 256 + this.octet();
+      return low + number <= high
+        ? low + number
+        : refuseOctets("A number is beyond the range of its field");
+    }
+    return refuseOctets("A number starts with bits that mean nothing");
+  }
+
+  private checkForXml10(text: Text): void {
+    if (text.typed === undefined) checkUtf8(text.source, text.start, text.end, false);
+    else checkedTypedValue(text.typed, false);
+    text.suitsXml10 = true;
+  }
+
+  private setUtf8(source: Bytes, start: number, end: number): void {
+    const { literal } = this;
+    literal.source = source;
+    literal.start = start;
+    literal.end = end;
+    literal.isAscii = checkUtf8(source, start, end, this.xml11);
+  }
+
+  private decodeOther(form: Form, index: number, start: number): void {
+    const { literal, window } = this;
+    const octets = window.array.subarray(start, this.at);
+    if (form === Form.Algorithm && index === CDATA_ALGORITHM) {
+      literal.isCData = true;
+      this.setUtf8(window, start, this.at);
+    } else if (form === Form.Algorithm) {
+      literal.typed = this.typedValue(index, octets);
+      literal.start = start;
+      literal.end = this.at;
+    } else {
+      const { transcoded } = this.scratch;
+      transcoded.length = 0;
+      transcoded.appendString(
+        form === Form.Utf16 ? decodeUtf16(octets) : this.alphabet(index).decode(octets),
+      );
+      if (transcoded.length > this.limits.maxTextLength) exceed(this.limits, "maxTextLength");
+      this.setUtf8(transcoded, 0, transcoded.length);
+    }
+  }
+
+  private alphabet(index: number): Alphabet {
+    if (index === 1) return NUMERIC[this.dialect ?? "standard"];
+    return index === 2
+      ? DATE_TIME
+      : this.userEntry(this.tables.alphabets, FIRST_ALPHABET, index, "alphabet");
+  }
+
+  private typedValue(index: number, octets: Uint8Array): TypedValue {
+    if (index <= ALGORITHM_TYPES.length)
+      return valueOf(ALGORITHM_TYPES[index - 1], octets, this.dialect);
+    const uri = this.userEntry(this.tables.algorithms, FIRST_ALGORITHM, index, "algorithm");
+    const text = this.algorithms.find((algorithm) => algorithm.uri === uri)?.toText(octets.slice());
+    return checkedTypedValue({ type: "custom", uri, value: octets, text }, this.xml11);
+  }
+
+  /** With no dialect given, an index is taken as Java's only if the two numberings cannot overlap. */
+  private userEntry<T>(
+    entries: readonly T[],
+    first: Readonly<Record<Dialect, number>>,
+    index: number,
+    what: string,
+  ): T {
+    const canOnlyBeJava = index >= first.java && first.standard + entries.length <= first.java;
+    const at = index - first[this.dialect ?? (canOnlyBeJava ? "java" : "standard")];
+    if (at >= 0 && at < entries.length) return entries[at];
+    return refuseOctets(
+      `There is no ${what} ${index}${entries.length > 0 ? ": is the dialect right?" : ""}`,
+    );
+  }
+}
+
+function decodeUtf16(octets: Uint8Array): string {
+  try {
+    return (utf16 ??= new TextDecoder("utf-16be", { fatal: true, ignoreBOM: true })).decode(octets);
+  } catch {
+    return refuse("invalid-encoding", "A string is not UTF-16");
+  }
+}
+
+let utf16: InstanceType<typeof TextDecoder> | undefined;

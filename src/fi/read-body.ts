@@ -1,0 +1,335 @@
+import { NOTHING } from "../buffer/fragment.js";
+import { Op } from "../buffer/layout.js";
+import type { Writer } from "../buffer/writer.js";
+import type { Bytes } from "../infoset/bytes.js";
+import { checkCharacters } from "../infoset/characters.js";
+import { refuse } from "../infoset/errors.js";
+import {
+  checkComment,
+  checkedDoctype,
+  checkedReference,
+  checkInstruction,
+  type DoctypeInit,
+  type Instruction,
+} from "../infoset/items.js";
+import { exceed } from "../infoset/limits.js";
+import { internBinding, internName, type Name } from "../infoset/names.js";
+import { checkBinding, checkDistinct, NamespaceStack } from "../infoset/namespaces.js";
+import { Has, Item, Shift } from "./format.js";
+import { type Input, refuseOctets } from "./input.js";
+import { INDEX_2, INDEX_3, INDEX_4 } from "./numbers.js";
+import type { DecodeOptions } from "./options.js";
+import { type HeaderReader, readExternalName, readIdentifiers } from "./read-header.js";
+
+/** What the next octet can start. */
+const enum Within {
+  Children,
+  Namespaces,
+  Attributes,
+  Doctype,
+  Nothing,
+}
+
+/**
+ * Reads a document's children into the store, with all of XML's checks. Each step reads one item,
+ * and writes nothing until that item is whole.
+ */
+export class BodyReader {
+  private readonly input: Input;
+  private readonly writer: Writer;
+  private readonly header: HeaderReader;
+  private readonly options: DecodeOptions;
+  private readonly stack: NamespaceStack = new NamespaceStack();
+  private readonly outerBindings: number[] = [];
+  private within: Within = Within.Children;
+  private hasRoot: boolean = false;
+  // The start tag being read.
+  private hasAttributes: boolean = false;
+  private firstBinding: number = 0;
+  private readonly attributeNames: Name[] = [];
+  private attributeCount: number = 0;
+  /** Text that more chunks will follow. */
+  private readonly held: Bytes;
+  /** A DTD takes its name from the root, so it and what follows it wait for that. */
+  private doctype: Omit<DoctypeInit, "name"> | undefined = undefined;
+  private readonly doctypeInstructions: Instruction[] = [];
+  private afterDoctype: (() => void)[] | undefined = undefined;
+
+  constructor(
+    input: Input,
+    writer: Writer,
+    header: HeaderReader,
+    held: Bytes,
+    options: DecodeOptions,
+  ) {
+    this.input = input;
+    this.writer = writer;
+    this.header = header;
+    this.held = held;
+    this.options = options;
+  }
+
+  get isComplete(): boolean {
+    return this.within === Within.Nothing;
+  }
+
+  step(): void {
+    const first = this.input.octet();
+    if (first >= Item.Terminator) this.readTerminators(first);
+    else if (this.within === Within.Children) this.readChild(first);
+    else if (this.within === Within.Attributes) this.readAttribute(first);
+    else if (this.within === Within.Namespaces) this.readNamespace(first);
+    else if (first === Item.Instruction) this.doctypeInstructions.push(this.readInstruction());
+    else refuseItem(first);
+  }
+
+  /** C.2.11 and C.3.7. */
+  private readChild(first: number): void {
+    const { input, writer } = this;
+    if (first < Item.Chunk) {
+      this.readElement(first);
+    } else if (first < Item.Notation) {
+      this.readChunk(first);
+    } else if (first === Item.Comment) {
+      const value = input.string(input.tables.otherStrings);
+      input.count(value.length);
+      checkComment(value, input.xml11);
+      this.writeAside(() => writer.string(Op.Comment, value, true));
+    } else if (first === Item.Instruction) {
+      const { target, data } = this.readInstruction();
+      this.writeAside(() => writer.instruction(internName("", "", target), data));
+    } else if ((first & ~Has.Mask) === Item.Reference) {
+      const reference = checkedReference(readExternalName(input, first), input.xml11);
+      this.requireContent();
+      writer.object(Op.Reference, reference);
+    } else if ((first & ~Has.Mask) === Item.Doctype) {
+      this.readDoctype(first);
+    } else {
+      refuseItem(first);
+    }
+  }
+
+  /** C.3. */
+  private readElement(first: number): void {
+    this.hasAttributes = (first & Item.HasAttributes) !== 0;
+    this.firstBinding = this.stack.bindings.length;
+    if ((first & ~Item.HasAttributes) === Item.NamespaceAttributes) this.within = Within.Namespaces;
+    else this.readElementName(first & ~Item.HasAttributes);
+  }
+
+  private readElementName(bits: number): void {
+    const { input, writer } = this;
+    const { elementNames } = input.tables;
+    const isLiteral = bits >= Item.LiteralElementName;
+    const name = isLiteral
+      ? input.literalName(elementNames, bits)
+      : elementNames.get(input.number(INDEX_3, bits));
+    const { depth } = writer;
+    if (depth >= input.limits.maxDepth) exceed(input.limits, "maxDepth");
+    if (depth === 0) this.startTree(name);
+    input.count(name.qname.qualifiedName.length);
+    this.stack.checkElement(name);
+    this.outerBindings[depth] = this.firstBinding;
+    this.attributeCount = 0;
+    writer.startElement(name);
+    if (this.hasAttributes) this.within = Within.Attributes;
+    else this.endStartTag();
+  }
+
+  /** C.12. */
+  private readNamespace(first: number): void {
+    const { input, stack } = this;
+    if ((first & ~Has.Mask) !== Item.Namespace) refuseItem(first);
+    const prefix = (first & Has.First) === 0 ? "" : input.ident(input.tables.prefixes, true).text;
+    const spelling =
+      (first & Has.Second) === 0 ? undefined : input.ident(input.tables.namespaceNames, false);
+    const uri = spelling?.text ?? "";
+    input.count(prefix.length + uri.length);
+    if (spelling?.isPlainText === false) checkCharacters(uri, input.xml11);
+    checkBinding(prefix, uri, input.xml11);
+    if (stack.bindings.length - this.firstBinding >= input.limits.maxAttributes)
+      exceed(input.limits, "maxAttributes");
+    stack.declare(
+      spelling?.nameWith(prefix, uri, "") ?? internBinding(prefix, uri),
+      this.firstBinding,
+    );
+  }
+
+  /** C.4. */
+  private readAttribute(first: number): void {
+    const { input, writer, stack } = this;
+    const { attributeNames, attributeValues } = input.tables;
+    if (first > (Item.LiteralAttributeName | Has.Mask)) refuseItem(first);
+    const isLiteral = first >= Item.LiteralAttributeName;
+    const name = isLiteral
+      ? input.literalName(attributeNames, first)
+      : attributeNames.get(input.number(INDEX_2, first));
+    const { typed, source, start, end, isAscii } = input.value(attributeValues);
+    if (
+      this.attributeCount + stack.bindings.length - this.firstBinding >=
+      input.limits.maxAttributes
+    )
+      exceed(input.limits, "maxAttributes");
+    input.count(name.qname.qualifiedName.length);
+    input.count(end - start);
+    stack.checkAttribute(name);
+    this.attributeNames[this.attributeCount++] = name;
+    const { values } = writer;
+    writer.attribute(
+      name,
+      typed === undefined ? values.addUtf8(source, start, end, isAscii) : values.addObject(typed),
+      0,
+    );
+  }
+
+  private endStartTag(): void {
+    const { bindings } = this.stack;
+    if (this.attributeCount > 1) checkDistinct(this.attributeNames, this.attributeCount);
+    this.writer.declare(
+      bindings.length === this.firstBinding ? NOTHING : bindings.slice(this.firstBinding),
+    );
+    this.within = Within.Children;
+  }
+
+  /** C.7. Adjacent chunks are one text. A terminator at least must follow, so looking ahead is safe. */
+  private readChunk(first: number): void {
+    const { input, writer, held } = this;
+    const { characterChunks } = input.tables;
+    const isLiteral = first < Item.IndexedChunk;
+    const text = isLiteral
+      ? input.readLiteral(characterChunks, first, Shift.Chunk)
+      : input.entry(characterChunks, input.number(INDEX_4, first));
+    const isContinued = (input.peek() & Item.Notation) === Item.Chunk;
+    const { typed, source, start, end, isAscii } = text;
+    this.requireContent();
+    input.count(end - start);
+    if (typed !== undefined || text.isCData) {
+      this.releaseText();
+      if (typed === undefined) writer.utf8(Op.CData, source, start, end, isAscii);
+      else writer.object(Op.Typed, typed);
+    } else if (isContinued || held.length > 0) {
+      if (held.length + end - start > input.limits.maxTextLength)
+        exceed(input.limits, "maxTextLength");
+      held.append(source, start, end);
+      if (!isContinued) this.releaseText();
+    } else {
+      writer.utf8Text(source, start, end, isAscii);
+    }
+  }
+
+  private releaseText(): void {
+    const { held } = this;
+    if (held.length > 0) this.writer.utf8Text(held, 0, held.length, false);
+    held.length = 0;
+  }
+
+  /** C.5. */
+  private readInstruction(): Instruction {
+    const { input } = this;
+    const target = input.ident(input.tables.otherNCNames, true).text;
+    const data = input.string(input.tables.otherStrings);
+    input.count(target.length + data.length);
+    checkInstruction(target, data, input.xml11);
+    return { target, data };
+  }
+
+  /** C.9. */
+  private readDoctype(first: number): void {
+    const identifiers = readIdentifiers(this.input, first);
+    if (this.hasRoot || this.doctype !== undefined)
+      refuse("invalid-structure", "A DTD is allowed once, before the root element");
+    this.doctype = identifiers;
+    this.afterDoctype = [];
+    this.within = Within.Doctype;
+  }
+
+  private writeAside(write: () => void): void {
+    if (this.afterDoctype === undefined) write();
+    else this.afterDoctype.push(write);
+  }
+
+  private startTree(root: Name): void {
+    const isFragment = this.options.fragment === true;
+    if (this.hasRoot && !isFragment)
+      refuse(
+        "invalid-structure",
+        "A document has one root element; to read several, pass fragment: true",
+      );
+    if (!this.hasRoot) this.writeDoctype(root);
+    this.hasRoot = true;
+  }
+
+  /** Notations and unparsed entities belong to a DTD, whether or not the document has that item. */
+  private writeDoctype(root: Name | undefined): void {
+    const { notations, unparsedEntities } = this.header;
+    if (this.doctype !== undefined || notations.length > 0 || unparsedEntities.length > 0) {
+      if (this.options.refuseDoctype === true)
+        refuse("doctype-refused", "The document has a DTD, and refuseDoctype is set");
+      if (root === undefined || this.options.fragment === true)
+        refuse("invalid-structure", "A fragment cannot have a DTD");
+      const name = root.qname.qualifiedName;
+      const doctype = {
+        name,
+        ...this.doctype,
+        notations,
+        unparsedEntities,
+        processingInstructions: this.doctypeInstructions,
+      };
+      this.writer.object(Op.Doctype, checkedDoctype(doctype, this.input.xml11));
+    }
+    for (const write of this.afterDoctype ?? []) write();
+    this.afterDoctype = undefined;
+  }
+
+  private requireContent(): void {
+    if (this.writer.depth === 0 && this.options.fragment !== true) {
+      refuse(
+        "invalid-structure",
+        "Text is not allowed outside the root element; to read a forest, pass fragment: true",
+      );
+    }
+  }
+
+  private readTerminators(octet: number): void {
+    const { input } = this;
+    if (
+      octet !== Item.Terminator &&
+      (octet !== Item.TwoTerminators || this.within === Within.Namespaces)
+    )
+      refuseItem(octet);
+    if (this.within === Within.Namespaces) {
+      const bits = input.octet();
+      if (bits >= Item.HasAttributes) refuseItem(bits);
+      this.readElementName(bits);
+      return;
+    }
+    this.terminate();
+    if (octet === Item.TwoTerminators) this.terminate();
+  }
+
+  private terminate(): void {
+    const { writer, within } = this;
+    if (within === Within.Children && writer.depth > 0) {
+      writer.endElement();
+      const outer = this.outerBindings[writer.depth];
+      if (this.stack.bindings.length !== outer) this.stack.truncate(outer);
+    } else if (within === Within.Attributes) {
+      this.endStartTag();
+    } else if (within === Within.Doctype) {
+      this.within = Within.Children;
+    } else if (within === Within.Children) {
+      if (!this.hasRoot && this.options.fragment !== true)
+        refuse("invalid-structure", "The document has no root element");
+      if (!this.hasRoot) this.writeDoctype(undefined);
+      this.within = Within.Nothing;
+    } else {
+      refuseOctets("There is one terminator too many");
+    }
+  }
+}
+
+function refuseItem(octet: number): never {
+  refuseOctets(
+    `The octet 0x${octet.toString(16).toUpperCase().padStart(2, "0")} starts nothing that is allowed here`,
+  );
+}

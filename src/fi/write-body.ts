@@ -1,0 +1,188 @@
+import { Cursor } from "../buffer/cursor.js";
+import { isCharacters, isEnd, isStart, isText, Op } from "../buffer/layout.js";
+import type { Range } from "../buffer/store.js";
+import { isWhitespace } from "../infoset/characters.js";
+import { refuse } from "../infoset/errors.js";
+import type { Doctype } from "../infoset/items.js";
+import type { Binding } from "../infoset/names.js";
+import { Scope, standingAlone } from "../infoset/scope.js";
+import type { TypedValue } from "../infoset/typed-value.js";
+import { ABSENT, type NameIndex } from "./encoder-tables.js";
+import { Item, Octet, Shift } from "./format.js";
+import { INDEX_2, INDEX_3 } from "./numbers.js";
+import type { EncodeOptions } from "./options.js";
+import type { Output } from "./output.js";
+import { writeExternalName, writesWholeDoctype } from "./write-header.js";
+
+/** Writes a document's children and its terminator (X.891 C.2.11 to C.12). */
+export class BodyWriter {
+  private readonly output: Output;
+  private readonly options: EncodeOptions;
+  private readonly cursor: Cursor;
+  private readonly inherited: readonly Binding[];
+  private depth: number = 0;
+  /** Where a terminator stands whose octet can still take a second one. */
+  private terminatorAt: number = -1;
+  /** With `dropWhitespace`, whether `xml:space` keeps it, at each depth. */
+  private readonly preserving: boolean[] | undefined;
+  private followsCharacters: boolean = false;
+  /** The indexes of the current fragment's names, so that each is looked up once. */
+  private elementIndexes: number[] = [];
+  private attributeIndexes: number[] = [];
+
+  constructor(output: Output, range: Range, options: EncodeOptions) {
+    this.output = output;
+    this.options = options;
+    this.cursor = Cursor.over(range);
+    this.inherited = Scope.inForce(range.scope);
+    this.preserving = options.dropWhitespace === true ? [false] : undefined;
+  }
+
+  write(): void {
+    const { cursor, output, preserving } = this;
+    let names: unknown;
+    while (cursor.advance()) {
+      const { op, fragment } = cursor;
+      if (fragment.names !== names) {
+        names = fragment.names;
+        this.elementIndexes = new Array<number>(fragment.names.length).fill(ABSENT);
+        this.attributeIndexes = this.elementIndexes.slice();
+      }
+      if (preserving !== undefined && this.isDroppedWhitespace(preserving)) continue;
+      if (isStart(op)) this.startElement();
+      else if (isText(op)) output.chunk(cursor.text);
+      else if (!isEnd(op)) this.leaf();
+      else {
+        this.depth--;
+        this.terminate();
+      }
+    }
+    this.terminate();
+  }
+
+  private terminate(): void {
+    const { bytes } = this.output;
+    if (this.terminatorAt === bytes.length - 1) {
+      bytes.array[this.terminatorAt] = Item.TwoTerminators;
+      this.terminatorAt = -1;
+    } else {
+      this.terminatorAt = bytes.length;
+      bytes.push(Item.Terminator);
+    }
+  }
+
+  private startElement(): void {
+    const { cursor, output } = this;
+    const { attributeCount, operand } = cursor;
+    let lead = attributeCount > 0 ? Item.HasAttributes : 0;
+    if (this.depth++ === 0 || cursor.op === Op.StartScope) lead = this.namespaces(lead);
+    const { elementNames } = output.tables;
+    const index =
+      this.elementIndexes[operand] || this.lookUp(elementNames, this.elementIndexes, operand);
+    if (index !== ABSENT) output.number(INDEX_3, lead, index);
+    else output.literalName(lead | Item.LiteralElementName, elementNames, cursor.name.qname);
+    if (attributeCount === 0) return;
+    for (let at = 0; at < attributeCount; at++) this.attribute(at);
+    this.terminate();
+  }
+
+  /** Returns the bits that are left for the octet which starts the element's name. */
+  private namespaces(lead: number): number {
+    const { output, cursor } = this;
+    const bindings =
+      this.depth === 1 ? standingAlone(this.inherited, cursor.bindings) : cursor.bindings;
+    if (bindings.length === 0) return lead;
+    const { prefixes, namespaceNames } = output.tables;
+    output.bytes.push(lead | Item.NamespaceAttributes);
+    for (const { qname } of bindings)
+      output.pair(Item.Namespace, prefixes, qname.prefix, namespaceNames, qname.namespaceURI);
+    output.bytes.push(Item.Terminator);
+    return 0;
+  }
+
+  private attribute(at: number): void {
+    const { cursor, output } = this;
+    const { attributeNames, attributeValues } = output.tables;
+    const slot = cursor.attributeSlot(at);
+    const index =
+      this.attributeIndexes[slot] || this.lookUp(attributeNames, this.attributeIndexes, slot);
+    if (index !== ABSENT) output.number(INDEX_2, 0, index);
+    else
+      output.literalName(Item.LiteralAttributeName, attributeNames, cursor.attributeName(at).qname);
+    const ref = cursor.attributeRef(at);
+    const typed = cursor.fragment.typed(ref);
+    if (typed === undefined) output.value(attributeValues, cursor.fragment.value(ref));
+    else if (isEmpty(typed)) output.bytes.push(Octet.EmptyValue);
+    else output.typedValue(0, Shift.Value, typed);
+  }
+
+  private lookUp(table: NameIndex, known: number[], slot: number): number {
+    const { namespaceURI, qualifiedName } = this.cursor.fragment.names[slot].qname;
+    return (known[slot] = table.indexOf(namespaceURI, qualifiedName));
+  }
+
+  /** The format has no empty chunk, and so no empty CDATA section or typed value. */
+  private leaf(): void {
+    const { cursor, output, options } = this;
+    switch (cursor.op) {
+      case Op.CData:
+        if (cursor.text !== "") output.cdata(cursor.text);
+        break;
+      case Op.Typed:
+        if (!isEmpty(cursor.typed)) output.typedValue(Item.Chunk, Shift.Chunk, cursor.typed);
+        break;
+      case Op.Comment:
+        if (options.dropComments === true) break;
+        output.bytes.push(Item.Comment);
+        output.value(output.tables.otherStrings, cursor.text);
+        break;
+      case Op.Instruction:
+        this.instruction(cursor.name.qname.localName, cursor.data);
+        break;
+      case Op.Reference:
+        writeExternalName(output, Item.Reference, cursor.reference);
+        break;
+      default:
+        if (options.dropDoctype !== true) this.doctype(cursor.doctype);
+    }
+  }
+
+  private instruction(target: string, data: string): void {
+    const { output } = this;
+    if (this.options.dropProcessingInstructions === true) return;
+    output.bytes.push(Item.Instruction);
+    output.ident(output.tables.otherNCNames, target);
+    output.value(output.tables.otherStrings, data);
+  }
+
+  private doctype({ systemId = "", publicId = "", processingInstructions }: Doctype): void {
+    const { otherURIs } = this.output.tables;
+    this.output.pair(Item.Doctype, otherURIs, systemId, otherURIs, publicId);
+    if (writesWholeDoctype(this.options))
+      for (const { target, data } of processingInstructions) this.instruction(target, data);
+    this.terminate();
+  }
+
+  /** Whitespace beside a CDATA section, a typed value or a reference is part of their text. */
+  private isDroppedWhitespace(preserving: boolean[]): boolean {
+    const { cursor, depth, followsCharacters } = this;
+    const isContent = (op: Op | undefined): boolean =>
+      op !== undefined && (isCharacters(op) || op === Op.Reference);
+    this.followsCharacters = isContent(cursor.op);
+    if (isStart(cursor.op)) preserving[depth + 1] = cursor.preservesSpace() ?? preserving[depth];
+    return (
+      isText(cursor.op) &&
+      !preserving[depth] &&
+      !followsCharacters &&
+      !isContent(cursor.peek()) &&
+      isWhitespace(cursor.text)
+    );
+  }
+}
+
+function isEmpty(typed: TypedValue): boolean {
+  if (typed.value.length > 0) return false;
+  if (typed.type === "custom" && typed.text !== "")
+    refuse("invalid-value", "Fast Infoset cannot hold a custom value with no octets");
+  return true;
+}
