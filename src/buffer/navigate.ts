@@ -41,7 +41,7 @@ export function* treesOf(
 export function countTrees(range: Range): number {
   if (range.kind !== "forest") return 1;
   let count = 0;
-  for (const cursor = Cursor.over(range); cursor.advanceToElement(); cursor.skipToEnd()) count++;
+  for (const cursor = Cursor.over(range); cursor.advanceToElement(); count++) cursor.skipToEnd();
   return count;
 }
 

@@ -34,14 +34,16 @@ export function buildVocabulary(
   return new Vocabulary(uri, Object.fromEntries(census.ranked()));
 }
 
+interface Tally {
+  readonly entry: string | NameEntry;
+  count: number;
+}
+
 /** Counts how often each entry of each table is met. */
 class Census {
   /** For each namespace, the prefixes that the samples give it. */
   readonly prefixes: Map<string, Set<string>> = new Map();
-  private readonly tables: Map<
-    TableName,
-    Map<string, { entry: string | NameEntry; count: number }>
-  > = new Map();
+  private readonly tables: Map<TableName, Map<string, Tally>> = new Map();
 
   sampleHandler(): Handler {
     return {
@@ -114,7 +116,7 @@ class Census {
 
   private count(table: TableName, key: string, entry: string | NameEntry): number {
     let entries = this.tables.get(table);
-    if (entries === undefined) this.tables.set(table, (entries = new Map()));
+    if (entries === undefined) this.tables.set(table, (entries = new Map<string, Tally>()));
     let counted = entries.get(key);
     if (counted === undefined) entries.set(key, (counted = { entry, count: 0 }));
     return ++counted.count;

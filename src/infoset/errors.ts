@@ -85,8 +85,12 @@ const QUOTED_LENGTH = 60;
 
 /** A document's text made fit for a message: short, on one line, with no control characters. */
 export function quote(text: string): string {
-  const shown = text.length > QUOTED_LENGTH ? `${text.slice(0, QUOTED_LENGTH)}…` : text;
-  return JSON.stringify(shown).replace(
+  return escapeForDisplay(text.length > QUOTED_LENGTH ? `${text.slice(0, QUOTED_LENGTH)}…` : text);
+}
+
+/** As a JSON string, in which the controls that JSON lets through are escaped too. */
+export function escapeForDisplay(text: string): string {
+  return JSON.stringify(text).replace(
     /[\x7f-\x9f\u2028\u2029]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );

@@ -56,3 +56,8 @@ function zeroBytes(word: number): number {
 function countFlags(highBits: number): number {
   return Math.imul(highBits >>> 7, Utf8.EachByte) >>> 24;
 }
+
+/** XML 1.0 and 1.1 §2.11. */
+export function normalizeLineEnds(text: string, xml11: boolean): string {
+  return text.replace(xml11 ? /\r[\n\x85]?|[\x85\u2028]/g : /\r\n?/g, "\n");
+}

@@ -5,13 +5,13 @@ import { Char } from "../infoset/characters.js";
 import { isUnplaced, refuse, XmlError } from "../infoset/errors.js";
 import { exceed } from "../infoset/limits.js";
 import { spellingOf } from "../infoset/spellings.js";
-import { normalizeLineEnds, parseDeclaration } from "./declaration.js";
+import { parseDeclaration } from "../infoset/declaration.js";
 import type { Decoder } from "./decoder.js";
 import { readDoctype } from "./doctype.js";
 import type { DocumentState } from "./document-state.js";
 import { DtdText } from "./dtd-text.js";
 import { type Input, Stop } from "./input.js";
-import { LineCounter } from "./lines.js";
+import { LineCounter, normalizeLineEnds } from "./lines.js";
 import { NOT_YET, TokenEnd } from "./token-end.js";
 
 /** Takes in the XML declaration that stands between `start` and `end` (§2.8 [23]). */

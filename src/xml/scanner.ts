@@ -4,7 +4,7 @@ import { Bytes } from "../infoset/bytes.js";
 import { Char } from "../infoset/characters.js";
 import { quote, refuse } from "../infoset/errors.js";
 import { checkTarget, PREDEFINED_ENTITIES } from "../infoset/items.js";
-import { normalizeLineEnds } from "./declaration.js";
+import { normalizeLineEnds } from "./lines.js";
 import type { Decoder } from "./decoder.js";
 import { DocumentState } from "./document-state.js";
 import type { Entity } from "./dtd.js";

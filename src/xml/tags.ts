@@ -13,7 +13,7 @@ import {
 } from "../infoset/namespaces.js";
 import { type Spelling, spellingOf } from "../infoset/spellings.js";
 import { Utf8 } from "../infoset/utf8.js";
-import { normalizeLineEnds } from "./declaration.js";
+import { normalizeLineEnds } from "./lines.js";
 import { type AttributeList, collapseSpaces, COST_OF_A_USE } from "./dtd.js";
 import type { DocumentState } from "./document-state.js";
 import { type Input, Stop, Trait } from "./input.js";

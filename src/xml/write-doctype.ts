@@ -2,7 +2,8 @@ import { Cursor } from "../buffer/cursor.js";
 import { Op } from "../buffer/layout.js";
 import { refuseUnexpanded, rootOf } from "../buffer/navigate.js";
 import { objectsNear, type Range } from "../buffer/store.js";
-import { checkedDoctype, type Doctype, type ExternalName, isXml11 } from "../infoset/items.js";
+import { doctypeBody, identifiersMarkup } from "../infoset/doctype-markup.js";
+import { checkedDoctype, type Doctype, isXml11 } from "../infoset/items.js";
 import { DEFAULT_LIMITS, Expansion } from "../infoset/limits.js";
 import { readDoctype } from "./doctype.js";
 import { checkedSource, Dtd } from "./dtd.js";
@@ -37,7 +38,7 @@ export function doctypeMarkup(range: Range, own: Doctype | undefined): string {
     const declared = dtd.entities.get(name);
     if (declared?.systemId !== undefined && !declared.isUnparsed) continue;
     if (cursor.reference.systemId !== undefined)
-      subset = `<!ENTITY ${name}${identifiersOf(cursor.reference)}>${subset ?? ""}`;
+      subset = `<!ENTITY ${name}${identifiersMarkup(cursor.reference)}>${subset ?? ""}`;
     else if (declared !== undefined || !dtd.allowsUndeclared) {
       refuseUnexpanded(cursor, "There is no DOCTYPE here that would let it be written");
     }
@@ -75,7 +76,7 @@ function readBack(markup: string, { store }: Range): Dtd {
 }
 
 function markupOf(doctype: Doctype, subset: string | undefined): string {
-  return `<!DOCTYPE ${doctype.name}${identifiersOf(doctype)}${subset === undefined ? "" : ` [${subset}]`}>`;
+  return `<!DOCTYPE${doctypeBody(doctype, subset)}>`;
 }
 
 /** Fast Infoset keeps these parts of a DTD, but not its text. */
@@ -84,18 +85,13 @@ function impliedSubset(
   xml11: boolean,
 ): string | undefined {
   const parts = [
-    ...notations.map((notation) => `<!NOTATION ${notation.name}${identifiersOf(notation, true)}>`),
+    ...notations.map(
+      (notation) => `<!NOTATION ${notation.name}${identifiersMarkup(notation, true)}>`,
+    ),
     ...unparsedEntities.map(
-      (entity) => `<!ENTITY ${entity.name}${identifiersOf(entity)} NDATA ${entity.notation}>`,
+      (entity) => `<!ENTITY ${entity.name}${identifiersMarkup(entity)} NDATA ${entity.notation}>`,
     ),
     ...processingInstructions.map(({ target, data }) => instructionMarkup(target, data, xml11)),
   ];
   return parts.length === 0 ? undefined : parts.join("");
-}
-
-/** Only a notation may have a public identifier alone. Elsewhere an empty system one must follow. */
-function identifiersOf({ publicId, systemId }: ExternalName, isNotation: boolean = false): string {
-  const system = systemId?.includes('"') === true ? ` '${systemId}'` : ` "${systemId ?? ""}"`;
-  if (publicId === undefined) return systemId === undefined ? "" : ` SYSTEM${system}`;
-  return ` PUBLIC "${publicId}"${isNotation && systemId === undefined ? "" : system}`;
 }

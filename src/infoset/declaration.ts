@@ -1,5 +1,5 @@
-import { quote, refuse } from "../infoset/errors.js";
-import { checkedInfo, type DocumentInfo } from "../infoset/items.js";
+import { quote, refuse } from "./errors.js";
+import { checkedInfo, type DocumentInfo } from "./items.js";
 
 const SPACE = "[ \\t\\r\\n]";
 const part = (name: string): string => `(?:${SPACE}+${name}${SPACE}*=${SPACE}*("[^"]*"|'[^']*'))?`;
@@ -34,9 +34,4 @@ export function parseDeclaration(text: string): DocumentInfo {
   if (known.size >= MOST_KNOWN) known.clear();
   if (text.length <= LONGEST_KNOWN) known.set(text, info);
   return info;
-}
-
-/** XML 1.0 and 1.1 §2.11. */
-export function normalizeLineEnds(text: string, xml11: boolean): string {
-  return text.replace(xml11 ? /\r[\n\x85]?|[\x85\u2028]/g : /\r\n?/g, "\n");
 }

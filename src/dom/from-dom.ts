@@ -1,0 +1,162 @@
+import { Assembler } from "../buffer/assembler.js";
+import type { AttributeEntry, NameInit } from "../buffer/start-tag.js";
+import type { BufferKind } from "../buffer/store.js";
+import { bufferOf, type XmlBuffer } from "../buffer/xml-buffer.js";
+import { isWhitespace } from "../infoset/characters.js";
+import { quote, refuse } from "../infoset/errors.js";
+import { checkedInfo, type DocumentInfo, isXml11 } from "../infoset/items.js";
+import { type Binding, declaredPrefix } from "../infoset/names.js";
+import { checkedBinding } from "../infoset/namespaces.js";
+import { parseDeclaration } from "../infoset/declaration.js";
+import { Scope } from "../infoset/scope.js";
+import {
+  documentOf,
+  type DomDoctype,
+  type DomElement,
+  type DomName,
+  type DomNode,
+  NodeType,
+} from "./nodes.js";
+
+const KINDS: ReadonlyMap<number, BufferKind> = new Map([
+  [NodeType.Document, "document"],
+  [NodeType.Element, "element"],
+  [NodeType.Fragment, "forest"],
+]);
+
+/**
+ * Captures a DOM document, element or fragment, in linear time. An element brings its ancestors'
+ * namespaces, and missing declarations are added. The buffer keeps nothing of the DOM alive.
+ */
+export function fromDom(node: DomNode): XmlBuffer {
+  const kind = KINDS.get(node.nodeType);
+  if (kind === undefined)
+    throw new TypeError("fromDom takes a document, an element or a document fragment");
+  const info = infoOf(node);
+  const assembler = new Assembler(
+    { info, systemId: undefined },
+    inheritedScope(node, isXml11(info)),
+  );
+  if (kind === "element") writeTree(node, assembler);
+  for (
+    let child = kind === "element" ? null : node.firstChild;
+    child !== null;
+    child = child.nextSibling
+  ) {
+    // xmldom keeps the declaration, and the whitespace around the root, as nodes.
+    const isLayout = child.nodeType === NodeType.Text && isWhitespace(child.nodeValue ?? "");
+    if (kind === "forest" || !(isLayout || isDeclaration(child))) writeTree(child, assembler);
+  }
+  return bufferOf(assembler.finish(kind));
+}
+
+function isDeclaration(node: DomNode | null | undefined): node is DomNode {
+  return (
+    node?.nodeType === NodeType.Instruction &&
+    node.nodeName === "xml" &&
+    node.parentNode?.firstChild === node
+  );
+}
+
+function infoOf(node: DomNode): DocumentInfo {
+  const document = documentOf(node);
+  const first = document?.firstChild;
+  if (isDeclaration(first)) return parseDeclaration(`<?xml ${first.nodeValue ?? ""}?>`);
+  return checkedInfo({ version: document?.xmlVersion === "1.1" ? "1.1" : undefined });
+}
+
+/** The nearest ancestor wins, whether it declares a prefix or only uses it. */
+function inheritedScope(node: DomNode, xml11: boolean): Scope | undefined {
+  let scope: Scope | undefined;
+  const ancestors: DomElement[] = [];
+  for (let up = node.parentNode; up?.nodeType === NodeType.Element; up = up.parentNode)
+    ancestors.push(up as DomElement);
+  for (const ancestor of ancestors.reverse()) {
+    const bindings: Binding[] = [];
+    for (const attribute of Array.from(ancestor.attributes)) {
+      const declared = declaredPrefix(attribute.nodeName);
+      const prefix = declared ?? attribute.prefix;
+      const uri = declared === undefined ? attribute.namespaceURI : attribute.value;
+      if (typeof prefix === "string" && typeof uri === "string")
+        bindings.push(checkedBinding(prefix, uri, xml11));
+    }
+    if (ancestor.namespaceURI)
+      bindings.push(checkedBinding(ancestor.prefix ?? "", ancestor.namespaceURI, xml11));
+    scope = Scope.extend(scope, bindings);
+  }
+  return scope;
+}
+
+function writeTree(top: DomNode, assembler: Assembler): void {
+  for (let node = top; ;) {
+    writeNode(node, assembler);
+    if (node.nodeType === NodeType.Element && node.firstChild !== null) {
+      node = node.firstChild;
+      continue;
+    }
+    if (node.nodeType === NodeType.Element) assembler.end();
+    while (node !== top && node.nextSibling === null) {
+      node = node.parentNode as DomNode;
+      assembler.end();
+    }
+    if (node === top) return;
+    node = node.nextSibling as DomNode;
+  }
+}
+
+function writeNode(node: DomNode, assembler: Assembler): void {
+  const value = node.nodeValue ?? "";
+  switch (node.nodeType) {
+    case NodeType.Element:
+      assembler.start(nameOf(node), Array.from((node as DomElement).attributes, entryOf));
+      break;
+    case NodeType.Text:
+      assembler.text(value);
+      break;
+    case NodeType.CData:
+      assembler.cdata(value);
+      break;
+    case NodeType.Comment:
+      assembler.comment(value);
+      break;
+    case NodeType.Instruction:
+      assembler.instruction(node.nodeName, value);
+      break;
+    case NodeType.EntityReference:
+      assembler.reference({ name: node.nodeName });
+      break;
+    case NodeType.Doctype: {
+      const { name, publicId, systemId, internalSubset } = node as DomDoctype;
+      assembler.doctype({
+        name,
+        publicId: identifier(publicId),
+        systemId: identifier(systemId),
+        internalSubset: internalSubset || undefined,
+      });
+      break;
+    }
+    default:
+      refuse("invalid-structure", `XML cannot hold the node ${quote(node.nodeName)} here`);
+  }
+}
+
+/** A node made without a namespace-aware method has its whole name as its local name. */
+function nameOf({ nodeName, namespaceURI, prefix, localName }: DomName): NameInit {
+  const local = localName ?? nodeName;
+  if (!namespaceURI && local.includes(":")) return local;
+  return { namespaceURI: namespaceURI ?? "", prefix: prefix ?? "", localName: local };
+}
+
+function entryOf(attribute: DomName & { readonly value: string }): AttributeEntry {
+  const isDeclaration = declaredPrefix(attribute.nodeName) !== undefined;
+  return {
+    name: isDeclaration ? attribute.nodeName : nameOf(attribute),
+    value: attribute.value,
+    flags: 0,
+  };
+}
+
+/** The DOM has `""` for an absent identifier, and xmldom leaves the quotes on. */
+function identifier(value: string | null | undefined): string | undefined {
+  return value ? value.replace(/^(["'])(.*)\1$/s, "$2") : undefined;
+}

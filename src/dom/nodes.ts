@@ -1,0 +1,66 @@
+/** The parts of the DOM Standard that are used, so that any implementation will do. */
+
+/** Any DOM node: a browser's, @xmldom/xmldom's or slimdom's. */
+export interface DomNode {
+  readonly nodeType: number;
+  readonly nodeName: string;
+  readonly nodeValue: string | null;
+  readonly parentNode: DomNode | null;
+  readonly firstChild: DomNode | null;
+  readonly nextSibling: DomNode | null;
+}
+
+export const enum NodeType {
+  Element = 1,
+  Text = 3,
+  CData = 4,
+  EntityReference = 5,
+  Instruction = 7,
+  Comment = 8,
+  Document = 9,
+  Doctype = 10,
+  Fragment = 11,
+}
+
+export interface DomName {
+  readonly nodeName: string;
+  readonly namespaceURI?: string | null;
+  readonly prefix?: string | null;
+  readonly localName?: string | null;
+}
+
+export interface DomElement extends DomNode, DomName {
+  readonly attributes: ArrayLike<DomName & { readonly value: string }>;
+  setAttributeNS(namespaceURI: string | null, qualifiedName: string, value: string): void;
+}
+
+export interface DomDoctype extends DomNode {
+  readonly name: string;
+  readonly publicId?: string | null;
+  readonly systemId?: string | null;
+  readonly internalSubset?: string | null;
+}
+
+export interface DomParent extends DomNode {
+  readonly ownerDocument: DomDocument | null;
+  appendChild(node: DomNode): unknown;
+}
+
+export interface DomDocument extends DomParent {
+  readonly contentType?: string;
+  readonly xmlVersion?: string | null;
+  readonly implementation: {
+    createDocumentType(name: string, publicId: string, systemId: string): DomNode;
+  };
+  createElementNS(namespaceURI: string | null, qualifiedName: string): DomElement & DomParent;
+  createTextNode(data: string): DomNode;
+  createCDATASection(data: string): DomNode;
+  createComment(data: string): DomNode;
+  createProcessingInstruction(target: string, data: string): DomNode;
+}
+
+export function documentOf(node: DomNode): DomDocument | null {
+  return node.nodeType === NodeType.Document
+    ? (node as DomDocument)
+    : (node as DomParent).ownerDocument;
+}

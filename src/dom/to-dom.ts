@@ -1,0 +1,83 @@
+import { fitsDocument } from "../buffer/navigate.js";
+import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
+import { quote, refuse } from "../infoset/errors.js";
+import type { Handler } from "../infoset/handler.js";
+import { declarationName, XMLNS_NAMESPACE } from "../infoset/names.js";
+import { documentOf, type DomDocument, type DomNode, type DomParent, NodeType } from "./nodes.js";
+
+/** The type of a parent's children in its own DOM. */
+export type ChildOf<Parent extends DomNode> = NonNullable<Parent["firstChild"]>;
+
+/**
+ * Appends a buffer's content to a DOM document, element or fragment, and returns the nodes added.
+ * It takes linear time, and adds nothing if it fails. Only a document receives the DOCTYPE.
+ */
+export function toDom<Parent extends DomNode>(
+  buffer: XmlBuffer,
+  parent: Parent,
+): ChildOf<Parent>[] {
+  const range = rangeOf(buffer);
+  const isDocument = parent.nodeType === NodeType.Document;
+  const document = documentOf(parent);
+  if (
+    !document ||
+    !(isDocument || parent.nodeType === NodeType.Element || parent.nodeType === NodeType.Fragment)
+  ) {
+    throw new TypeError("toDom appends to a document, an element or a document fragment");
+  }
+  if (isDocument && !fitsDocument(range)) {
+    throw new TypeError(
+      "A DOM document has one root and no text: append a forest to an element or a fragment",
+    );
+  }
+  if (isDocument && hasChild(parent, NodeType.Element))
+    throw new TypeError("The DOM document already has a root");
+  const nodes: DomNode[] = [];
+  buffer.replay(nodeMaker(document, nodes, isDocument && !hasChild(parent, NodeType.Doctype)));
+  for (const node of nodes) (parent as Parent & DomParent).appendChild(node);
+  return nodes as ChildOf<Parent>[];
+}
+
+function hasChild(parent: DomNode, type: NodeType): boolean {
+  let child = parent.firstChild;
+  while (child !== null && child.nodeType !== type) child = child.nextSibling;
+  return child !== null;
+}
+
+/** An element joins its parent at its end, while the parent has no ancestors for the DOM to search. */
+function nodeMaker(document: DomDocument, top: DomNode[], takesDoctype: boolean): Handler {
+  const open: DomParent[] = [];
+  const declarations: [prefix: string, uri: string][] = [];
+  const add = (node: DomNode): unknown =>
+    open.length === 0 ? top.push(node) : open[open.length - 1].appendChild(node);
+  return {
+    doctype: ({ name, publicId = "", systemId = "" }) =>
+      takesDoctype && add(document.implementation.createDocumentType(name, publicId, systemId)),
+    startPrefixMapping: (prefix, uri) => declarations.push([prefix, uri]),
+    startElement(name, attributes): void {
+      const element = document.createElementNS(name.namespaceURI || null, name.qualifiedName);
+      for (const [prefix, uri] of declarations.splice(0))
+        element.setAttributeNS(XMLNS_NAMESPACE, declarationName(prefix), uri);
+      for (let index = 0; index < attributes.length; index++) {
+        const { namespaceURI, qualifiedName } = attributes.name(index);
+        element.setAttributeNS(namespaceURI || null, qualifiedName, attributes.value(index));
+      }
+      open.push(element);
+    },
+    endElement: () => add(open.pop() as DomParent),
+    text: (value) => add(document.createTextNode(value)),
+    cdata(value): void {
+      // An HTML document has no CDATA sections, and in no document can one hold its own end.
+      if (document.contentType === "text/html") add(document.createTextNode(value));
+      else for (const part of value.split(/(?<=\]\])(?=>)/)) add(document.createCDATASection(part));
+    },
+    comment: (value) => add(document.createComment(value)),
+    processingInstruction: (target, data) =>
+      add(document.createProcessingInstruction(target, data)),
+    entityReference: ({ name }) =>
+      refuse(
+        "unexpanded-entity",
+        `The entity ${quote(name)} was not expanded, and the DOM has no node for that`,
+      ),
+  };
+}

@@ -1,0 +1,103 @@
+import type { XmlBuilder } from "../buffer/builder.js";
+import type { NameInit } from "../buffer/start-tag.js";
+import { isWhitespace } from "../infoset/characters.js";
+import { parseDeclaration } from "../infoset/declaration.js";
+import { quote, refuse } from "../infoset/errors.js";
+import type { DoctypeInit } from "../infoset/items.js";
+import { declaredPrefix } from "../infoset/names.js";
+
+/** A saxes parser, or a sax parser or stream. */
+export type SaxParser = { on(event: never, listener: never): unknown } | { onopentag: unknown };
+
+/** A tag or an attribute. It has the three optional parts if the parser tracks namespaces. */
+interface Named {
+  readonly name: string;
+  readonly prefix?: string;
+  readonly local?: string;
+  readonly uri?: string;
+}
+
+interface Tag extends Named {
+  readonly attributes: Readonly<Record<string, string | (Named & { readonly value: string })>>;
+}
+
+/**
+ * Sets a parser's listeners so that what it reads goes into `builder`, which copies and checks it.
+ * The caller drives the parser, deals with its errors, and then calls `builder.finish()`.
+ */
+export function fromSaxParser(parser: SaxParser, builder: XmlBuilder): void {
+  const { opt, _parser: wrapped } = parser as { opt?: { fragment?: boolean }; _parser?: unknown };
+  const isSaxes = "on" in parser && wrapped === undefined;
+  let depth = 0;
+  // sax may cut text and sections anywhere, even between the halves of a character.
+  let text = "";
+  let section = "";
+
+  function on(event: string, listener: (payload: never) => unknown): void {
+    if ("on" in parser) parser.on(event as never, listener as never);
+    else Object.assign(parser, { [`on${event}`]: listener });
+  }
+  /** Listens for an event that ends any text. */
+  function onMarkup(event: string, listener: (payload: never) => unknown): void {
+    on(event, (payload) => {
+      if (depth > 0 || opt?.fragment === true || !isWhitespace(text)) builder.text(text);
+      text = "";
+      listener(payload);
+    });
+  }
+
+  on("text", (value: string) => (text += value));
+  onMarkup("opentag", (tag: Tag) => {
+    const attributes = Object.entries(tag.attributes).map(([name, attribute]) =>
+      typeof attribute === "string"
+        ? { name, value: attribute }
+        : { name: nameOf(attribute), value: attribute.value },
+    );
+    builder.start(nameOf(tag), attributes);
+    depth++;
+  });
+  onMarkup("closetag", () => {
+    builder.end();
+    depth--;
+  });
+  onMarkup("comment", (value: string) => builder.comment(value));
+  onMarkup("doctype", (declaration: string) => builder.doctype(doctypeOf(declaration)));
+  onMarkup(
+    "processinginstruction",
+    ({ target, name, body }: { target?: string; name: string; body: string }) =>
+      name === "xml"
+        ? builder.handler.startDocument(parseDeclaration(`<?xml ${body}?>`))
+        : builder.processingInstruction(target ?? name, body),
+  );
+  onMarkup("end", () => undefined);
+  if (isSaxes) {
+    on("xmldecl", builder.handler.startDocument);
+    onMarkup("cdata", (value: string) => builder.cdata(value));
+  } else {
+    onMarkup("opencdata", () => (section = ""));
+    on("cdata", (value: string) => (section += value));
+    on("closecdata", () => builder.cdata(section));
+  }
+}
+
+function nameOf({ name, prefix, local, uri }: Named): NameInit {
+  const isAsWritten = local === undefined || declaredPrefix(name) !== undefined;
+  return isAsWritten ? name : { prefix, localName: local, namespaceURI: uri };
+}
+
+const LITERAL = `\\s+("[^"]*"|'[^']*')`;
+const DOCTYPE = new RegExp(
+  `^\\s*([^\\s[]+)(?:\\s+(?:SYSTEM|PUBLIC${LITERAL})${LITERAL})?\\s*(?:(\\[.*\\])\\s*)?$`,
+  "s",
+);
+
+/** Both parsers give the text between `<!DOCTYPE` and `>`. */
+function doctypeOf(declaration: string): DoctypeInit {
+  const parts =
+    DOCTYPE.exec(declaration) ??
+    refuse("invalid-doctype", `${quote(declaration)} is not a document type declaration`);
+  const [publicId, systemId, internalSubset] = parts
+    .slice(2)
+    .map((part: string | undefined) => part?.slice(1, -1));
+  return { name: parts[1], publicId, systemId, internalSubset };
+}

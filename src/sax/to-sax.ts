@@ -1,0 +1,153 @@
+import { doctypeBody } from "../infoset/doctype-markup.js";
+import { quote, refuse } from "../infoset/errors.js";
+import { type Attributes, type Handler, STOP } from "../infoset/handler.js";
+import { NO_DECLARATION } from "../infoset/items.js";
+import { declarationName, type QName, XMLNS_NAMESPACE } from "../infoset/names.js";
+
+/** An attribute as saxes gives it with `xmlns: true`. Namespace declarations are among them. */
+export interface SaxAttributeNS {
+  name: string;
+  prefix: string;
+  local: string;
+  uri: string;
+  value: string;
+}
+
+/** A tag as saxes gives it by default. */
+export interface SaxTag {
+  name: string;
+  attributes: Record<string, string>;
+  /** True for any empty element: the infoset does not say how one was spelled. */
+  isSelfClosing: boolean;
+}
+
+/** A tag as saxes gives it with `xmlns: true`. */
+export interface SaxTagNS extends Omit<SaxTag, "attributes"> {
+  prefix: string;
+  local: string;
+  uri: string;
+  attributes: Record<string, SaxAttributeNS>;
+  /** What this tag declares. */
+  ns: Record<string, string>;
+}
+
+/** Listeners under the names of saxes's events. All that they receive is theirs to keep. */
+export interface SaxListeners<Tag = SaxTag, Attribute = { name: string; value: string }> {
+  xmldecl?(declaration: { version?: string; encoding?: string; standalone?: string }): unknown;
+  doctype?(declaration: string): unknown;
+  opentagstart?(tag: Tag): unknown;
+  attribute?(attribute: Attribute): unknown;
+  opentag?(tag: Tag): unknown;
+  closetag?(tag: Tag): unknown;
+  text?(text: string): unknown;
+  cdata?(text: string): unknown;
+  comment?(text: string): unknown;
+  processinginstruction?(instruction: { target: string; body: string }): unknown;
+  end?(): unknown;
+}
+
+/** A handler that calls saxes listeners, for one replay at a time. It allocates as saxes does. */
+export function toSaxEvents(listeners: SaxListeners, options?: { readonly xmlns?: false }): Handler;
+export function toSaxEvents(
+  listeners: SaxListeners<SaxTagNS, SaxAttributeNS>,
+  options: { readonly xmlns: true },
+): Handler;
+export function toSaxEvents(
+  listeners: SaxListeners<never, never>,
+  options?: { readonly xmlns?: boolean },
+): Handler {
+  const on = listeners as SaxListeners<AnyTag, object>;
+  const xmlns = options?.xmlns === true;
+  const open: AnyTag[] = [];
+  let declarations: [prefix: string, uri: string][] = [];
+  /** The last start tag. Whether it is self-closing shows only at the next event. */
+  let unannounced: AnyTag | undefined;
+
+  /** Announces any waiting start tag, then runs `send`. Either can stop the replay. */
+  function after(send: () => unknown, isEmpty: boolean = false): unknown {
+    const tag = unannounced;
+    unannounced = undefined;
+    if (tag === undefined) return send();
+    tag.isSelfClosing = isEmpty;
+    return on.opentag?.(tag) === STOP ? STOP : send();
+  }
+
+  function start(name: QName, attributes: Attributes): void {
+    const tag = {
+      name: name.qualifiedName,
+      attributes: dictionary(),
+      ...(xmlns && { ns: dictionary() }),
+    } as AnyTag;
+    on.opentagstart?.(tag);
+    for (const attribute of attributesOf(declarations, attributes)) {
+      const { name, prefix, local, value } = attribute;
+      on.attribute?.(xmlns ? { name, prefix, local, value } : { name, value });
+      tag.attributes[name] = xmlns ? attribute : value;
+    }
+    if (xmlns) {
+      Object.assign(tag, { prefix: name.prefix, local: name.localName, uri: name.namespaceURI });
+      for (const [prefix, uri] of declarations) (tag as SaxTagNS).ns[prefix] = uri;
+    }
+    declarations = [];
+    open.push((unannounced = tag));
+  }
+
+  return {
+    startDocument(info): unknown {
+      open.length = declarations.length = 0;
+      unannounced = undefined;
+      if (info === NO_DECLARATION) return undefined;
+      const standalone = info.standalone === undefined ? undefined : info.standalone ? "yes" : "no";
+      return on.xmldecl?.({ version: info.version, encoding: info.encoding, standalone });
+    },
+    endDocument: () => on.end?.(),
+    doctype: (doctype) => on.doctype?.(doctypeBody(doctype, doctype.internalSubset)),
+    startPrefixMapping: (prefix, uri) => declarations.push([prefix, uri]),
+    startElement: (name, attributes) => after(() => start(name, attributes)),
+    endElement(): unknown {
+      const tag = open.pop() as AnyTag;
+      return after(() => on.closetag?.(tag), true);
+    },
+    text: (value) => after(() => on.text?.(value)),
+    cdata: (value) => after(() => on.cdata?.(value)),
+    comment: (value) => after(() => on.comment?.(value)),
+    processingInstruction: (target, body) =>
+      after(() => on.processinginstruction?.({ target, body })),
+    entityReference: ({ name }) =>
+      refuse(
+        "unexpanded-entity",
+        `The entity ${quote(name)} was not expanded, and saxes has no event for that`,
+      ),
+  };
+}
+
+type AnyTag = SaxTag | SaxTagNS;
+
+/** With no prototype, `__proto__` is a name like any other. */
+function dictionary(): object {
+  return Object.create(null) as object;
+}
+
+function attributesOf(
+  declarations: readonly (readonly [string, string])[],
+  attributes: Attributes,
+): SaxAttributeNS[] {
+  const all = declarations.map(([prefix, value]) => ({
+    name: declarationName(prefix),
+    prefix: prefix === "" ? "" : "xmlns",
+    local: prefix || "xmlns",
+    value,
+    uri: XMLNS_NAMESPACE,
+  }));
+  for (let index = 0; index < attributes.length; index++) {
+    const { qualifiedName, prefix, localName, namespaceURI } = attributes.name(index);
+    all.push({
+      name: qualifiedName,
+      prefix,
+      local: localName,
+      value: attributes.value(index),
+      uri: namespaceURI,
+    });
+  }
+  return all;
+}
