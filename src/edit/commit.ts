@@ -1,0 +1,208 @@
+import { Assembler } from "../buffer/assembler.js";
+import { copyEvents } from "../buffer/copy.js";
+import { Cursor } from "../buffer/cursor.js";
+import { rootOf, fitsDocument } from "../buffer/navigate.js";
+import type { AttributeEntry } from "../buffer/start-tag.js";
+import { endOfElement, type Range, type Store } from "../buffer/store.js";
+import { rangeOf, XmlBuffer } from "../buffer/xml-buffer.js";
+import { refuse } from "../infoset/errors.js";
+import { isXml11 } from "../infoset/items.js";
+import { declarationName } from "../infoset/names.js";
+import { entriesOf, type NamespaceMap } from "../infoset/namespaces.js";
+import type { Scope } from "../infoset/scope.js";
+import { nameToWrite } from "./helpers.js";
+import { attributeFlags } from "./materialize.js";
+import type { ElementNode, NamespaceNode, XmlNode } from "./nodes.js";
+import { elementOrigin, intactOrigin, type NodeOrigin } from "./origin.js";
+
+/** Writes the nodes that replace the content of `base`. */
+export function commit(base: Range, nodes: readonly XmlNode[]): Range {
+  checkList(nodes, "children");
+  const doctypeAt = nodes.findLastIndex((node) => node.type === "doctype");
+  const isMisplaced = nodes
+    .slice(0, Math.max(doctypeAt, 0))
+    .some((node) => node.type !== "comment" && node.type !== "processingInstruction");
+  if (doctypeAt >= 0 && (base.kind !== "document" || isMisplaced)) {
+    refuse("invalid-structure", "A DOCTYPE is allowed once, before a document's root element");
+  }
+  const assembler = new Assembler(base.store, base.scope);
+  new TreeWriter(assembler).write(nodes);
+  const result = assembler.finish(base.kind === "document" ? "document" : "forest");
+  if (base.kind !== "element" || !fitsDocument(result)) return result;
+  // A mark stays a mark for as long as it is one element with nothing beside it.
+  const root = rootOf(result);
+  return root.start === result.start && root.end === result.end ? root : result;
+}
+
+interface Frame {
+  readonly element: ElementNode | undefined;
+  readonly nodes: readonly XmlNode[];
+  next: number;
+  /** Set if the start tag was copied from there, so that the end tag can be too. */
+  readonly copiedFrom: NodeOrigin | undefined;
+  /** A scope whose content is known to need no declarations here. Null until one is. */
+  fittingScope: Scope | undefined | null;
+}
+
+/** Copies what is intact as ranges, joining neighbours, and writes the rest with every check. */
+class TreeWriter {
+  private readonly assembler: Assembler;
+  private readonly frames: Frame[] = [];
+  private readonly open: Set<ElementNode | undefined> = new Set();
+  // The range that is waiting to be copied.
+  private store: Store | undefined = undefined;
+  private start: number = 0;
+  private end: number = 0;
+
+  constructor(assembler: Assembler) {
+    this.assembler = assembler;
+  }
+
+  write(nodes: readonly XmlNode[]): void {
+    const { frames } = this;
+    frames.push({ element: undefined, nodes, next: 0, copiedFrom: undefined, fittingScope: null });
+    for (let frame = frames.at(-1); frame !== undefined; frame = frames.at(-1)) {
+      if (frame.next < frame.nodes.length) this.writeNode(frame.nodes[frame.next++], frame);
+      else this.close(frame);
+    }
+    this.flush();
+  }
+
+  private writeNode(node: XmlNode, frame: Frame): void {
+    const origin = intactOrigin(node);
+    const isNestedDoctype =
+      origin !== undefined && node.type === "doctype" && frame.element !== undefined;
+    if (origin === undefined || isNestedDoctype) this.writeChanged(node, frame);
+    else if (this.fits(origin, frame)) this.copy(origin.store, origin.start, origin.end);
+    else if (node.type === "element") this.flush().append(origin);
+    else this.writeChanged(node, frame);
+  }
+
+  /** Whether events from this origin mean the same here as they did there. */
+  private fits({ store, scope, kind }: NodeOrigin, frame: Frame): boolean {
+    if (store.info !== this.assembler.info && isXml11(store.info) !== isXml11(this.assembler.info))
+      return false;
+    if (kind !== "element" || scope === frame.fittingScope) return true;
+    if (this.assembler.missingBindings(scope).length > 0) return false;
+    frame.fittingScope = scope;
+    return true;
+  }
+
+  private writeChanged(node: XmlNode, frame: Frame): void {
+    if (node.type === "element") this.openElement(node, frame);
+    else writeLeaf(node, this.flush());
+  }
+
+  private openElement(element: ElementNode, frame: Frame): void {
+    const { children = [] } = element as Partial<ElementNode>;
+    checkList(children, "children");
+    if (this.open.has(element)) refuse("invalid-structure", "An element cannot contain itself");
+    this.open.add(element);
+    const origin = elementOrigin(element);
+    const isCopied =
+      origin !== undefined &&
+      hasSameTag(element, origin.node as ElementNode) &&
+      this.fits(origin, frame);
+    if (isCopied) {
+      const tag = Cursor.on(origin.store, origin.start);
+      this.copy(origin.store, origin.start, tag.nextPosition);
+      this.assembler.enter(tag.name, tag.bindings);
+    } else {
+      this.flush().start(nameToWrite(element.name), this.entriesOf(element, origin));
+    }
+    this.frames.push({
+      element,
+      nodes: children,
+      next: 0,
+      copiedFrom: isCopied ? origin : undefined,
+      fittingScope: null,
+    });
+  }
+
+  /** The element's declarations, those it inherited where it came from, and its attributes. */
+  private entriesOf(element: ElementNode, origin: NodeOrigin | undefined): AttributeEntry[] {
+    const { attributes = [], namespaces = [], name } = element as Partial<ElementNode>;
+    checkList(attributes, "attributes");
+    const declared = new Map<string, string>();
+    for (const { qname } of origin === undefined
+      ? []
+      : this.assembler.missingBindings(origin.scope)) {
+      const isRebound = qname.prefix === name?.prefix && qname.namespaceURI !== name.namespaceURI;
+      if (!isRebound) declared.set(qname.prefix, qname.namespaceURI);
+    }
+    const own = pairsOf(namespaces);
+    for (const [prefix] of own) declared.delete(prefix);
+    return [
+      ...[...declared, ...own].map(([prefix, uri]) => ({
+        name: declarationName(prefix),
+        value: uri,
+        flags: 0,
+      })),
+      ...attributes.map((attribute) => ({
+        name: nameToWrite(attribute.name),
+        value: attribute.value,
+        flags: attributeFlags.get(attribute) ?? 0,
+      })),
+    ];
+  }
+
+  private close({ element, copiedFrom }: Frame): void {
+    this.frames.pop();
+    this.open.delete(element);
+    if (copiedFrom !== undefined) {
+      this.copy(copiedFrom.store, endOfElement(copiedFrom.store, copiedFrom.start), copiedFrom.end);
+      this.assembler.leave();
+    } else if (element !== undefined) {
+      this.flush().end();
+    }
+  }
+
+  private copy(store: Store, start: number, end: number): void {
+    if (store !== this.store || start !== this.end) {
+      this.flush();
+      this.store = store;
+      this.start = start;
+    }
+    this.end = end;
+  }
+
+  /** Copies the waiting range, after which the assembler can be written to. */
+  private flush(): Assembler {
+    if (this.store !== undefined)
+      copyEvents(this.assembler.writer, this.store, this.start, this.end);
+    this.store = undefined;
+    return this.assembler;
+  }
+}
+
+function writeLeaf(node: Exclude<XmlNode, ElementNode> | XmlBuffer, assembler: Assembler): void {
+  if (node instanceof XmlBuffer) assembler.append(rangeOf(node));
+  else if (node.type === "text") assembler.text(node.value);
+  else if (node.type === "cdata") assembler.cdata(node.value);
+  else if (node.type === "comment") assembler.comment(node.value);
+  else if (node.type === "typedValue") assembler.typedValue(node.value);
+  else if (node.type === "processingInstruction") assembler.instruction(node.target, node.data);
+  else if (node.type === "entityReference") assembler.reference(node.reference);
+  else if ((node.type as unknown) === "doctype") assembler.doctype(node.doctype);
+  else
+    throw new TypeError("A draft can hold only nodes with a known type: see element() and graft()");
+}
+
+export function hasSameTag(left: ElementNode, right: ElementNode): boolean {
+  return (
+    left.name === right.name &&
+    left.attributes === right.attributes &&
+    left.namespaces === right.namespaces
+  );
+}
+
+function pairsOf(
+  namespaces: readonly NamespaceNode[] | NamespaceMap,
+): (readonly [string, string])[] {
+  if (!Array.isArray(namespaces)) return [...entriesOf(namespaces as NamespaceMap)];
+  return (namespaces as readonly NamespaceNode[]).map(({ prefix, uri }) => [prefix, uri]);
+}
+
+function checkList(list: unknown, what: string): void {
+  if (!Array.isArray(list)) throw new TypeError(`${what} must be an array`);
+}

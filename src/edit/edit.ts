@@ -1,0 +1,54 @@
+import { Immer } from "immer";
+import type { Range } from "../buffer/store.js";
+import { bufferOf, rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
+import { isThenable } from "../infoset/handler.js";
+import { commit } from "./commit.js";
+import { nodesOf } from "./materialize.js";
+import type { XmlDraft, XmlNode } from "./nodes.js";
+import { type Patch, patched, patchesBetween } from "./patches.js";
+
+/** Changes the draft in place, and at once. What it returns is ignored. */
+export type Recipe = (draft: XmlDraft) => unknown;
+
+// Private, so that an application's own immer settings and ours stay apart. The edited tree is
+// thrown away, so freezing it would only freeze the caller's own objects.
+const immer = new Immer({ autoFreeze: false });
+
+/**
+ * A new buffer with the recipe's changes, or the same buffer if there were none. The cost is that of
+ * the nodes that are read and the fragments that change; all other fragments are shared.
+ */
+export function edit(buffer: XmlBuffer, recipe: Recipe): XmlBuffer {
+  const range = rangeOf(buffer);
+  const { before, edited } = run(range, recipe);
+  return edited === before ? buffer : bufferOf(commit(range, edited));
+}
+
+/** As `edit`, with the patches that redo and undo it. It also reads the changed levels of the result. */
+export function editWithPatches(
+  buffer: XmlBuffer,
+  recipe: Recipe,
+): [result: XmlBuffer, patches: Patch[], inversePatches: Patch[]] {
+  const range = rangeOf(buffer);
+  const { before, edited } = run(range, recipe);
+  if (edited === before) return [buffer, [], []];
+  const result = commit(range, edited);
+  return [bufferOf(result), ...patchesBetween(before, edited, nodesOf(result))];
+}
+
+/** A new buffer with patches applied in order, at the cost of an `edit`. They are left unchanged. */
+export function applyPatches(buffer: XmlBuffer, patches: readonly Patch[]): XmlBuffer {
+  const range = rangeOf(buffer);
+  return patches.length === 0 ? buffer : bufferOf(commit(range, patched(nodesOf(range), patches)));
+}
+
+function run(
+  range: Range,
+  recipe: Recipe,
+): { before: readonly XmlNode[]; edited: readonly XmlNode[] } {
+  const before = nodesOf(range);
+  const { children } = immer.produce({ children: before }, (draft: XmlDraft) => {
+    if (isThenable(recipe(draft))) throw new TypeError("A recipe cannot be asynchronous");
+  });
+  return { before, edited: children };
+}

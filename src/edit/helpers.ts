@@ -1,0 +1,83 @@
+import { type NameInit, partsOf } from "../buffer/start-tag.js";
+import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
+import { requireString } from "../infoset/errors.js";
+import { hasName, type QName, splitName } from "../infoset/names.js";
+import type { TypedValue } from "../infoset/typed-value.js";
+import { nodesOf } from "./materialize.js";
+import type { AttributeNode, ElementNode, XmlNode } from "./nodes.js";
+
+/** Names that were given as strings. Their namespace is whatever their prefix means where they end up. */
+const unresolved = new WeakSet<QName>();
+
+function qnameOf(name: NameInit): QName {
+  if (typeof name !== "string") return Object.freeze(partsOf(name));
+  const [prefix, localName] = splitName(name);
+  const qname = Object.freeze({ namespaceURI: "", prefix, localName, qualifiedName: name });
+  unresolved.add(qname);
+  return qname;
+}
+
+export function nameToWrite(name: QName): NameInit {
+  return unresolved.has(name) ? name.qualifiedName : name;
+}
+
+/**
+ * A new element for a draft. A name given as a string is read in the scope where the element ends
+ * up, an attribute named `xmlns…` is a declaration, and a string among the children is text.
+ */
+export function element(
+  name: NameInit,
+  attributes: Readonly<Record<string, string | TypedValue>> = {},
+  children: string | Iterable<XmlNode | string> = [],
+): ElementNode {
+  return {
+    type: "element",
+    name: qnameOf(name),
+    attributes: Object.entries(attributes).map(([key, value]) => ({ name: qnameOf(key), value })),
+    namespaces: [],
+    children: Array.from(typeof children === "string" ? [children] : children, (child) =>
+      typeof child === "string" ? { type: "text", value: child } : child,
+    ),
+  };
+}
+
+/**
+ * A buffer's content, less any DOCTYPE, as frozen nodes to put in a draft. They keep their
+ * namespaces, are copied as ranges, and last for good. To change them, `edit` the buffer first.
+ */
+export function graft(buffer: XmlBuffer): XmlNode[] {
+  return nodesOf(rangeOf(buffer)).filter((node) => node.type !== "doctype");
+}
+
+function indexOfAttribute(attributes: readonly AttributeNode[], name: NameInit): number {
+  if (typeof name === "string")
+    return attributes.findIndex((attribute) => attribute.name.qualifiedName === name);
+  return attributes.findIndex((attribute) =>
+    hasName(attribute.name, name.localName, name.namespaceURI ?? ""),
+  );
+}
+
+/** Sets or adds an attribute or, given undefined, removes it. Searches the element's attributes. */
+export function setAttribute(
+  target: ElementNode,
+  name: NameInit,
+  value: string | TypedValue | undefined,
+): void {
+  const { attributes } = target;
+  const index = indexOfAttribute(attributes, name);
+  if (value === undefined) {
+    if (index >= 0) attributes.splice(index, 1);
+  } else if (index >= 0) {
+    attributes[index].value = value;
+  } else {
+    attributes.push({ name: qnameOf(name), value });
+  }
+}
+
+/** Replaces all that is inside an element with text. */
+export function setText(target: ElementNode, value: string): void {
+  requireString(value, "Text");
+  const { children } = target;
+  if (children.length === 1 && children[0].type === "text") children[0].value = value;
+  else if (children.length > 0 || value !== "") target.children = [{ type: "text", value }];
+}

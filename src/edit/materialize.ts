@@ -1,0 +1,92 @@
+import { Cursor } from "../buffer/cursor.js";
+import { isStart, Op } from "../buffer/layout.js";
+import { contentOf } from "../buffer/navigate.js";
+import type { Range } from "../buffer/store.js";
+import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
+import type { AttributeNode, ElementNode, NamespaceNode, XmlNode } from "./nodes.js";
+import { intactOrigin, type NodeOrigin, trace } from "./origin.js";
+
+/** The declared type and defaulted flag of the few attributes that have them. */
+export const attributeFlags: WeakMap<AttributeNode, number> = new WeakMap();
+
+/** Frozen nodes for the top level of a range. Nothing below it is read. */
+export function nodesOf(range: Range): XmlNode[] {
+  const { store, scope } = range;
+  const nodes: XmlNode[] = [];
+  for (const cursor = Cursor.over(range); cursor.advance();) {
+    const isElement = isStart(cursor.op);
+    const kind: Range["kind"] = isElement ? "element" : "forest";
+    const origin = {
+      kind,
+      store,
+      start: cursor.position,
+      end: 0,
+      scope,
+      node: undefined as XmlNode | undefined,
+      children: undefined,
+    };
+    const node = isElement ? elementAt(cursor, origin) : leafAt(cursor);
+    if (isElement) cursor.skipToEnd();
+    origin.end = cursor.nextPosition;
+    nodes.push((origin.node = trace(node, origin)));
+  }
+  return Object.freeze(nodes) as XmlNode[];
+}
+
+/** immer drafts only own properties, and needs each read of one to give the same value. */
+const LAZY_CHILDREN: PropertyDescriptor = {
+  enumerable: true,
+  get(this: ElementNode): XmlNode[] {
+    const origin = intactOrigin(this) as NodeOrigin;
+    return (origin.children ??= nodesOf(contentOf(origin)));
+  },
+};
+
+function elementAt(cursor: Cursor, origin: NodeOrigin): ElementNode {
+  const attributes: AttributeNode[] = [];
+  for (let index = 0; index < cursor.attributeCount; index++) {
+    const typed = cursor.fragment.typed(cursor.attributeRef(index));
+    const value = typed === undefined ? cursor.attributeValue(index) : frozenCopy(typed);
+    const attribute = Object.freeze({ name: cursor.attributeName(index).qname, value });
+    if (cursor.attributeFlags(index) !== 0)
+      attributeFlags.set(attribute, cursor.attributeFlags(index));
+    attributes.push(attribute);
+  }
+  const namespaces: NamespaceNode[] = [];
+  for (const { qname } of cursor.bindings)
+    namespaces.push(Object.freeze({ prefix: qname.prefix, uri: qname.namespaceURI }));
+  const element = {
+    type: "element",
+    name: cursor.name.qname,
+    attributes: trace(attributes, origin),
+    namespaces: trace(namespaces, origin),
+  };
+  return Object.defineProperty(element, "children", LAZY_CHILDREN) as ElementNode;
+}
+
+function leafAt(cursor: Cursor): XmlNode {
+  switch (cursor.op) {
+    case Op.CData:
+      return { type: "cdata", value: cursor.text };
+    case Op.Comment:
+      return { type: "comment", value: cursor.text };
+    case Op.Typed:
+      return { type: "typedValue", value: frozenCopy(cursor.typed) };
+    case Op.Instruction:
+      return {
+        type: "processingInstruction",
+        target: cursor.name.qname.localName,
+        data: cursor.data,
+      };
+    case Op.Reference:
+      return { type: "entityReference", reference: cursor.reference };
+    case Op.Doctype:
+      return { type: "doctype", doctype: cursor.doctype };
+    default:
+      return { type: "text", value: cursor.text };
+  }
+}
+
+function frozenCopy(typed: TypedValue): TypedValue {
+  return Object.freeze(copyTypedValue(typed));
+}
