@@ -1,0 +1,77 @@
+import { compareItems, type CompareOptions, ItemWalker } from "../buffer/compare.js";
+import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
+
+/** Where two infosets first differ. A plain, lasting object. */
+export interface Difference {
+  /** In the manner of XPath, such as `/order/line[2]/@id`. An index of 1 is left out. */
+  readonly path: string;
+  /** Text or a value as it is, other items as markup, and undefined where there is nothing. */
+  readonly expected: string | undefined;
+  readonly actual: string | undefined;
+}
+
+/** The first difference in document order, or undefined. With no options it agrees with `equals`. */
+export function diff(
+  expected: XmlBuffer,
+  actual: XmlBuffer,
+  options: CompareOptions = {},
+): Difference | undefined {
+  const left = new ItemWalker(rangeOf(expected), options);
+  const right = new ItemWalker(rangeOf(actual), options);
+  const steps: string[] = [];
+  const counts = [new Map<string, number>()];
+  do {
+    left.next();
+    right.next();
+    const mismatch = compareItems(left, right, options.ignorePrefixes !== true);
+    const walker = describe(left) === undefined ? right : left;
+    const step = stepTo(walker, counts[counts.length - 1]);
+    if (mismatch !== undefined) {
+      const path = ["", ...steps, step].join("/");
+      if (mismatch.attribute === undefined)
+        return { path, expected: describe(left), actual: describe(right) };
+      return {
+        path: `${path}/@${mismatch.attribute}`,
+        expected: mismatch.left,
+        actual: mismatch.right,
+      };
+    }
+    if (left.kind === "element") {
+      steps.push(step);
+      counts.push(new Map());
+    } else if (left.kind === "end") {
+      steps.pop();
+      counts.pop();
+    }
+  } while (left.kind !== "nothing");
+  return undefined;
+}
+
+function stepTo({ kind, cursor }: ItemWalker, siblings: Map<string, number>): string {
+  const test =
+    kind === "element"
+      ? cursor.name.qname.qualifiedName
+      : `${kind === "instruction" ? "processing-instruction" : kind}()`;
+  const count = (siblings.get(test) ?? 0) + 1;
+  siblings.set(test, count);
+  return count === 1 ? test : `${test}[${count}]`;
+}
+
+function describe({ kind, value, cursor }: ItemWalker): string | undefined {
+  switch (kind) {
+    case "element": {
+      const { qualifiedName, namespaceURI } = cursor.name.qname;
+      return namespaceURI === "" ? `<${qualifiedName}>` : `<${qualifiedName}> in ${namespaceURI}`;
+    }
+    case "text":
+      return value;
+    case "comment":
+      return `<!--${value}-->`;
+    case "instruction":
+      return `<?${value}?>`;
+    case "reference":
+      return `&${value};`;
+    default:
+      return undefined;
+  }
+}

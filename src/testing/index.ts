@@ -1,0 +1,13 @@
+export type { CompareOptions } from "../buffer/compare.js";
+export {
+  type MatcherResult,
+  preservesInfoset,
+  type XmlLike,
+  type XmlMatchers,
+  xmlMatchers,
+} from "./assertions.js";
+export { xmlDocument, xmlElement, xmlForest } from "./buffers.js";
+export type { NodeKind, XmlConstraints } from "./constraints.js";
+export { diff, type Difference } from "./diff.js";
+export { xmlSpelling } from "./spelling.js";
+export { chunked, xmlName, xmlText, xmlTypedValue } from "./values.js";
