@@ -71,7 +71,13 @@ export function fromSaxParser(parser: SaxParser, builder: XmlBuilder): void {
   );
   onMarkup("end", () => undefined);
   if (isSaxes) {
-    on("xmldecl", builder.handler.startDocument);
+    on("xmldecl", ({ version, encoding, standalone }: Partial<Record<string, string>>) =>
+      builder.handler.startDocument({
+        version,
+        encoding,
+        standalone: standalone === undefined ? undefined : standalone === "yes",
+      }),
+    );
     onMarkup("cdata", (value: string) => builder.cdata(value));
   } else {
     onMarkup("opencdata", () => (section = ""));
