@@ -9,6 +9,7 @@ import {
   fragmentOf,
   Head,
   INDENTS,
+  isEnd,
   isStart,
   offsetOf,
   Op,
@@ -127,6 +128,12 @@ export class Cursor {
 
   attributeValue(index: number): string {
     return this.fragment.value(this.attributeRef(index));
+  }
+
+  /** Whether this start record's end record comes next. */
+  isEmptyElement(): boolean {
+    const { words, length } = this.fragment;
+    return isEnd(this.nextAt < length ? opOf(words[this.nextAt]) : (this.peek() ?? Op.Text));
   }
 
   /** What this start tag's `xml:space` says (XML 1.0 §2.10), or undefined if it says nothing. */

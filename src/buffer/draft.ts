@@ -1,6 +1,6 @@
 import type { Name } from "../infoset/names.js";
 import { contentBytes, Fragment } from "./fragment.js";
-import { Capacity, type Words } from "./layout.js";
+import { Capacity, Slot, type Words } from "./layout.js";
 import { ValuePool } from "./value-pool.js";
 
 /** Tests lower this, so that small documents cross every seam. */
@@ -10,6 +10,8 @@ export const tuning: { fragmentWords: number } = { fragmentWords: Capacity.Words
 export class Draft {
   words: Int32Array = new Int32Array(128);
   length: number = 0;
+  /** Until `length` reaches this, a record can be added with no more ado than one comparison. */
+  limit: number = 0;
   readonly values: ValuePool = new ValuePool();
   private names: Name[] = [];
   private nameBytes: number = 0;
@@ -27,6 +29,17 @@ export class Draft {
     return this.words.byteLength + this.values.scratchBytes;
   }
 
+  /** Sends the next record the slow way. */
+  interrupt(): void {
+    this.limit = 0;
+  }
+
+  /** Makes room for the fixed words of any record, and opens the quick way again. */
+  resume(): void {
+    this.reserve(Slot.Attributes);
+    this.limit = Math.min(tuning.fragmentWords, this.words.length - Slot.Attributes);
+  }
+
   reserve(count: number): void {
     if (this.length + count > this.words.length) this.grow(count);
   }
@@ -34,6 +47,12 @@ export class Draft {
   /** Adds a word, for which room has been reserved. */
   push(word: number): void {
     this.words[this.length++] = word;
+  }
+
+  /** Adds words that are in the draft already. */
+  pushCopy(start: number, end: number): void {
+    this.reserve(end - start);
+    for (let at = start; at < end; at++) this.push(this.words[at]);
   }
 
   /** Writers that take turns can spoil each other's hints. That costs a second entry, no more. */
@@ -67,7 +86,7 @@ export class Draft {
   }
 
   clear(): void {
-    this.length = this.nameBytes = 0;
+    this.length = this.limit = this.nameBytes = 0;
     this.names = [];
     this.locations = undefined;
     this.values.clear();
@@ -76,6 +95,7 @@ export class Draft {
   private addName(name: Name): number {
     this.nameBytes += name.unchargedBytes;
     name.unchargedBytes = 0;
+    if (this.names.length + 1 >= Capacity.Entries) this.interrupt();
     return (name.slot = this.names.push(name) - 1);
   }
 
@@ -90,8 +110,9 @@ function narrowest(scratch: Int32Array, length: number): Words {
   const words = new Uint16Array(length);
   let allBits = 0;
   for (let at = 0; at < length; at++) {
-    words[at] = scratch[at];
-    allBits |= scratch[at];
+    const word = scratch[at];
+    words[at] = word;
+    allBits |= word;
   }
   return allBits <= 0xffff ? words : scratch.slice(0, length);
 }

@@ -1,6 +1,7 @@
 import { Bytes, type ByteSource, decodeUtf8, firstBytes, sameBytes } from "../infoset/bytes.js";
 import { refuse } from "../infoset/errors.js";
 import { LONGEST_STRING } from "../infoset/limits.js";
+import { continuationBytes, countFlags, Utf8 } from "../infoset/utf8.js";
 import { type Contents, NOTHING, type StoredObject } from "./fragment.js";
 import { Capacity, kindOf, Ref, Value } from "./layout.js";
 
@@ -20,7 +21,9 @@ const enum Span {
 /** A ready string costs about 32 bytes, and saves making one at each use in each replay. */
 const USES_OF_A_REPEAT = 3;
 /** UTF-8 with no byte above this is Latin-1, which V8 holds at one byte a character. */
-const LAST_NARROW_BYTE = 0xc3;
+const enum Narrow {
+  LastByte = 0xc3,
+}
 const HASH_BITS = 12;
 
 /** The last span with each hash. Entries are checked, so all pools share it and none clears it. */
@@ -128,15 +131,17 @@ export class ValuePool {
   }
 
   private addMeasured(source: ByteSource, start: number, end: number): number {
-    const { array } = source;
-    let units = 0;
-    let kind = Value.Narrow;
-    for (let at = start; at < end; at++) {
-      const byte = array[at];
-      if (byte > LAST_NARROW_BYTE) kind = Value.Wide;
-      // A continuation byte adds nothing, and a four-byte sequence is a surrogate pair.
-      if ((byte & 0xc0) !== 0x80) units += byte >= 0xf0 ? 2 : 1;
+    const { view } = source;
+    let units = end - start;
+    let wideBytes = 0;
+    for (let at = start; at < end; at += 4) {
+      const word = view.getInt32(at, true) & (end - at < 4 ? firstBytes(end - at) : -1);
+      // A continuation byte adds no unit, and a four-byte sequence makes a surrogate pair.
+      const fourByteLeads = word & (word << 1) & (word << 2) & (word << 3);
+      units += countFlags(fourByteLeads) - countFlags(continuationBytes(word));
+      wideBytes |= word & ((word & ~Utf8.HighBits) + (0xff - Narrow.LastByte) * Utf8.EachByte);
     }
+    const kind = (wideBytes & Utf8.HighBits) === 0 ? Value.Narrow : Value.Wide;
     return this.addSpan(kind, source, start, end, units);
   }
 

@@ -6,14 +6,17 @@ import type { Binding, Name } from "../infoset/names.js";
 import type { Scope } from "../infoset/scope.js";
 import { Spare } from "../infoset/spare.js";
 import { Draft } from "./draft.js";
-import { type Fragment, NOTHING, type StoredObject } from "./fragment.js";
+import type { Fragment, StoredObject } from "./fragment.js";
 import { indentAt, indentOf, indentWidth, NO_INDENT } from "./indent.js";
 import {
   Attribute,
+  bindingsAt,
   Extent,
+  fragmentOf,
   Head,
   isEnd,
   isStart,
+  offsetOf,
   Op,
   opOf,
   positionOf,
@@ -41,9 +44,8 @@ export class Writer {
   private base: number = 0;
   /** The offset in the draft of the start tag being written. */
   private tagAt: number = 0;
-  private readonly openNames: Name[] = [];
+  /** The position of each open element. Its record says all the rest. */
   private readonly openStarts: number[] = [];
-  private readonly openBindings: (readonly Binding[])[] = [];
   /** Text held back in case more follows. */
   private heldText: string = "";
   private heldIsOwn: boolean = false;
@@ -62,43 +64,53 @@ export class Writer {
   /** Says where the next event stood in the source. */
   locate(location: Location | undefined): void {
     this.nextLocation = location;
+    if (location !== undefined) this.draft.interrupt();
   }
 
   /** Starts an element. Its attributes follow, then `declare`. */
   startElement(name: Name): void {
-    const draft = this.begin(Slot.Attributes);
-    this.tagAt = draft.length;
-    this.open(name, this.base + draft.length, NOTHING);
-    draft.push((draft.indexOf(name) << Head.OpBits) | Op.Start);
-    draft.push(Extent.Far);
-    draft.push(0);
+    const draft = this.begin();
+    const { words, length: at } = draft;
+    words[at] = (draft.indexOf(name) << Head.OpBits) | Op.Start;
+    words[at + Slot.Extent] = Extent.Far;
+    words[at + Slot.AttributeCount] = 0;
+    draft.length = at + Slot.Attributes;
+    this.tagAt = at;
+    this.openStarts[this.depth++] = this.base + at;
   }
 
   /** `value` is a reference from `values`; `flags` holds the declared type and `Defaulted`. */
   attribute(name: Name, value: number, flags: number): void {
     const { draft } = this;
     draft.reserve(2);
-    draft.words[this.tagAt + Slot.AttributeCount]++;
-    draft.push((draft.indexOf(name) << Attribute.FlagBits) | flags);
-    draft.push(value);
+    const { words, length: at } = draft;
+    words[this.tagAt + Slot.AttributeCount]++;
+    words[at] = (draft.indexOf(name) << Attribute.FlagBits) | flags;
+    words[at + 1] = value;
+    draft.length = at + 2;
   }
 
-  /** Completes the start tag with its namespace declarations, if it has any. Keeps the array. */
-  declare(bindings: readonly Binding[]): void {
-    if (bindings.length === 0) return;
+  /** Completes the start tag with the namespace declarations from `bindings[first]` on, if any. */
+  declare(bindings: readonly Binding[], first: number = 0): void {
+    if (first === bindings.length) return;
     this.draft.words[this.tagAt] += Op.StartScope - Op.Start;
-    this.openBindings[this.depth - 1] = bindings;
-    this.pushBindings(bindings);
+    this.pushBindings(bindings, first);
   }
 
   /** Ends the innermost element, and returns the position at which it started. */
   endElement(): number {
-    const draft = this.begin(1);
-    const start = this.close(this.base + draft.length);
-    const bindings = this.openBindings[this.depth];
-    const name = draft.indexOf(this.openNames[this.depth]);
-    draft.push((name << Head.OpBits) | (bindings.length === 0 ? Op.End : Op.EndScope));
-    if (bindings.length !== 0) this.pushBindings(bindings);
+    const draft = this.begin();
+    const start = this.openStarts[--this.depth];
+    const at = start - this.base;
+    if (at < 0) {
+      this.endFarElement(start);
+      return start;
+    }
+    const { words } = draft;
+    words[at + Slot.Extent] = draft.length - at;
+    draft.push(words[at] + (Op.End - Op.Start));
+    if (opOf(words[at]) === Op.StartScope)
+      draft.pushCopy(bindingsAt(words, at), recordEnd(words, at));
     return start;
   }
 
@@ -107,17 +119,18 @@ export class Writer {
     if (this.heldText === "") this.heldLocation = this.nextLocation;
     this.heldIsOwn = isOwn && this.heldText === "";
     this.heldText += value;
+    this.draft.interrupt();
     this.nextLocation = undefined;
   }
 
   /** Adds a whole text event, given as an index into `INDENTS`. */
   indent(indent: number): void {
-    this.begin(1).push((indent << Head.OpBits) | Op.Indent);
+    this.begin().push((indent << Head.OpBits) | Op.Indent);
   }
 
   /** Adds a whole Text, CData or Comment event, given as UTF-8. */
   utf8(op: Op, source: ByteSource, start: number, end: number, ascii: boolean): void {
-    const draft = this.begin(1);
+    const draft = this.begin();
     draft.push((draft.values.addUtf8(source, start, end, ascii) << Head.OpBits) | op);
   }
 
@@ -131,18 +144,18 @@ export class Writer {
 
   /** Adds a whole Text, CData or Comment event. */
   string(op: Op, value: string, isOwn: boolean = false): void {
-    const draft = this.begin(1);
+    const draft = this.begin();
     draft.push((draft.values.addString(value, isOwn) << Head.OpBits) | op);
   }
 
   /** Adds a Typed, Reference or Doctype event. Keeps the object. */
   object(op: Op, object: StoredObject): void {
-    const draft = this.begin(1);
+    const draft = this.begin();
     draft.push((draft.values.addObject(object) << Head.OpBits) | op);
   }
 
   instruction(target: Name, data: string): void {
-    const draft = this.begin(2);
+    const draft = this.begin();
     draft.push((draft.indexOf(target) << Head.OpBits) | Op.Instruction);
     draft.push(draft.values.addString(data, false));
   }
@@ -151,16 +164,16 @@ export class Writer {
   share(fragment: Fragment): void {
     this.releaseText();
     this.seal();
-    const { words, names } = fragment;
+    const { words } = fragment;
     const { base } = this;
     this.add(fragment);
     for (let at = 0; at < fragment.length; at = recordEnd(words, at)) {
       const op = opOf(words[at]);
-      if (isEnd(op)) this.close(base + at);
+      if (isEnd(op)) this.setFarEnd(this.openStarts[--this.depth], base + at);
       if (!isStart(op)) continue;
       const extent = words[at + Slot.Extent];
       if (extent !== Extent.Far) at += extent;
-      else this.open(names[words[at] >> Head.OpBits], base + at, fragment.bindings(at));
+      else this.openStarts[this.depth++] = base + at;
     }
   }
 
@@ -197,14 +210,20 @@ export class Writer {
     this.base = 0;
   }
 
-  /** Prepares for a record of `size` words. This is the only place where a full fragment ends. */
-  private begin(size: number): Draft {
+  /** Makes room for a record's fixed words. */
+  private begin(): Draft {
     const { draft } = this;
-    if (this.heldText !== "") this.releaseText();
+    if (draft.length >= draft.limit || draft.values.isFull) this.attend();
+    return draft;
+  }
+
+  /** Does what is due between two records. This is the only place where a full fragment ends. */
+  private attend(): void {
+    const { draft } = this;
+    this.releaseText();
     if (draft.isFull) this.seal();
     if (this.nextLocation !== undefined) this.writeLocation(this.nextLocation);
-    draft.reserve(size);
-    return draft;
+    draft.resume();
   }
 
   private writeLocation({ line, column }: Location): void {
@@ -220,28 +239,29 @@ export class Writer {
     const indent = indentOf(heldText);
     if (indent === NO_INDENT) this.string(Op.Text, heldText, this.heldIsOwn);
     else this.indent(indent);
-    this.nextLocation = nextLocation;
+    this.locate(nextLocation);
   }
 
-  private open(name: Name, start: number, bindings: readonly Binding[]): void {
-    const depth = this.depth++;
-    this.openNames[depth] = name;
-    this.openStarts[depth] = start;
-    this.openBindings[depth] = bindings;
-  }
-
-  private close(end: number): number {
-    const start = this.openStarts[--this.depth];
-    if (start >= this.base) this.draft.words[start - this.base + Slot.Extent] = end - start;
-    else (this.farEnds ??= new Map()).set(start, end);
-    return start;
-  }
-
-  private pushBindings(bindings: readonly Binding[]): void {
+  private endFarElement(start: number): void {
     const { draft } = this;
-    draft.reserve(1 + bindings.length);
-    draft.push(bindings.length);
-    for (const binding of bindings) draft.push(draft.indexOf(binding));
+    const fragment = this.fragments[fragmentOf(start)];
+    const head = fragment.words[offsetOf(start)];
+    this.setFarEnd(start, this.base + draft.length);
+    const name = draft.indexOf(fragment.names[head >> Head.OpBits]);
+    draft.push((name << Head.OpBits) | (opOf(head) + (Op.End - Op.Start)));
+    if (opOf(head) === Op.StartScope) this.pushBindings(fragment.bindings(offsetOf(start)), 0);
+  }
+
+  private setFarEnd(start: number, end: number): void {
+    (this.farEnds ??= new Map()).set(start, end);
+  }
+
+  private pushBindings(bindings: readonly Binding[], first: number): void {
+    const { draft } = this;
+    draft.reserve(1 + bindings.length - first);
+    draft.push(bindings.length - first);
+    for (let index = first; index < bindings.length; index++)
+      draft.push(draft.indexOf(bindings[index]));
   }
 
   private seal(): void {

@@ -34,7 +34,7 @@ export function toDom<Parent extends DomNode>(
     throw new TypeError("The DOM document already has a root");
   const nodes: DomNode[] = [];
   buffer.replay(nodeMaker(document, nodes, isDocument && !hasChild(parent, NodeType.Doctype)));
-  for (const node of nodes) (parent as Parent & DomParent).appendChild(node);
+  for (const node of nodes) (parent as unknown as DomParent).appendChild(node);
   return nodes as ChildOf<Parent>[];
 }
 

@@ -1,4 +1,3 @@
-import { NOTHING } from "../buffer/fragment.js";
 import { Op } from "../buffer/layout.js";
 import type { Writer } from "../buffer/writer.js";
 import type { Bytes } from "../infoset/bytes.js";
@@ -183,11 +182,8 @@ export class BodyReader {
   }
 
   private endStartTag(): void {
-    const { bindings } = this.stack;
     if (this.attributeCount > 1) checkDistinct(this.attributeNames, this.attributeCount);
-    this.writer.declare(
-      bindings.length === this.firstBinding ? NOTHING : bindings.slice(this.firstBinding),
-    );
+    this.writer.declare(this.stack.bindings, this.firstBinding);
     this.within = Within.Children;
   }
 

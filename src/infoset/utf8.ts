@@ -1,5 +1,5 @@
 import type { ByteSource } from "./bytes.js";
-import { isCharacter, refuseCharacter } from "./characters.js";
+import { Char, isCharacter, refuseCharacter } from "./characters.js";
 import { refuse } from "./errors.js";
 
 export const enum Utf8 {
@@ -41,6 +41,16 @@ export function unprintableBytes(word: number): number {
   return word | (word + Utf8.EachByte) | (word - 0x20 * Utf8.EachByte);
 }
 
+/** Sets the high bit of each byte of the form 10xxxxxx. */
+export function continuationBytes(word: number): number {
+  return word & ~(word << 1);
+}
+
+/** How many bytes of a word have their high bit set. */
+export function countFlags(word: number): number {
+  return Math.imul((word >>> 7) & Utf8.EachByte, Utf8.EachByte) >>> 24;
+}
+
 /** The index of the first byte of a little-endian word that has any bit set. */
 export function firstFlagged(flags: number): number {
   return (31 - Math.clz32(flags & -flags)) >> 3;
@@ -58,11 +68,17 @@ export function checkUtf8(source: ByteSource, start: number, end: number, xml11:
     }
     at += firstFlagged(flags);
     if (at >= end) break;
-    const code = codePointAt(array, at);
-    at += sequenceLength(array[at]);
-    if (code === Utf8.Invalid || at > end) refuse("invalid-encoding", "A string is not UTF-8");
-    if (!isCharacter(code, xml11)) refuseCharacter(code);
-    if (code >= 0x80) ascii = false;
+    if (array[at] === Char.LineFeed) {
+      at++;
+      continue;
+    }
+    do {
+      const code = codePointAt(array, at);
+      at += sequenceLength(array[at]);
+      if (code === Utf8.Invalid || at > end) refuse("invalid-encoding", "A string is not UTF-8");
+      if (!isCharacter(code, xml11)) refuseCharacter(code);
+      if (code >= 0x80) ascii = false;
+    } while (at < end && array[at] >= 0x80);
   }
   return ascii;
 }

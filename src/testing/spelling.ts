@@ -90,7 +90,7 @@ class Speller {
       tag += `${this.space(" ")}${name}${this.space("")}=${this.space("")}${this.value(value)}`;
     }
     tag += this.space("");
-    if (isEnd(cursor.peek() ?? Op.Text) && this.pick([true, false])) {
+    if (cursor.isEmptyElement() && this.pick([true, false])) {
       cursor.advance();
       return `${tag}/>`;
     }

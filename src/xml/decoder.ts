@@ -15,9 +15,12 @@ const OTHER_FORMATS: readonly (readonly [string, string])[] = [
   ["\x4c\x6f\xa7\x94", "EBCDIC, which is not supported: convert it first"],
 ];
 
+/** U+FEFF in UTF-8. It stays in the window, for the scanner to pass. */
+export const BYTE_ORDER_MARK = "\xef\xbb\xbf";
+
 // XML 1.0 Appendix F.1. UTF-32LE must be tried before UTF-16LE.
 const BYTE_ORDER_MARKS: readonly (readonly [string, string])[] = [
-  ["\xef\xbb\xbf", UTF_8],
+  [BYTE_ORDER_MARK, UTF_8],
   ["\xff\xfe\0\0", "utf-32le"],
   ["\0\0\xfe\xff", "utf-32be"],
   ["\xff\xfe", "utf-16le"],

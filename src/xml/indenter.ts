@@ -33,7 +33,7 @@ export class Indenter {
     if (isText(cursor.op)) return isVerbatim ? "" : undefined;
     const space = isVerbatim ? "" : this.lineBreak();
     // An empty element is written as one tag, so its end record does not come here.
-    if (isStart(cursor.op) && !isEnd(cursor.peek() ?? Op.End)) {
+    if (isStart(cursor.op) && !cursor.isEmptyElement()) {
       this.depth++;
       if (!isVerbatim && !canIndent(cursor)) this.verbatimFrom = this.depth;
     }

@@ -70,8 +70,10 @@ export class Input {
   readonly limits: SettledLimits;
   readonly systemId: string | undefined;
   readonly expansion: Expansion;
+  /** Counts lines from the start up to an offset. Where that can be done, it waits for a fault. */
+  recount: ((offset: number) => LineCounter) | undefined = undefined;
   private readonly decoder: Decoder;
-  private readonly lines: LineCounter = new LineCounter();
+  private lines: LineCounter = new LineCounter();
   /** How far into the window `lines` has counted. */
   private counted: number = 0;
   private valueStart: number = 0;
@@ -97,7 +99,8 @@ export class Input {
   compact(): void {
     const count = this.tokenStart - EXCERPT_BYTES;
     if (count <= 0) return;
-    this.countTo(this.tokenStart);
+    if (this.recount === undefined) this.countTo(this.tokenStart);
+    else this.counted = this.tokenStart;
     this.window.discard(count);
     this.base += count;
     this.tokenStart -= count;
@@ -209,9 +212,8 @@ export class Input {
     return { line: this.lines.line, column: this.lines.column };
   }
 
-  /** A byte order mark is no part of its line. */
   passByteOrderMark(): void {
-    this.lines.column--;
+    this.lines.passByteOrderMark();
   }
 
   /** Fails at the character at `at`, saying what should have been there. */
@@ -314,6 +316,8 @@ export class Input {
   }
 
   private countTo(at: number): void {
+    if (this.recount !== undefined && this.base > 0)
+      this.lines = this.recount(this.base + this.counted);
     if (at <= this.counted) return;
     this.lines.advance(this.window, this.counted, at, this.xml11);
     this.counted = at;

@@ -1,6 +1,12 @@
 import type { ByteSource } from "../infoset/bytes.js";
 import { Char } from "../infoset/characters.js";
-import { codePointAt, isContinuation, Utf8 } from "../infoset/utf8.js";
+import {
+  codePointAt,
+  continuationBytes,
+  countFlags,
+  isContinuation,
+  Utf8,
+} from "../infoset/utf8.js";
 
 /** Follows the line and column through UTF-8 that it is shown piece by piece. */
 export class LineCounter {
@@ -21,6 +27,11 @@ export class LineCounter {
     }
   }
 
+  /** A byte order mark is no part of its line. */
+  passByteOrderMark(): void {
+    this.column--;
+  }
+
   /** Counts four bytes at a time until it meets a CR or runs short, and returns how far it came. */
   private passLineFeeds({ array, view }: ByteSource, start: number, end: number): number {
     let lines = 0;
@@ -37,7 +48,7 @@ export class LineCounter {
     }
     for (; next + 4 <= at; next += 4) {
       const word = view.getInt32(next, true);
-      this.column += 4 - countFlags(word & ~(word << 1) & Utf8.HighBits);
+      this.column += 4 - countFlags(continuationBytes(word));
     }
     return next;
   }
@@ -48,13 +59,9 @@ export class LineCounter {
   }
 }
 
-/** Sets the high bit of exactly the bytes that are zero. */
+/** Sets the high bit of exactly the bytes that are zero, and no other bit. */
 function zeroBytes(word: number): number {
   return ~(((word & ~Utf8.HighBits) + ~Utf8.HighBits) | word) & Utf8.HighBits;
-}
-
-function countFlags(highBits: number): number {
-  return Math.imul(highBits >>> 7, Utf8.EachByte) >>> 24;
 }
 
 /** XML 1.0 and 1.1 §2.11. */

@@ -11,6 +11,6 @@ const DEFAULTS: ParseOptions = {};
 export function parseXml(input: string | Uint8Array, options: ParseOptions = DEFAULTS): XmlBuffer {
   checkChunk(input);
   const parser = new Parser(options);
-  parser.write(input, true);
+  parser.writeAll(input, options);
   return bufferOf(parser.result());
 }

@@ -1,13 +1,14 @@
 import type { Range } from "../buffer/store.js";
 import { Writer } from "../buffer/writer.js";
-import { Bytes, isBytes } from "../infoset/bytes.js";
+import { Bytes, isBytes, startsWithAscii } from "../infoset/bytes.js";
 import { isUnplaced, refuse, XmlError } from "../infoset/errors.js";
 import { exceed, LONGEST_STRING, settleLimits } from "../infoset/limits.js";
 import { checkedBinding, entriesOf } from "../infoset/namespaces.js";
 import { Scope } from "../infoset/scope.js";
 import { Spare } from "../infoset/spare.js";
-import { Decoder } from "./decoder.js";
+import { BYTE_ORDER_MARK, Decoder } from "./decoder.js";
 import { INCOMPLETE, Input } from "./input.js";
+import { LineCounter } from "./lines.js";
 import type { ParseOptions } from "./options.js";
 import { Scanner } from "./scanner.js";
 import { NOT_YET, TokenEnd } from "./token-end.js";
@@ -68,6 +69,14 @@ export class Parser {
       start += PIECE_LENGTH;
       this.take(piece, isLast && start >= chunk.length);
     } while (start < chunk.length);
+  }
+
+  /** Reads input that is all there, and so can be gone over again to place a fault. */
+  writeAll(whole: string | Uint8Array, { encoding, locations }: ParseOptions): void {
+    if (whole.length > PIECE_LENGTH && locations !== true) {
+      this.input.recount = (offset) => countLines(whole, encoding, offset, this.input.xml11);
+    }
+    this.write(whole, true);
   }
 
   /** Ends the input, when no chunk was known to be the last. */
@@ -149,4 +158,27 @@ export class Parser {
       this.retryLength = Math.min(2 * length, bound) + LEAST_BEFORE_RETRY;
     }
   }
+}
+
+/** Decodes `whole` again, and counts the lines in its first `offset` bytes of UTF-8. */
+function countLines(
+  whole: string | Uint8Array,
+  encoding: string | undefined,
+  offset: number,
+  xml11: boolean,
+): LineCounter {
+  const lines = new LineCounter();
+  const decoder = new Decoder(encoding);
+  const utf8 = new Bytes();
+  for (let start = 0, counted = 0; counted < offset; start += PIECE_LENGTH) {
+    decoder.write(pieceOf(whole, start), start + PIECE_LENGTH >= whole.length, utf8);
+    if (!decoder.isSettled) continue;
+    if (counted === 0 && startsWithAscii(utf8.array, 0, BYTE_ORDER_MARK)) lines.passByteOrderMark();
+    // The last bytes may be part of a character, which is counted with the next piece.
+    const end = utf8.length >= offset - counted ? offset - counted : Math.max(utf8.length - 3, 0);
+    lines.advance(utf8, 0, end, xml11);
+    utf8.discard(end);
+    counted += end;
+  }
+  return lines;
 }

@@ -5,7 +5,7 @@ import { Char } from "../infoset/characters.js";
 import { quote, refuse } from "../infoset/errors.js";
 import { checkTarget, PREDEFINED_ENTITIES } from "../infoset/items.js";
 import { normalizeLineEnds } from "./lines.js";
-import type { Decoder } from "./decoder.js";
+import { BYTE_ORDER_MARK, type Decoder } from "./decoder.js";
 import { DocumentState } from "./document-state.js";
 import type { Entity } from "./dtd.js";
 import { type Input, Stop, Trait } from "./input.js";
@@ -14,8 +14,6 @@ import { applyDeclaration, scanDoctype } from "./prolog.js";
 import { referencedCharacter, refuseBareAmpersand } from "./references.js";
 import { TagReader } from "./tags.js";
 import { TextReader } from "./text.js";
-
-const BYTE_ORDER_MARK = "\xef\xbb\xbf";
 
 /**
  * The grammar of XML, a token at a time, written straight into the store. Each `read` method takes

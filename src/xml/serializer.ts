@@ -6,7 +6,7 @@ import type { Binding } from "../infoset/names.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
 import { cdataSection, type Escaping, ESCAPING_10, ESCAPING_11 } from "./escape.js";
 import { Indenter } from "./indenter.js";
-import { bindingsMarkup, commentMarkup, instructionMarkup } from "./markup.js";
+import { bindingsMarkup, commentMarkup, instructionMarkup, markupOf } from "./markup.js";
 import { doctypeMarkup, mayHoldReferences } from "./write-doctype.js";
 
 /** Settings for `toXml` and `toXmlStream`. */
@@ -68,24 +68,32 @@ export class Serializer {
 
   private startTag(): string {
     const { cursor, escaping } = this;
-    let tag = `<${cursor.name.qname.qualifiedName}`;
-    if (this.depth === 0)
-      tag += bindingsMarkup(standingAlone(this.inherited, cursor.bindings), escaping);
-    else if (cursor.op === Op.StartScope) tag += bindingsMarkup(cursor.bindings, escaping);
-    for (let index = 0, count = cursor.attributeCount; index < count; index++) {
-      tag += ` ${cursor.attributeName(index).qname.qualifiedName}="${escaping.attribute(cursor.attributeValue(index))}"`;
+    const { attributeCount } = cursor;
+    const markup = markupOf(cursor.name);
+    const isTop = this.depth === 0;
+    const declares = isTop || cursor.op === Op.StartScope;
+    const isEmpty = cursor.isEmptyElement();
+    if (!isEmpty) this.depth++;
+    if (attributeCount === 0 && !declares && !isEmpty) return markup.startTag;
+    let tag = markup.open;
+    if (declares)
+      tag += bindingsMarkup(
+        isTop ? standingAlone(this.inherited, cursor.bindings) : cursor.bindings,
+        escaping,
+      );
+    for (let index = 0; index < attributeCount; index++) {
+      if (index > 0) tag += '"';
+      tag += markupOf(cursor.attributeName(index)).attribute;
+      tag += escaping.attribute(cursor.attributeValue(index));
     }
-    if (isEnd(cursor.peek() ?? Op.End)) {
-      cursor.advance();
-      return `${tag}/>`;
-    }
-    this.depth++;
-    return `${tag}>`;
+    if (!isEmpty) return tag + (attributeCount === 0 ? ">" : '">');
+    cursor.advance();
+    return tag + (attributeCount === 0 ? "/>" : '"/>');
   }
 
   private endTag(): string {
     this.depth--;
-    return `</${this.cursor.name.qname.qualifiedName}>`;
+    return markupOf(this.cursor.name).endTag;
   }
 
   private leaf(): string {

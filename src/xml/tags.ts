@@ -1,4 +1,3 @@
-import { NOTHING } from "../buffer/fragment.js";
 import { Attribute } from "../buffer/layout.js";
 import type { Writer } from "../buffer/writer.js";
 import { Char } from "../infoset/characters.js";
@@ -195,10 +194,6 @@ export class TagReader {
       spelling.resolvedIn === namespaces.state
         ? (spelling.name as Name)
         : this.resolve(spelling, at + 1);
-    const bindings =
-      namespaces.bindings.length === outerBindings
-        ? NOTHING
-        : namespaces.bindings.slice(outerBindings);
 
     this.text.flush();
     const isWatched = watcher !== undefined && depth <= watcher.depth;
@@ -206,13 +201,13 @@ export class TagReader {
     writer.startElement(name);
     if (this.outerDropping !== undefined) this.applyXmlSpace(this.outerDropping);
     if (count > 0) this.writeAttributes();
-    writer.declare(bindings);
+    writer.declare(namespaces.bindings, outerBindings);
     this.open[depth] = this.previous = spelling;
     this.outerBindings[depth] = outerBindings;
     this.previousWasEnd = false;
     this.depth = depth + 1;
     if (depth === 0) this.document.hasRoot = true;
-    if (isWatched) watcher.afterStart(depth, bindings);
+    if (isWatched) watcher.afterStart(depth, namespaces.bindings.slice(outerBindings));
   }
 
   private end(after: number): void {

@@ -79,6 +79,7 @@ export function saxesSum(text) {
 
 export function saxenSum(text) {
   const parser = new SaxenParser();
+  parser.ns({});
   let sum = 0;
   let depth = 0;
   parser.on("openTag", (name, attributesOf, decode) => {

@@ -72,6 +72,7 @@ function jobsFor({ text, bytes }) {
     saxes: () => saxesSum(text),
     capture: () => parseXml(text),
     txml: () => parseTxml(text, TXML),
+    txmlDefaults: () => parseTxml(text, { selfClosingTags: [] }),
     saxen: () => saxenSum(text),
     libxml2: () => XmlDocument.fromString(text).dispose(),
     captureBytes: () => parseXml(bytes),

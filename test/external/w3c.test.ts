@@ -28,10 +28,9 @@ function doctypeForm({ name, notations, processingInstructions }) {
 /** The suite's own canonical form. */
 function suiteForm(buffer) {
   const xml11 = buffer.reader().info.version === "1.1";
-  // eslint-disable-next-line no-control-regex -- XML 1.1 can write these only as references.
   const text = (value) =>
     xml11
-      ? escape(value).replace(/[\x01-\x1f\x7f-\x9f]/g, (c) => `&#${c.charCodeAt(0)};`)
+      ? escape(value).replace(/\p{Cc}/gu, (c) => `&#${c.charCodeAt(0)};`)
       : escape(value);
   let form = xml11 ? '<?xml version="1.1"?>' : "";
   const pairs = [];
