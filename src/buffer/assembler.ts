@@ -122,13 +122,15 @@ export class Assembler implements Origin {
   }
 
   comment(value: string): void {
-    checkComment(value, this.xml11);
+    checkComment(value);
+    checkCharacters(value, this.xml11);
     checkWritable(value, false, this.xml11);
     this.write().string(Op.Comment, value);
   }
 
   instruction(target: string, data: string): void {
-    checkInstruction(target, data, this.xml11);
+    checkInstruction(target, data);
+    checkCharacters(data, this.xml11);
     checkWritable(data, true, this.xml11);
     this.write().instruction(internName("", "", target), data);
   }

@@ -4,6 +4,7 @@ import { Cursor } from "./cursor.js";
 import { tuning } from "./draft.js";
 import type { Fragment } from "./fragment.js";
 import {
+  Extent,
   fragmentOf,
   isEnd,
   isStart,
@@ -47,7 +48,8 @@ function canShare(writer: Writer, fragment: Fragment, isLast: boolean): boolean 
 
 function lastOp({ words, length }: Fragment): Op {
   for (let at = 0; ; at = recordEnd(words, at)) {
-    if (isStart(opOf(words[at]))) at += words[at + Slot.Extent];
+    if (isStart(opOf(words[at])) && words[at + Slot.Extent] < Extent.Far)
+      at += words[at + Slot.Extent];
     if (recordEnd(words, at) === length) return opOf(words[at]);
   }
 }

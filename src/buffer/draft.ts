@@ -2,6 +2,7 @@ import type { Name } from "../infoset/names.js";
 import { contentBytes, Fragment } from "./fragment.js";
 import { Capacity, Slot, type Words } from "./layout.js";
 import { ValuePool } from "./value-pool.js";
+import { allocateWords } from "./words.js";
 
 /** Tests lower this, so that small documents cross every seam. */
 export const tuning: { fragmentWords: number } = { fragmentWords: Capacity.Words };
@@ -13,7 +14,8 @@ export class Draft {
   /** Until `length` reaches this, a record can be added with no more ado than one comparison. */
   limit: number = 0;
   readonly values: ValuePool = new ValuePool();
-  private names: Name[] = [];
+  private readonly names: Name[] = [];
+  private nameCount: number = 0;
   private nameBytes: number = 0;
   private locations: number[] | undefined = undefined;
 
@@ -21,7 +23,7 @@ export class Draft {
     return (
       this.length >= tuning.fragmentWords ||
       this.values.isFull ||
-      this.names.length >= Capacity.Entries
+      this.nameCount >= Capacity.Entries
     );
   }
 
@@ -59,7 +61,7 @@ export class Draft {
   indexOf(name: Name): number {
     const { names } = this;
     const { slot } = name;
-    return slot < names.length && names[slot] === name ? slot : this.addName(name);
+    return slot < this.nameCount && names[slot] === name ? slot : this.addName(name);
   }
 
   /** Says where the record about to be added stood in the source. */
@@ -76,7 +78,7 @@ export class Draft {
       words: narrowest(this.words, length + values.wordCount),
       length,
       repeatCount: values.repeatCount,
-      names: this.names.slice(),
+      names: this.names.slice(0, this.nameCount),
       locations: this.locations && Int32Array.from(this.locations),
     };
     const contents = values.contents();
@@ -86,8 +88,7 @@ export class Draft {
   }
 
   clear(): void {
-    this.length = this.limit = this.nameBytes = 0;
-    this.names = [];
+    this.length = this.limit = this.nameCount = this.nameBytes = 0;
     this.locations = undefined;
     this.values.clear();
   }
@@ -95,8 +96,9 @@ export class Draft {
   private addName(name: Name): number {
     this.nameBytes += name.unchargedBytes;
     name.unchargedBytes = 0;
-    if (this.names.length + 1 >= Capacity.Entries) this.interrupt();
-    return (name.slot = this.names.push(name) - 1);
+    this.names[(name.slot = this.nameCount++)] = name;
+    if (this.nameCount >= Capacity.Entries) this.interrupt();
+    return name.slot;
   }
 
   private grow(count: number): void {
@@ -107,7 +109,7 @@ export class Draft {
 }
 
 function narrowest(scratch: Int32Array, length: number): Words {
-  const words = new Uint16Array(length);
+  const words = allocateWords(length);
   let allBits = 0;
   for (let at = 0; at < length; at++) {
     const word = scratch[at];

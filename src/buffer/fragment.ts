@@ -146,7 +146,6 @@ export const enum Overhead {
   Fragment = 112,
   /** A buffer, its range and its store. */
   Buffer = 220,
-  FarEnd = 40,
 }
 
 function structureBytes({ words, names, repeatCount, locations }: Structure): number {

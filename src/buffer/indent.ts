@@ -29,3 +29,10 @@ export function indentOf(text: string): number {
   const indent = ((text.length - 1) << 1) | (text.endsWith("\t") ? 1 : 0);
   return INDENTS[indent] === text ? indent : NO_INDENT;
 }
+
+/** The same for UTF-8. */
+export function indentOfUtf8(source: ByteSource, start: number, end: number): number {
+  if (start === end || source.array[start] !== Char.LineFeed) return NO_INDENT;
+  const indent = indentAt(source, start + 1, end);
+  return start + 1 + indentWidth(indent) === end ? indent : NO_INDENT;
+}

@@ -18,7 +18,7 @@
  *     Typed, Reference, Doctype: the operand is a value of kind Object
  *
  * - name, binding: an index into the fragment's names.
- * - extent: how many words lie from this record to its end record, or `Extent.Far`.
+ * - extent: how many words lie from this record to its end record, or `Extent.Far` and more.
  * - attribute: `name << 5 | defaulted << 4 | declared type`.
  * - value: `index << 2 | kind`.
  * - span: two words, the start and end of a value in one of the fragment's two strings.
@@ -59,8 +59,8 @@ export const enum Slot {
 }
 
 export const enum Extent {
-  /** The element ends in a later fragment; the store's `farEnds` says where. */
-  Far = 0,
+  /** Plus k, for the k-th element that a fragment leaves open: the store's `farEnds` has its end. */
+  Far = 1 << 14,
 }
 
 export const enum Attribute {

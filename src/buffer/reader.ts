@@ -7,8 +7,8 @@ import { Scope, standingAlone, toMap } from "../infoset/scope.js";
 import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import { decodeValue, type ValueDecoder } from "../infoset/value-decoder.js";
 import { Ancestry } from "./ancestry.js";
-import { AttributeList, indexOfAttribute } from "./attributes.js";
-import { Cursor } from "./cursor.js";
+import { AttributeList, indexOfAttribute, pointerTo, type TagPointer } from "./attributes.js";
+import { Cursor, NO_FRAGMENT } from "./cursor.js";
 import { isCharacters, isEnd, isStart, Op } from "./layout.js";
 import { elementAt, refuseUnexpanded, treesOf } from "./navigate.js";
 import { endOfElement, type Range } from "./store.js";
@@ -71,7 +71,8 @@ export class XmlReader {
   readonly #mergeText: boolean;
   readonly #cursor: Cursor;
   readonly #open: Ancestry;
-  readonly #attributes: Attributes;
+  readonly #tag: TagPointer = pointerTo(NO_FRAGMENT, 0);
+  readonly #attributes: Attributes = new AttributeList(this.#tag);
   #state: number = Edge.Unstarted;
   /** Where the merged text starts; the cursor is on its last record. */
   #mergedStart: number = 0;
@@ -84,7 +85,6 @@ export class XmlReader {
     this.#mergeText = mergeText;
     this.#cursor = Cursor.over(range);
     this.#open = new Ancestry(range);
-    this.#attributes = new AttributeList(this.#cursor);
   }
 
   get type(): EventType {
@@ -103,7 +103,10 @@ export class XmlReader {
 
   /** The attributes of a start tag, valid until the reader moves. */
   get attributes(): Attributes {
-    return isStart(this.#state) ? this.#attributes : this.#lacks("attributes");
+    if (!isStart(this.#state)) this.#lacks("attributes");
+    this.#tag.fragment = this.#cursor.fragment;
+    this.#tag.at = this.#cursor.at;
+    return this.#attributes;
   }
 
   /** The content of text, a CDATA section or a comment, or a typed value's lexical form. */

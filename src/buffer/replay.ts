@@ -68,6 +68,9 @@ function play(
   tag: TagPointer,
   attributes: Attributes,
 ): boolean {
+  // Looked up once: in a program with many kinds of handler, each look-up costs as much as an event.
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- Each is called with the handler as `this`.
+  const { startElement, endElement, text } = handler;
   fragments: for (let position = start; position < end;) {
     const index = fragmentOf(position);
     const fragment = (tag.fragment = store.fragments[index]);
@@ -81,7 +84,7 @@ function play(
       if (op <= Op.StartScope) {
         if (op === Op.StartScope && startMappings(fragment, at, handler) === STOP) return false;
         tag.at = at;
-        result = handler.startElement?.(names[operand].qname, attributes);
+        result = startElement?.call(handler, names[operand].qname, attributes);
         if (typeof result === "symbol" && result === SKIP) {
           position = endOfElement(store, positionOf(index, at));
           continue fragments;
@@ -89,10 +92,10 @@ function play(
         at =
           op === Op.Start ? attributeAt(at, words[at + Slot.AttributeCount]) : recordEnd(words, at);
       } else if (op === Op.End) {
-        result = handler.endElement?.(names[operand].qname);
+        result = endElement?.call(handler, names[operand].qname);
         at++;
       } else if (op === Op.Indent || op === Op.Text) {
-        result = handler.text?.(op === Op.Indent ? INDENTS[operand] : fragment.value(operand));
+        result = text?.call(handler, op === Op.Indent ? INDENTS[operand] : fragment.value(operand));
         at++;
       } else {
         result =

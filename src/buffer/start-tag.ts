@@ -1,4 +1,5 @@
 import { checkCharacters, checkNcName, isQualifiedName } from "../infoset/characters.js";
+import { checkDistinct } from "../infoset/duplicates.js";
 import { quote, refuse, requireString } from "../infoset/errors.js";
 import type { Attributes } from "../infoset/handler.js";
 import {
@@ -12,12 +13,7 @@ import {
   XML_NAMESPACE,
   XMLNS_NAMESPACE,
 } from "../infoset/names.js";
-import {
-  checkDistinct,
-  checkedBinding,
-  type NamespaceStack,
-  refuseUnbound,
-} from "../infoset/namespaces.js";
+import { checkedBinding, type NamespaceStack, refuseUnbound } from "../infoset/namespaces.js";
 import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import { Attribute, ATTRIBUTE_TYPES } from "./layout.js";
 

@@ -6,8 +6,8 @@ import { Extent, fragmentOf, offsetOf, Slot } from "./layout.js";
 /** Captured events. What is in it never changes, though a builder may still be adding more. */
 export interface Store {
   readonly fragments: readonly Fragment[];
-  /** From the position of each start record whose extent is far, to that of its end record. */
-  readonly farEnds: ReadonlyMap<number, number> | undefined;
+  /** For each fragment, where the elements that it leaves open end: 0 until a builder ends them. */
+  readonly farEnds: readonly (readonly number[])[];
   readonly info: DocumentInfo;
   readonly systemId: string | undefined;
 }
@@ -24,10 +24,11 @@ export interface Range {
   readonly scope: Scope | undefined;
 }
 
-/** The position of the end record of the element that starts at `start`; Infinity if a builder has not ended it. */
+/** The position of the end record of the element that starts at `start`. */
 export function endOfElement(store: Store, start: number): number {
-  const extent = store.fragments[fragmentOf(start)].words[offsetOf(start) + Slot.Extent];
-  return extent === Extent.Far ? (store.farEnds?.get(start) ?? Infinity) : start + extent;
+  const index = fragmentOf(start);
+  const extent = store.fragments[index].words[offsetOf(start) + Slot.Extent];
+  return extent < Extent.Far ? start + extent : store.farEnds[index][extent - Extent.Far];
 }
 
 /**

@@ -30,34 +30,47 @@ const HASH_BITS = 12;
 const recentSpans = new Uint16Array(1 << HASH_BITS);
 
 /** UTF-8 that will be decoded into one string. */
-class Lane extends Bytes {
+class Lane {
+  readonly bytes: Bytes = new Bytes();
   /** The length that string will have. */
   units: number = 0;
 }
+
+/** UTF-8 that is likely to be added again, with room to note where it went. */
+export interface Recurring {
+  readonly source: ByteSource;
+  readonly start: number;
+  readonly end: number;
+  readonly isAscii: boolean;
+  /** Its reference, and the serial number of the fragment in which that holds. */
+  ref: number;
+  refIn: number;
+}
+
+let lastSerial = 0;
 
 /** Gathers the values of one fragment, keeping equal ones once. Each `add` returns a reference. */
 export class ValuePool {
   /** Whether a fragment should end before another event. */
   isFull: boolean = false;
+  repeatCount: number = 0;
   private readonly narrow: Lane = new Lane();
   private readonly wide: Lane = new Lane();
   private readonly encoded: Bytes = new Bytes();
   private spans: Int32Array = new Int32Array(16 * Span.Size);
+  private serial: number = ++lastSerial;
   private spanCount: number = 0;
-  private repeats: number[] = [];
+  private readonly repeats: number[] = [];
   private objects: StoredObject[] = [];
-
-  get repeatCount(): number {
-    return this.repeats.length;
-  }
 
   /** How many words the spans and repeats take. */
   get wordCount(): number {
-    return 2 * this.spanCount + this.repeats.length;
+    return 2 * this.spanCount + this.repeatCount;
   }
 
   get scratchBytes(): number {
-    const lanes = this.narrow.array.length + this.wide.array.length + this.encoded.array.length;
+    const lanes =
+      this.narrow.bytes.array.length + this.wide.bytes.array.length + this.encoded.array.length;
     return lanes + this.spans.byteLength;
   }
 
@@ -73,6 +86,17 @@ export class ValuePool {
     recentSpans[slot] = this.spanCount;
     if (ascii) return this.addSpan(Value.Narrow, source, start, end, length);
     return this.addMeasured(source, start, end);
+  }
+
+  /** As `addUtf8`, but once the value is a repeat it is neither hashed nor compared again. */
+  addRecurring(value: Recurring): number {
+    if (value.refIn === this.serial) return value.ref;
+    const ref = this.addUtf8(value.source, value.start, value.end, value.isAscii);
+    if (kindOf(ref) === Value.Repeat) {
+      value.ref = ref;
+      value.refIn = this.serial;
+    }
+    return ref;
   }
 
   /** Adds a copy, unless the string is long and `isOwn` says that it keeps nothing else alive. */
@@ -98,18 +122,18 @@ export class ValuePool {
       words[at++] = spans[span + Span.Start];
       words[at++] = spans[span + Span.End];
     }
-    for (const ref of this.repeats) words[at++] = ref;
+    for (let index = 0; index < this.repeatCount; index++) words[at++] = this.repeats[index];
   }
 
   contents(): Contents {
     const objects = this.objects.length === 0 ? NOTHING : this.objects.slice();
-    return { narrow: this.narrow.decode(), wide: this.wide.decode(), objects };
+    return { narrow: this.narrow.bytes.decode(), wide: this.wide.bytes.decode(), objects };
   }
 
   clear(): void {
-    this.narrow.length = this.narrow.units = this.wide.length = this.wide.units = 0;
-    this.spanCount = 0;
-    if (this.repeats.length > 0) this.repeats = [];
+    this.narrow.bytes.length = this.narrow.units = this.wide.bytes.length = this.wide.units = 0;
+    this.spanCount = this.repeatCount = 0;
+    this.serial = ++lastSerial;
     if (this.objects.length > 0) this.objects = [];
     this.isFull = false;
   }
@@ -118,13 +142,14 @@ export class ValuePool {
     const { spans } = this;
     if (spans[span + Span.ByteLength] !== length) return false;
     const lane = kindOf(spans[span + Span.Ref]) === Value.Narrow ? this.narrow : this.wide;
-    return sameBytes(lane.view, spans[span + Span.ByteStart], view, start, length);
+    return sameBytes(lane.bytes.view, spans[span + Span.ByteStart], view, start, length);
   }
 
   private reuse(span: number): number {
     const { spans } = this;
     if (++spans[span + Span.Uses] === USES_OF_A_REPEAT) {
-      const index = this.repeats.push(spans[span + Span.Ref]) - 1;
+      const index = this.repeatCount++;
+      this.repeats[index] = spans[span + Span.Ref];
       spans[span + Span.Best] = (index << Ref.KindBits) | Value.Repeat;
     }
     return spans[span + Span.Best];
@@ -159,13 +184,13 @@ export class ValuePool {
     const { spans } = this;
     spans[span + Span.Start] = lane.units;
     spans[span + Span.End] = lane.units += units;
-    spans[span + Span.ByteStart] = lane.length;
+    spans[span + Span.ByteStart] = lane.bytes.length;
     spans[span + Span.ByteLength] = end - start;
     spans[span + Span.Ref] = spans[span + Span.Best] = ref;
     spans[span + Span.Uses] = 1;
-    lane.append(source, start, end);
-    if (lane.length >= Capacity.TextBytes || this.spanCount >= Capacity.Entries)
-      this.fill(lane.length);
+    lane.bytes.append(source, start, end);
+    if (lane.bytes.length >= Capacity.TextBytes || this.spanCount >= Capacity.Entries)
+      this.fill(lane.bytes.length);
     return ref;
   }
 

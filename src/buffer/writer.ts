@@ -1,13 +1,12 @@
 import type { ByteSource } from "../infoset/bytes.js";
-import { Char } from "../infoset/characters.js";
 import type { Location } from "../infoset/handler.js";
 import type { DocumentInfo } from "../infoset/items.js";
 import type { Binding, Name } from "../infoset/names.js";
 import type { Scope } from "../infoset/scope.js";
 import { Spare } from "../infoset/spare.js";
 import { Draft } from "./draft.js";
-import type { Fragment, StoredObject } from "./fragment.js";
-import { indentAt, indentOf, indentWidth, NO_INDENT } from "./indent.js";
+import { type Fragment, NOTHING, type StoredObject } from "./fragment.js";
+import { indentOf, indentOfUtf8, NO_INDENT } from "./indent.js";
 import {
   Attribute,
   bindingsAt,
@@ -24,7 +23,7 @@ import {
   Slot,
 } from "./layout.js";
 import type { BufferKind, Range, Store } from "./store.js";
-import type { ValuePool } from "./value-pool.js";
+import type { Recurring, ValuePool } from "./value-pool.js";
 
 const drafts = new Spare(() => new Draft());
 
@@ -39,7 +38,7 @@ export class Writer {
   depth: number = 0;
   private readonly draft: Draft = drafts.take();
   private fragments: Fragment[] = [];
-  private farEnds: Map<number, number> | undefined = undefined;
+  private farEnds: number[][] = [];
   /** The position of the draft's first word. */
   private base: number = 0;
   /** The offset in the draft of the start tag being written. */
@@ -72,7 +71,6 @@ export class Writer {
     const draft = this.begin();
     const { words, length: at } = draft;
     words[at] = (draft.indexOf(name) << Head.OpBits) | Op.Start;
-    words[at + Slot.Extent] = Extent.Far;
     words[at + Slot.AttributeCount] = 0;
     draft.length = at + Slot.Attributes;
     this.tagAt = at;
@@ -136,10 +134,15 @@ export class Writer {
 
   /** Adds a whole text event, given as UTF-8 that may be indentation. */
   utf8Text(source: ByteSource, start: number, end: number, ascii: boolean): void {
-    const indent =
-      source.array[start] === Char.LineFeed ? indentAt(source, start + 1, end) : NO_INDENT;
-    if (indent !== NO_INDENT && start + 1 + indentWidth(indent) === end) this.indent(indent);
-    else this.utf8(Op.Text, source, start, end, ascii);
+    const indent = indentOfUtf8(source, start, end);
+    if (indent === NO_INDENT) this.utf8(Op.Text, source, start, end, ascii);
+    else this.indent(indent);
+  }
+
+  /** Adds a whole text event that is not indentation. */
+  recurringText(text: Recurring): void {
+    const draft = this.begin();
+    draft.push((draft.values.addRecurring(text) << Head.OpBits) | Op.Text);
   }
 
   /** Adds a whole Text, CData or Comment event. */
@@ -166,15 +169,20 @@ export class Writer {
     this.seal();
     const { words } = fragment;
     const { base } = this;
-    this.add(fragment);
+    const farEnds: number[] = [];
     for (let at = 0; at < fragment.length; at = recordEnd(words, at)) {
       const op = opOf(words[at]);
       if (isEnd(op)) this.setFarEnd(this.openStarts[--this.depth], base + at);
       if (!isStart(op)) continue;
       const extent = words[at + Slot.Extent];
-      if (extent !== Extent.Far) at += extent;
-      else this.openStarts[this.depth++] = base + at;
+      if (extent < Extent.Far) {
+        at += extent;
+      } else {
+        this.openStarts[this.depth++] = base + at;
+        farEnds.push(0);
+      }
     }
+    this.add(fragment, farEnds);
   }
 
   /** The store so far, up to the last event that is not text. Writing can go on. */
@@ -187,7 +195,8 @@ export class Writer {
   take(kind: BufferKind, { info, systemId }: Origin, scope: Scope | undefined): Range {
     this.releaseText();
     this.seal();
-    const store = { fragments: this.fragments.slice(), farEnds: this.farEnds, info, systemId };
+    const farEnds = this.fragments.length > 1 ? this.farEnds : NOTHING;
+    const store = { fragments: this.fragments.slice(), farEnds, info, systemId };
     const range = { kind, store, start: 0, end: this.base, scope };
     this.startAfresh();
     return range;
@@ -206,7 +215,7 @@ export class Writer {
 
   private startAfresh(): void {
     this.fragments = [];
-    this.farEnds = undefined;
+    this.farEnds = [];
     this.base = 0;
   }
 
@@ -253,7 +262,9 @@ export class Writer {
   }
 
   private setFarEnd(start: number, end: number): void {
-    (this.farEnds ??= new Map()).set(start, end);
+    const index = fragmentOf(start);
+    const extent = this.fragments[index].words[offsetOf(start) + Slot.Extent];
+    this.farEnds[index][extent - Extent.Far] = end;
   }
 
   private pushBindings(bindings: readonly Binding[], first: number): void {
@@ -265,10 +276,20 @@ export class Writer {
   }
 
   private seal(): void {
-    if (this.draft.length > 0) this.add(this.draft.seal());
+    const { draft, openStarts, base } = this;
+    if (draft.length === 0) return;
+    let first = this.depth;
+    while (first > 0 && openStarts[first - 1] >= base) first--;
+    const farEnds = new Array<number>(this.depth - first);
+    for (let open = 0; open < farEnds.length; open++) {
+      draft.words[openStarts[first + open] - base + Slot.Extent] = Extent.Far + open;
+      farEnds[open] = 0;
+    }
+    this.add(draft.seal(), farEnds);
   }
 
-  private add(fragment: Fragment): void {
+  private add(fragment: Fragment, farEnds: number[]): void {
+    this.farEnds.push(farEnds);
     this.base = positionOf(this.fragments.push(fragment), 0);
   }
 }

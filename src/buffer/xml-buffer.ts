@@ -82,7 +82,8 @@ export class XmlBuffer {
   /** An estimate of the memory that this keeps alive: for a mark, its whole source. */
   get byteSize(): number {
     const { fragments, farEnds } = this.#range.store;
-    let bytes = Overhead.Buffer + (farEnds?.size ?? 0) * Overhead.FarEnd;
+    let bytes: number = Overhead.Buffer;
+    for (const { length } of farEnds) bytes += Overhead.Array + length * Overhead.Pointer;
     for (const fragment of fragments) bytes += Overhead.Pointer + fragment.byteSize;
     return bytes;
   }

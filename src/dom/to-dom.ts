@@ -32,9 +32,10 @@ export function toDom<Parent extends DomNode>(
   }
   if (isDocument && hasChild(parent, NodeType.Element))
     throw new TypeError("The DOM document already has a root");
+  const target = parent as Parent & DomParent;
   const nodes: DomNode[] = [];
   buffer.replay(nodeMaker(document, nodes, isDocument && !hasChild(parent, NodeType.Doctype)));
-  for (const node of nodes) (parent as unknown as DomParent).appendChild(node);
+  for (const node of nodes) target.appendChild(node);
   return nodes as ChildOf<Parent>[];
 }
 

@@ -11,8 +11,7 @@ import { declarationName } from "../infoset/names.js";
 import { entriesOf, type NamespaceMap } from "../infoset/namespaces.js";
 import type { Scope } from "../infoset/scope.js";
 import { nameToWrite } from "./helpers.js";
-import { attributeFlags } from "./materialize.js";
-import type { ElementNode, NamespaceNode, XmlNode } from "./nodes.js";
+import type { AttributeNode, ElementNode, NamespaceNode, XmlNode } from "./nodes.js";
 import { elementOrigin, intactOrigin, type NodeOrigin } from "./origin.js";
 
 /** Writes the nodes that replace the content of `base`. */
@@ -130,6 +129,7 @@ class TreeWriter {
       const isRebound = qname.prefix === name?.prefix && qname.namespaceURI !== name.namespaceURI;
       if (!isRebound) declared.set(qname.prefix, qname.namespaceURI);
     }
+    const flags = origin && flagsOf(origin);
     const own = pairsOf(namespaces);
     for (const [prefix] of own) declared.delete(prefix);
     return [
@@ -141,7 +141,7 @@ class TreeWriter {
       ...attributes.map((attribute) => ({
         name: nameToWrite(attribute.name),
         value: attribute.value,
-        flags: attributeFlags.get(attribute) ?? 0,
+        flags: flags?.get(attribute) ?? 0,
       })),
     ];
   }
@@ -193,6 +193,17 @@ export function hasSameTag(left: ElementNode, right: ElementNode): boolean {
     left.name === right.name &&
     left.attributes === right.attributes &&
     left.namespaces === right.namespaces
+  );
+}
+
+/** What a DTD said of each original attribute, which holds for as long as it is left alone. */
+function flagsOf({ store, start, node }: NodeOrigin): Map<AttributeNode, number> {
+  const tag = Cursor.on(store, start);
+  return new Map(
+    (node as ElementNode).attributes.map((attribute, index) => [
+      attribute,
+      tag.attributeFlags(index),
+    ]),
   );
 }
 

@@ -6,9 +6,6 @@ import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import type { AttributeNode, ElementNode, NamespaceNode, XmlNode } from "./nodes.js";
 import { intactOrigin, type NodeOrigin, trace } from "./origin.js";
 
-/** The declared type and defaulted flag of the few attributes that have them. */
-export const attributeFlags: WeakMap<AttributeNode, number> = new WeakMap();
-
 /** Frozen nodes for the top level of a range. Nothing below it is read. */
 export function nodesOf(range: Range): XmlNode[] {
   const { store, scope } = range;
@@ -47,10 +44,7 @@ function elementAt(cursor: Cursor, origin: NodeOrigin): ElementNode {
   for (let index = 0; index < cursor.attributeCount; index++) {
     const typed = cursor.fragment.typed(cursor.attributeRef(index));
     const value = typed === undefined ? cursor.attributeValue(index) : frozenCopy(typed);
-    const attribute = Object.freeze({ name: cursor.attributeName(index).qname, value });
-    if (cursor.attributeFlags(index) !== 0)
-      attributeFlags.set(attribute, cursor.attributeFlags(index));
-    attributes.push(attribute);
+    attributes.push(Object.freeze({ name: cursor.attributeName(index).qname, value }));
   }
   const namespaces: NamespaceNode[] = [];
   for (const { qname } of cursor.bindings)

@@ -1,3 +1,5 @@
+import { indentOf, indentOfUtf8, NO_INDENT } from "../buffer/indent.js";
+import type { Recurring } from "../buffer/value-pool.js";
 import { Bytes, type ByteSource } from "../infoset/bytes.js";
 import { refuse } from "../infoset/errors.js";
 import { internName, type Name, XML_NAMESPACE } from "../infoset/names.js";
@@ -9,7 +11,7 @@ import { TABLE_CAPACITY } from "./format.js";
 import { type NameEntry, perVocabulary, type Vocabulary } from "./vocabulary.js";
 
 /** A value or chunk: a run of UTF-8, or typed data. */
-export class Text {
+export class Text implements Recurring {
   source: ByteSource = EMPTY;
   start: number = 0;
   end: number = 0;
@@ -18,6 +20,10 @@ export class Text {
   suitsXml10: boolean = true;
   isCData: boolean = false;
   typed: TypedValue | undefined = undefined;
+  /** For an entry of a table, its index among the indents. */
+  indent: number = NO_INDENT;
+  ref: number = 0;
+  refIn: number = 0;
 
   /** What it adds to a document, in bytes. */
   get size(): number {
@@ -38,39 +44,80 @@ function listed<Entry, T>(entries: readonly Entry[], convert: (entry: Entry) => 
   return { length: entries.length, at: (index) => (converted[index] ??= convert(entries[index])) };
 }
 
-export class Table<T> {
-  private readonly name: string;
-  private readonly base: Listed<T>;
-  private readonly baseLength: number;
-  private readonly own: T[] = [];
-  private readonly tables: DecoderTables;
+const NONE_LISTED: Listed<never> = listed([], (entry) => entry);
 
-  constructor(name: string, base: Listed<T>, tables: DecoderTables) {
+/** The tables that the current item has added to. */
+class Journal {
+  private readonly tables: { size: number }[] = [];
+  private count: number = 0;
+
+  note(table: { size: number }): void {
+    this.tables[this.count++] = table;
+  }
+
+  /** Keeps what has been added. */
+  commit(): void {
+    this.count = 0;
+  }
+
+  /** Takes back what an item added before its octets ran out, since it will be read again. */
+  rollBack(): void {
+    while (this.count > 0) this.tables[--this.count].size--;
+  }
+}
+
+/** A vocabulary's entries, which it shares, and then a document's. */
+export class Table<T> {
+  /** The index of the last entry. */
+  size: number = 0;
+  private readonly name: string;
+  private readonly journal: Journal;
+  private base: Listed<T> = NONE_LISTED;
+  private baseLength: number = 0;
+  /** Kept from one document to the next, so that it need not grow again. */
+  private readonly own: T[] = [];
+
+  constructor(name: string, journal: Journal) {
     this.name = name;
-    this.base = base;
-    this.baseLength = base.length;
-    this.tables = tables;
+    this.journal = journal;
   }
 
   get isFull(): boolean {
-    return this.baseLength + this.own.length >= TABLE_CAPACITY;
+    return this.size >= TABLE_CAPACITY;
+  }
+
+  get slots(): number {
+    return this.own.length;
+  }
+
+  /** What an earlier document left where the next entry will go. */
+  get leftOver(): T | undefined {
+    const at = this.size - this.baseLength;
+    return at < this.own.length ? this.own[at] : undefined;
+  }
+
+  start(base: Listed<T>): void {
+    this.base = base;
+    this.size = this.baseLength = base.length;
   }
 
   /** Indexes count from 1. */
   get(index: number): T {
+    if (index > this.size) this.refuseIndex(index);
     const at = index - 1 - this.baseLength;
-    if (at < 0) return this.base.at(index - 1);
-    if (at >= this.own.length)
-      refuse("invalid-fast-infoset", `The table of ${this.name} has no entry ${index}`);
-    return this.own[at];
+    return at >= 0 ? this.own[at] : this.base.at(index - 1);
   }
 
   /** Returns false, and adds nothing, if the table is full. */
   add(entry: T): boolean {
     if (this.isFull) return false;
-    this.own.push(entry);
-    this.tables.journal(this.own);
+    this.own[this.size++ - this.baseLength] = entry;
+    this.journal.note(this);
     return true;
+  }
+
+  private refuseIndex(index: number): never {
+    refuse("invalid-fast-infoset", `The table of ${this.name} has no entry ${index}`);
   }
 }
 
@@ -86,6 +133,7 @@ function toText(value: string): Text {
   text.end = bytes.length;
   text.isAscii = checkUtf8(bytes, 0, bytes.length, true);
   text.suitsXml10 = false;
+  text.indent = indentOf(value);
   return text;
 }
 
@@ -107,70 +155,68 @@ const entriesOf = perVocabulary(({ tables }) => ({
   attributeNames: listed(tables.attributeNames, toName),
 }));
 
-/** The decoder's tables for one document or one connection. Starting them takes constant time. */
-export class DecoderTables {
-  readonly alphabets: Alphabet[];
-  readonly algorithms: string[];
-  readonly prefixes: Table<Spelling>;
-  readonly namespaceNames: Table<Spelling>;
-  readonly localNames: Table<Spelling>;
-  readonly otherNCNames: Table<Spelling>;
-  readonly otherURIs: Table<Spelling>;
-  readonly attributeValues: Table<Text>;
-  readonly characterChunks: Table<Text>;
-  readonly otherStrings: Table<Text>;
-  readonly elementNames: Table<Name>;
-  readonly attributeNames: Table<Name>;
-  /** Holds the UTF-8 of the values that documents add. */
-  private readonly arena: Bytes;
-  /** The lists that the current item has added to. */
-  private readonly grown: unknown[][] = [];
-  private grownCount: number = 0;
+/** Roughly what an entry keeps alive. */
+const BYTES_PER_SLOT = 100;
 
-  constructor(external: Vocabulary, arena: Bytes) {
+/** The decoder's tables for one document or one connection. */
+export class DecoderTables {
+  readonly journal: Journal = new Journal();
+  /** Holds the UTF-8 of the values that documents add. */
+  private readonly arena: Bytes = new Bytes();
+  alphabets: readonly Alphabet[] = [];
+  algorithms: readonly string[] = [];
+  readonly prefixes: Table<Spelling> = new Table("prefixes", this.journal);
+  readonly namespaceNames: Table<Spelling> = new Table("namespaces", this.journal);
+  readonly localNames: Table<Spelling> = new Table("local names", this.journal);
+  readonly otherNCNames: Table<Spelling> = new Table("other names", this.journal);
+  readonly otherURIs: Table<Spelling> = new Table("identifiers", this.journal);
+  readonly attributeValues: Table<Text> = new Table("attribute values", this.journal);
+  readonly characterChunks: Table<Text> = new Table("character chunks", this.journal);
+  readonly otherStrings: Table<Text> = new Table("other strings", this.journal);
+  readonly elementNames: Table<Name> = new Table("element names", this.journal);
+  readonly attributeNames: Table<Name> = new Table("attribute names", this.journal);
+
+  /** The names and the values are the tables that grow large. */
+  get scratchBytes(): number {
+    const values =
+      this.attributeValues.slots + this.characterChunks.slots + this.otherStrings.slots;
+    const names = this.elementNames.slots + this.attributeNames.slots + this.namespaceNames.slots;
+    return this.arena.array.length + (values + names) * BYTES_PER_SLOT;
+  }
+
+  /** Forgets all but an external vocabulary, in constant time. */
+  start(external: Vocabulary): void {
     const base = entriesOf(external);
-    this.alphabets = base.alphabets.slice();
-    this.algorithms = [...external.tables.algorithms];
-    this.prefixes = new Table("prefixes", base.prefixes, this);
-    this.namespaceNames = new Table("namespaces", base.namespaceNames, this);
-    this.localNames = new Table("local names", base.localNames, this);
-    this.otherNCNames = new Table("other names", base.otherNCNames, this);
-    this.otherURIs = new Table("identifiers", base.otherURIs, this);
-    this.attributeValues = new Table("attribute values", base.attributeValues, this);
-    this.characterChunks = new Table("character chunks", base.characterChunks, this);
-    this.otherStrings = new Table("other strings", base.otherStrings, this);
-    this.elementNames = new Table("element names", base.elementNames, this);
-    this.attributeNames = new Table("attribute names", base.attributeNames, this);
-    this.arena = arena;
-    arena.length = 0;
+    this.alphabets = base.alphabets;
+    this.algorithms = external.tables.algorithms;
+    this.prefixes.start(base.prefixes);
+    this.namespaceNames.start(base.namespaceNames);
+    this.localNames.start(base.localNames);
+    this.otherNCNames.start(base.otherNCNames);
+    this.otherURIs.start(base.otherURIs);
+    this.attributeValues.start(base.attributeValues);
+    this.characterChunks.start(base.characterChunks);
+    this.otherStrings.start(base.otherStrings);
+    this.elementNames.start(base.elementNames);
+    this.attributeNames.start(base.attributeNames);
+    this.arena.length = 0;
   }
 
   /** Adds a lasting copy of a text. Taken from a table, it is no longer a CDATA section. */
   addText(table: Table<Text>, text: Text): void {
     if (table.isFull) return;
     const { arena } = this;
-    const entry = new Text();
+    const entry = table.leftOver ?? new Text();
+    entry.refIn = 0;
     entry.source = arena;
     entry.start = arena.length;
     entry.end = arena.length + text.size;
     entry.isAscii = text.isAscii;
     entry.suitsXml10 = text.suitsXml10;
     entry.typed = text.typed;
-    if (text.typed === undefined) arena.append(text.source, text.start, text.end);
+    // Typed data is never read from the arena, but its size is counted there.
+    arena.append(text.source, text.start, text.end);
+    if (text.typed === undefined) entry.indent = indentOfUtf8(arena, entry.start, entry.end);
     table.add(entry);
-  }
-
-  journal(list: unknown[]): void {
-    this.grown[this.grownCount++] = list;
-  }
-
-  /** Keeps what has been added. */
-  commit(): void {
-    this.grownCount = 0;
-  }
-
-  /** Takes back what an item added before its octets ran out, since it will be read again. */
-  rollBack(): void {
-    while (this.grownCount > 0) this.grown[--this.grownCount].pop();
   }
 }

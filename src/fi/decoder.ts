@@ -6,6 +6,7 @@ import { isUnplaced, XmlError, type XmlErrorCode } from "../infoset/errors.js";
 import { type DocumentInfo, isXml11, NO_DECLARATION } from "../infoset/items.js";
 import { settleLimits } from "../infoset/limits.js";
 import { Spare } from "../infoset/spare.js";
+import { DecoderTables } from "./decoder-tables.js";
 import { checkDialect } from "./format.js";
 import { INCOMPLETE, Input, type InputScratch } from "./input.js";
 import type { ConnectionOptions, DecodeOptions } from "./options.js";
@@ -19,7 +20,7 @@ const DEFAULTS: DecodeOptions = {};
 
 const scratches = new Spare<InputScratch>(() => ({
   window: new Bytes(),
-  arena: new Bytes(),
+  tables: new DecoderTables(),
   transcoded: new Bytes(),
   held: new Bytes(),
 }));
@@ -161,7 +162,7 @@ class DocumentStream {
       if (isUnplaced(error)) this.fail(error.code, error.reason, input.base + this.itemStart);
       if (error !== INCOMPLETE) throw error;
       input.at = this.itemStart;
-      input.tables.rollBack();
+      input.tables.journal.rollBack();
       return undefined;
     }
   }
@@ -179,21 +180,21 @@ class DocumentStream {
   }
 
   dispose(): void {
-    const { window, arena, transcoded, held } = this.scratch;
+    const { window, tables, transcoded, held } = this.scratch;
     this.writer.dispose();
     scratches.give(
       this.scratch,
-      window.array.length + arena.array.length + transcoded.array.length + held.array.length,
+      window.array.length + tables.scratchBytes + transcoded.array.length + held.array.length,
     );
   }
 
   private readDocument(): XmlBuffer {
     const { input, options } = this;
     const body = (this.body ??= this.readHeader());
-    const { tables } = input;
+    const { journal } = input.tables;
     while (!body.isComplete) {
       this.itemStart = input.at;
-      tables.commit();
+      journal.commit();
       body.step();
     }
     this.header = this.body = undefined;
@@ -206,14 +207,14 @@ class DocumentStream {
   private readHeader(): BodyReader {
     const { input, options } = this;
     if (this.header === undefined) {
-      if (this.offset > 0 && !this.carriesVocabulary) input.startTables(NO_VOCABULARY);
+      if (this.offset === 0 || !this.carriesVocabulary) input.tables.start(NO_VOCABULARY);
       input.startDocument();
       this.header = new HeaderReader(input, this.vocabularies);
     }
     let info: DocumentInfo | undefined;
     while (info === undefined) {
       this.itemStart = input.at;
-      input.tables.commit();
+      input.tables.journal.commit();
       info = this.header.step();
     }
     this.info = info;

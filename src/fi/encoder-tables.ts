@@ -64,12 +64,14 @@ export class NameIndex {
     );
   }
 
-  add(namespaceURI: string, qualifiedName: string): void {
-    if (this.size === TABLE_CAPACITY) return;
+  /** Adds a name that is absent. Returns its index, or `ABSENT` if the table is full. */
+  add(namespaceURI: string, qualifiedName: string): number {
+    if (this.size === TABLE_CAPACITY) return ABSENT;
     const own = (this.own ??= new Map<string, Map<string, number>>());
     let names = own.get(namespaceURI);
     if (names === undefined) own.set(namespaceURI, (names = new Map<string, number>()));
     names.set(qualifiedName, ++this.size);
+    return this.size;
   }
 
   list(entries: readonly NameEntry[]): this {
@@ -84,6 +86,7 @@ export class NameIndex {
 }
 
 const indexesOf = perVocabulary(({ tables }) => ({
+  algorithms: [...tables.algorithms],
   alphabets: tables.alphabets.map((characters) => new Alphabet(characters)),
   prefixes: new StringIndex().list(["xml", ...tables.prefixes]),
   namespaceNames: new StringIndex().list([XML_NAMESPACE, ...tables.namespaceNames]),
@@ -117,7 +120,7 @@ export class EncoderTables {
   constructor(external: Vocabulary) {
     const base = indexesOf(external);
     this.alphabets = base.alphabets.slice();
-    this.algorithms = [...external.tables.algorithms];
+    this.algorithms = base.algorithms.slice();
     this.prefixes = new StringIndex(base.prefixes);
     this.namespaceNames = new StringIndex(base.namespaceNames);
     this.localNames = new StringIndex(base.localNames);

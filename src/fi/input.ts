@@ -9,7 +9,7 @@ import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import { checkUtf8 } from "../infoset/utf8.js";
 import { type Algorithm, valueOf } from "./algorithms.js";
 import { type Alphabet, DATE_TIME, NUMERIC } from "./alphabet.js";
-import { DecoderTables, type Table, Text } from "./decoder-tables.js";
+import { type DecoderTables, type Table, Text } from "./decoder-tables.js";
 import {
   ADD_TO_TABLE,
   ALGORITHM_TYPES,
@@ -23,7 +23,6 @@ import {
   Shift,
 } from "./format.js";
 import { type Field, INDEX_2, LENGTH_2, LENGTH_5, LENGTH_7 } from "./numbers.js";
-import { NO_VOCABULARY, type Vocabulary } from "./vocabulary.js";
 
 /** Thrown when an item runs past the octets that have arrived. The item is read again later. */
 export const INCOMPLETE: Error = new Error("More octets are needed");
@@ -40,7 +39,7 @@ export function refuseOctets(reason: string): never {
 /** The octets that have arrived, and the room that decoding them needs. */
 export interface InputScratch {
   readonly window: Bytes;
-  readonly arena: Bytes;
+  readonly tables: DecoderTables;
   readonly transcoded: Bytes;
   readonly held: Bytes;
 }
@@ -49,7 +48,7 @@ export interface InputScratch {
 export class Input {
   readonly window: Bytes;
   readonly limits: SettledLimits;
-  tables: DecoderTables;
+  readonly tables: DecoderTables;
   at: number = 0;
   /** The offset in the stream of the window's first octet. */
   base: number = 0;
@@ -62,6 +61,8 @@ export class Input {
   private readonly expansion: Expansion;
   /** The literal that was read last. */
   private readonly literal: Text = new Text();
+  /** Set when a literal finds its table full. */
+  private missedIndex: boolean = false;
   private documentStart: number = 0;
   private decodedSize: number = 0;
 
@@ -77,7 +78,7 @@ export class Input {
     this.dialect = dialect;
     this.algorithms = algorithms;
     this.expansion = new Expansion(limits);
-    this.tables = new DecoderTables(NO_VOCABULARY, scratch.arena);
+    this.tables = scratch.tables;
   }
 
   startDocument(): void {
@@ -87,15 +88,11 @@ export class Input {
     this.expansion.reset();
   }
 
-  startTables(external: Vocabulary): void {
-    this.tables = new DecoderTables(external, this.scratch.arena);
-  }
-
   /** Counts something that has joined the document, since an index can repeat a long string. */
   count(bytes: number): void {
-    if ((this.decodedSize += bytes + 1) > this.limits.maxSize) exceed(this.limits, "maxSize");
-    if (bytes > ORDINARY_ENTRY_BYTES)
-      this.expansion.add(bytes - ORDINARY_ENTRY_BYTES, this.base + this.at - this.documentStart);
+    this.decodedSize += bytes + 1;
+    if (bytes > ORDINARY_ENTRY_BYTES || this.decodedSize > this.limits.maxSize)
+      this.checkGrowth(bytes);
   }
 
   peek(): number {
@@ -112,7 +109,12 @@ export class Input {
   /** The field that starts in the octet `first`, which has been read. */
   number(field: Field, first: number): number {
     const bits = first & field.mask;
-    return bits < field.widths[0].high ? bits + 1 : this.wideNumber(field, bits);
+    if (bits < field.short) return bits + 1;
+    // The two-octet form takes the patterns that come next.
+    const number = (bits - field.short) << 8;
+    return number < field.middleCount
+      ? field.short + 1 + number + this.octet()
+      : this.wideNumber(field, bits);
   }
 
   /** A field that has an octet to itself, after a padding bit. */
@@ -141,7 +143,7 @@ export class Input {
   ident(table: Table<Spelling>, isName: boolean): Spelling {
     if (this.peek() >= Octet.Indexed) return table.get(this.number(INDEX_2, this.octet()));
     const spelling = this.spelling(isName);
-    table.add(spelling);
+    if (!table.add(spelling)) this.missedIndex = true;
     return spelling;
   }
 
@@ -149,17 +151,13 @@ export class Input {
   literalName(table: Table<Name>, flags: number): Name {
     const { prefixes, namespaceNames, localNames } = this.tables;
     if ((flags & Has.Mask) === Has.First) refuseOctets("A name has a prefix but no namespace");
-    // A name is a triple of indexes, so it gets none if one of its parts gets none.
-    let isIndexed = true;
-    const part = (parts: Table<Spelling>): Spelling => {
-      if (parts.isFull && this.peek() < Octet.Indexed) isIndexed = false;
-      return this.ident(parts, parts !== namespaceNames);
-    };
-    const prefix = (flags & Has.First) === 0 ? "" : part(prefixes).text;
-    const namespaceURI = (flags & Has.Second) === 0 ? "" : part(namespaceNames).text;
-    const local = part(localNames);
+    this.missedIndex = false;
+    const prefix = (flags & Has.First) === 0 ? "" : this.ident(prefixes, true).text;
+    const namespaceURI = (flags & Has.Second) === 0 ? "" : this.ident(namespaceNames, false).text;
+    const local = this.ident(localNames, true);
     const name = local.nameWith(prefix, namespaceURI, local.text);
-    if (isIndexed as boolean) table.add(name);
+    // A name is a triple of indexes, so it gets none if one of its parts got none.
+    if (!(this.missedIndex as boolean)) table.add(name);
     return name;
   }
 
@@ -208,13 +206,19 @@ export class Input {
     return at;
   }
 
+  private checkGrowth(bytes: number): void {
+    if (this.decodedSize > this.limits.maxSize) exceed(this.limits, "maxSize");
+    this.expansion.add(bytes - ORDINARY_ENTRY_BYTES, this.base + this.at - this.documentStart);
+  }
+
   private wait(length: number): never {
     this.wanted = this.base + this.at + length;
     throw INCOMPLETE;
   }
 
   private wideNumber({ widths }: Field, bits: number): number {
-    for (const { low, high, pattern, numberMask, moreOctets } of widths) {
+    for (let choice = 1; choice < widths.length; choice++) {
+      const { low, high, pattern, numberMask, moreOctets } = widths[choice];
       if ((bits & ~numberMask) !== pattern) continue;
       let number = bits & numberMask;
       for (let count = 0; count < moreOctets; count++) number = number * 256 + this.octet();
@@ -247,6 +251,7 @@ export class Input {
       this.setUtf8(window, start, this.at);
     } else if (form === Form.Algorithm) {
       literal.typed = this.typedValue(index, octets);
+      literal.source = window;
       literal.start = start;
       literal.end = this.at;
     } else {

@@ -13,7 +13,11 @@ export interface Width {
 export interface Field {
   /** The bits of the first octet that belong to the field. */
   readonly mask: number;
-  /** Shortest first. The first always has the pattern 0 and no more octets. */
+  /** Values up to this are written in those bits alone, less one. */
+  readonly short: number;
+  /** How many values the two-octet form has, if there is one. */
+  readonly middleCount: number;
+  /** Shortest first. */
   readonly widths: readonly Width[];
 }
 
@@ -24,6 +28,8 @@ const LAST_INDEX = 2 ** 20;
 function field(mask: number, ...widths: (readonly [number, number, number, number])[]): Field {
   return {
     mask,
+    short: widths[0][0],
+    middleCount: widths[1][3] === 1 ? widths[1][0] - widths[0][0] : 0,
     widths: widths.map(([high, pattern, numberMask, moreOctets], index) => {
       const low = index === 0 ? 1 : widths[index - 1][0] + 1;
       return { low, high, pattern, numberMask, moreOctets };

@@ -52,7 +52,7 @@ export class Output {
 
   /** Writes a field into an octet whose earlier bits are `lead`. */
   number(field: Field, lead: number, value: number): void {
-    if (value <= field.widths[0].high) this.bytes.push(lead | (value - 1));
+    if (value <= field.short) this.bytes.push(lead | (value - 1));
     else this.wideNumber(field, lead, value);
   }
 
@@ -90,20 +90,22 @@ export class Output {
     return (second === "" || this.ident(secondTable, second)) && hasFirst;
   }
 
-  /** C.17 and C.18. A name is a triple of indexes, so it has none if one of its parts has none. */
-  literalName(item: number, table: NameIndex, name: QName): void {
+  /** C.17 and C.18. Returns the name's new index. It gets none if one of its parts has none. */
+  literalName(item: number, table: NameIndex, name: QName): number {
     const { prefixes, namespaceNames, localNames } = this.tables;
     const hasParts = this.pair(item, prefixes, name.prefix, namespaceNames, name.namespaceURI);
-    if (this.ident(localNames, name.localName) && hasParts)
-      table.add(name.namespaceURI, name.qualifiedName);
+    return this.ident(localNames, name.localName) && hasParts
+      ? table.add(name.namespaceURI, name.qualifiedName)
+      : ABSENT;
   }
 
-  /** C.14. */
-  value(table: StringIndex, text: string): void {
+  /** C.14. Returns the index that was written, or `ABSENT` for a literal. */
+  value(table: StringIndex, text: string): number {
     const index = this.lookUp(table, text);
     if (index !== ABSENT) this.number(INDEX_2, Octet.Indexed, index);
     else if (text === "") this.bytes.push(Octet.EmptyValue);
     else this.literal(0, Shift.Value, text, this.add(table, text));
+    return index;
   }
 
   /** A value in UTF-8 that is neither looked up nor added. */
@@ -111,12 +113,13 @@ export class Output {
     this.counted(LENGTH_5, 0, this.utf8(text));
   }
 
-  /** C.15. The text must not be empty. */
-  chunk(text: string): void {
+  /** C.15, with the same result. The text must not be empty. */
+  chunk(text: string): number {
     const table = this.tables.characterChunks;
     const index = this.lookUp(table, text);
     if (index !== ABSENT) this.number(INDEX_4, Item.IndexedChunk, index);
     else this.literal(Item.Chunk, Shift.Chunk, text, this.add(table, text));
+    return index;
   }
 
   cdata(text: string): void {

@@ -1,7 +1,9 @@
+import { NO_INDENT } from "../buffer/indent.js";
 import { Op } from "../buffer/layout.js";
 import type { Writer } from "../buffer/writer.js";
 import type { Bytes } from "../infoset/bytes.js";
 import { checkCharacters } from "../infoset/characters.js";
+import { checkDistinct } from "../infoset/duplicates.js";
 import { refuse } from "../infoset/errors.js";
 import {
   checkComment,
@@ -13,8 +15,8 @@ import {
 } from "../infoset/items.js";
 import { exceed } from "../infoset/limits.js";
 import { internBinding, internName, type Name } from "../infoset/names.js";
-import { checkBinding, checkDistinct, NamespaceStack } from "../infoset/namespaces.js";
-import { Has, Item, Shift } from "./format.js";
+import { checkBinding, NamespaceStack } from "../infoset/namespaces.js";
+import { Has, Item, Octet, Shift } from "./format.js";
 import { type Input, refuseOctets } from "./input.js";
 import { INDEX_2, INDEX_3, INDEX_4 } from "./numbers.js";
 import type { DecodeOptions } from "./options.js";
@@ -92,7 +94,7 @@ export class BodyReader {
     } else if (first === Item.Comment) {
       const value = input.string(input.tables.otherStrings);
       input.count(value.length);
-      checkComment(value, input.xml11);
+      checkComment(value);
       this.writeAside(() => writer.string(Op.Comment, value, true));
     } else if (first === Item.Instruction) {
       const { target, data } = this.readInstruction();
@@ -163,22 +165,26 @@ export class BodyReader {
     const name = isLiteral
       ? input.literalName(attributeNames, first)
       : attributeNames.get(input.number(INDEX_2, first));
-    const { typed, source, start, end, isAscii } = input.value(attributeValues);
+    const isIndexed = input.peek() >= Octet.Indexed;
+    const value = input.value(attributeValues);
     if (
       this.attributeCount + stack.bindings.length - this.firstBinding >=
       input.limits.maxAttributes
     )
       exceed(input.limits, "maxAttributes");
     input.count(name.qname.qualifiedName.length);
-    input.count(end - start);
+    input.count(value.size);
     stack.checkAttribute(name);
     this.attributeNames[this.attributeCount++] = name;
     const { values } = writer;
-    writer.attribute(
-      name,
-      typed === undefined ? values.addUtf8(source, start, end, isAscii) : values.addObject(typed),
-      0,
-    );
+    if (value.typed !== undefined) writer.attribute(name, values.addObject(value.typed), 0);
+    else if (isIndexed) writer.attribute(name, values.addRecurring(value), 0);
+    else
+      writer.attribute(
+        name,
+        values.addUtf8(value.source, value.start, value.end, value.isAscii),
+        0,
+      );
   }
 
   private endStartTag(): void {
@@ -208,8 +214,12 @@ export class BodyReader {
         exceed(input.limits, "maxTextLength");
       held.append(source, start, end);
       if (!isContinued) this.releaseText();
-    } else {
+    } else if (isLiteral) {
       writer.utf8Text(source, start, end, isAscii);
+    } else if (text.indent === NO_INDENT) {
+      writer.recurringText(text);
+    } else {
+      writer.indent(text.indent);
     }
   }
 
@@ -225,7 +235,7 @@ export class BodyReader {
     const target = input.ident(input.tables.otherNCNames, true).text;
     const data = input.string(input.tables.otherStrings);
     input.count(target.length + data.length);
-    checkInstruction(target, data, input.xml11);
+    checkInstruction(target, data);
     return { target, data };
   }
 

@@ -170,7 +170,7 @@ export class HeaderReader {
       if (flags === 0 || flags >= 2 * EXTERNAL_VOCABULARY)
         refuseOctets("An initial vocabulary has impossible flags");
       if ((flags & EXTERNAL_VOCABULARY) !== 0)
-        input.startTables(this.external(input.spelling(false).text));
+        input.tables.start(this.external(input.spelling(false).text));
     };
     for (const table of flags === EXTERNAL_VOCABULARY ? [] : ALL_TABLES) {
       if ((flags & flagOf(table)) === 0) continue;
@@ -197,9 +197,11 @@ export class HeaderReader {
     const { tables } = input;
     switch (table) {
       case "alphabets":
-        return tables.alphabets.push(new Alphabet(input.spelling(false).text)) <= capacityOf(table);
+        tables.alphabets = [...tables.alphabets, new Alphabet(input.spelling(false).text)];
+        return tables.alphabets.length <= capacityOf(table);
       case "algorithms":
-        return tables.algorithms.push(input.spelling(false).text) <= capacityOf(table);
+        tables.algorithms = [...tables.algorithms, input.spelling(false).text];
+        return tables.algorithms.length <= capacityOf(table);
       case "attributeValues":
       case "characterChunks":
       case "otherStrings": {

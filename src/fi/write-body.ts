@@ -1,5 +1,16 @@
 import { Cursor } from "../buffer/cursor.js";
-import { isCharacters, isEnd, isStart, isText, Op } from "../buffer/layout.js";
+import type { Fragment } from "../buffer/fragment.js";
+import {
+  INDENTS,
+  isCharacters,
+  isEnd,
+  isStart,
+  isText,
+  kindOf,
+  Op,
+  Ref,
+  Value,
+} from "../buffer/layout.js";
 import type { Range } from "../buffer/store.js";
 import { isWhitespace } from "../infoset/characters.js";
 import { refuse } from "../infoset/errors.js";
@@ -9,7 +20,7 @@ import { Scope, standingAlone } from "../infoset/scope.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 import { ABSENT, type NameIndex } from "./encoder-tables.js";
 import { Item, Octet, Shift } from "./format.js";
-import { INDEX_2, INDEX_3 } from "./numbers.js";
+import { INDEX_2, INDEX_3, INDEX_4 } from "./numbers.js";
 import type { EncodeOptions } from "./options.js";
 import type { Output } from "./output.js";
 import { writeExternalName, writesWholeDoctype } from "./write-header.js";
@@ -29,6 +40,10 @@ export class BodyWriter {
   /** The indexes of the current fragment's names, so that each is looked up once. */
   private elementIndexes: number[] = [];
   private attributeIndexes: number[] = [];
+  /** The same for its repeats, as attribute values and as chunks; and for indents. */
+  private valueIndexes: number[] = [];
+  private chunkIndexes: number[] = [];
+  private indentIndexes: number[] | undefined = undefined;
 
   constructor(output: Output, range: Range, options: EncodeOptions) {
     this.output = output;
@@ -39,18 +54,20 @@ export class BodyWriter {
   }
 
   write(): void {
-    const { cursor, output, preserving } = this;
-    let names: unknown;
+    const { cursor, preserving } = this;
+    let known: Fragment | undefined;
     while (cursor.advance()) {
       const { op, fragment } = cursor;
-      if (fragment.names !== names) {
-        names = fragment.names;
-        this.elementIndexes = new Array<number>(fragment.names.length).fill(ABSENT);
-        this.attributeIndexes = this.elementIndexes.slice();
+      if (fragment !== known) {
+        known = fragment;
+        this.elementIndexes = unknownIndexes(fragment.names.length);
+        this.attributeIndexes = unknownIndexes(fragment.names.length);
+        this.valueIndexes = unknownIndexes(fragment.repeatCount);
+        this.chunkIndexes = unknownIndexes(fragment.repeatCount);
       }
       if (preserving !== undefined && this.isDroppedWhitespace(preserving)) continue;
       if (isStart(op)) this.startElement();
-      else if (isText(op)) output.chunk(cursor.text);
+      else if (isText(op)) this.text();
       else if (!isEnd(op)) this.leaf();
       else {
         this.depth--;
@@ -80,7 +97,12 @@ export class BodyWriter {
     const index =
       this.elementIndexes[operand] || this.lookUp(elementNames, this.elementIndexes, operand);
     if (index !== ABSENT) output.number(INDEX_3, lead, index);
-    else output.literalName(lead | Item.LiteralElementName, elementNames, cursor.name.qname);
+    else
+      this.elementIndexes[operand] = output.literalName(
+        lead | Item.LiteralElementName,
+        elementNames,
+        cursor.name.qname,
+      );
     if (attributeCount === 0) return;
     for (let at = 0; at < attributeCount; at++) this.attribute(at);
     this.terminate();
@@ -108,12 +130,40 @@ export class BodyWriter {
       this.attributeIndexes[slot] || this.lookUp(attributeNames, this.attributeIndexes, slot);
     if (index !== ABSENT) output.number(INDEX_2, 0, index);
     else
-      output.literalName(Item.LiteralAttributeName, attributeNames, cursor.attributeName(at).qname);
+      this.attributeIndexes[slot] = output.literalName(
+        Item.LiteralAttributeName,
+        attributeNames,
+        cursor.attributeName(at).qname,
+      );
     const ref = cursor.attributeRef(at);
+    if (kindOf(ref) === Value.Repeat) {
+      const known = this.valueIndexes[ref >> Ref.KindBits];
+      if (known) output.number(INDEX_2, Octet.Indexed, known);
+      else
+        this.valueIndexes[ref >> Ref.KindBits] = output.value(
+          attributeValues,
+          cursor.fragment.value(ref),
+        );
+      return;
+    }
     const typed = cursor.fragment.typed(ref);
     if (typed === undefined) output.value(attributeValues, cursor.fragment.value(ref));
     else if (isEmpty(typed)) output.bytes.push(Octet.EmptyValue);
     else output.typedValue(0, Shift.Value, typed);
+  }
+
+  private text(): void {
+    const { cursor, output } = this;
+    const { op, operand } = cursor;
+    if (op === Op.Text && kindOf(operand) !== Value.Repeat) {
+      output.chunk(cursor.text);
+      return;
+    }
+    const indexes =
+      op === Op.Text ? this.chunkIndexes : (this.indentIndexes ??= unknownIndexes(INDENTS.length));
+    const slot = op === Op.Text ? operand >> Ref.KindBits : operand;
+    if (indexes[slot]) output.number(INDEX_4, Item.IndexedChunk, indexes[slot]);
+    else indexes[slot] = output.chunk(cursor.text);
   }
 
   private lookUp(table: NameIndex, known: number[], slot: number): number {
@@ -178,6 +228,11 @@ export class BodyWriter {
       isWhitespace(cursor.text)
     );
   }
+}
+
+/** Holes read as no index. Filling them would cost more than a small message gains. */
+function unknownIndexes(count: number): number[] {
+  return new Array<number>(count);
 }
 
 function isEmpty(typed: TypedValue): boolean {

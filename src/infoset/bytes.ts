@@ -2,7 +2,7 @@
 const SLACK = 8;
 /** Below these lengths a loop beats the call into native code. */
 const SHORT_COPY = 96;
-const SHORT_STRING = 24;
+const SHORT_STRING = 48;
 
 const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });

@@ -89,9 +89,8 @@ export function checkCharacters(text: string, xml11: boolean): void {
   if (found !== null) refuseCharacter(found[0].charCodeAt(0));
 }
 
-/** Checks text that goes where references mean nothing, so it must survive being read as written. */
+/** Refuses legal characters that only a reference can carry, in text where references mean nothing. */
 export function checkVerbatim(text: string, xml11: boolean, what: string): void {
-  checkCharacters(text, xml11);
   const found = (xml11 ? UNWRITABLE_11 : UNWRITABLE_10).exec(text);
   if (found === null) return;
   const character = describeCharacter(found[0].charCodeAt(0));

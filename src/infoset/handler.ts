@@ -54,7 +54,8 @@ export interface Locator {
 
 /**
  * Receives a replay. Every method is optional, is called with the handler as `this`, and may return
- * `STOP`. Everything it is given lasts, except `attributes`.
+ * `STOP`. Everything it is given lasts, except `attributes`. Its methods must not be replaced
+ * during a replay.
  */
 export interface Handler {
   /** Called first, and only if the buffer was parsed with `locations: true`. */

@@ -65,6 +65,9 @@ export function isXml11(info: DocumentInfo): boolean {
   return info.version === "1.1";
 }
 
+/** Messages that follow each other mostly have one declaration, and then share its description. */
+let lastInfo = NO_DECLARATION;
+
 /** XML 1.0 §2.8 [26] and §4.3.3 [81]. */
 export function checkedInfo({
   version,
@@ -74,6 +77,12 @@ export function checkedInfo({
   if (version === undefined && encoding === undefined && standalone === undefined) {
     return NO_DECLARATION;
   }
+  if (
+    version === lastInfo.version &&
+    encoding === lastInfo.encoding &&
+    standalone === lastInfo.standalone
+  )
+    return lastInfo;
   if (version !== undefined) {
     requireString(version, "The version");
     if (!/^1\.\d+$/.test(version))
@@ -88,13 +97,12 @@ export function checkedInfo({
   if (standalone !== undefined && typeof standalone !== "boolean") {
     throw new TypeError("standalone must be a boolean");
   }
-  return Object.freeze({ version, encoding, standalone });
+  return (lastInfo = Object.freeze({ version, encoding, standalone }));
 }
 
-/** XML 1.0 §2.5 [15]. */
-export function checkComment(value: string, xml11: boolean): void {
+/** XML 1.0 §2.5 [15]. The caller checks the characters. */
+export function checkComment(value: string): void {
   requireString(value, "A comment");
-  checkCharacters(value, xml11);
   if (value.includes("--") || value.endsWith("-")) {
     refuse("invalid-comment", 'A comment cannot contain "--" or end in "-"');
   }
@@ -109,11 +117,10 @@ export function checkTarget(target: string): void {
   }
 }
 
-/** XML 1.0 §2.6 [16]. */
-export function checkInstruction(target: string, data: string, xml11: boolean): void {
+/** XML 1.0 §2.6 [16]. The caller checks the characters. */
+export function checkInstruction(target: string, data: string): void {
   checkTarget(target);
   requireString(data, "A processing instruction's data");
-  checkCharacters(data, xml11);
   if (data.includes("?>")) {
     refuse("invalid-processing-instruction", 'A processing instruction cannot contain "?>"');
   }
@@ -191,7 +198,8 @@ export function checkedDoctype(doctype: DoctypeInit, xml11: boolean): Doctype {
     return Object.freeze({ ...checkedExternalName(entity, xml11), notation: entity.notation });
   };
   const checkOne = ({ target, data }: Instruction): Instruction => {
-    checkInstruction(target, data, xml11);
+    checkInstruction(target, data);
+    checkCharacters(data, xml11);
     return Object.freeze({ target, data });
   };
   return Object.freeze({

@@ -17,11 +17,16 @@ export interface NameMarkup {
   readonly attribute: string;
 }
 
+/** URIs can be long, and mostly differ at the end. */
+const HASHED_URI_LENGTH = 8;
+
 /** A `QName` with what the library notes about it. Equal names are usually, not always, one object. */
 export class Name {
   readonly qname: QName;
   /** Equal for names with the same namespace and local name. */
   readonly hash: number;
+  /** Fit to be an attribute in any scope: it has no namespace, and is not `xmlns`. */
+  readonly isBare: boolean;
   /** Where the name table that last took this name keeps it: a hint, to be checked. */
   slot: number = 0;
   /** The state of the last `NamespaceStack` in which its prefix was seen to be rightly bound. */
@@ -33,7 +38,9 @@ export class Name {
 
   constructor(qname: QName) {
     this.qname = Object.freeze(qname);
-    this.hash = hashOf(qname.localName) ^ qname.namespaceURI.length;
+    this.isBare =
+      qname.namespaceURI === "" && qname.prefix === "" && !["", "xmlns"].includes(qname.localName);
+    this.hash = hashOf(qname.namespaceURI.slice(-HASHED_URI_LENGTH) + qname.localName);
   }
 }
 
@@ -41,7 +48,7 @@ export class Name {
 export type Binding = Name;
 
 /** The shared table forgets everything when its names outweigh this many bytes. */
-const TABLE_BYTES = 2_000_000;
+const TABLE_BYTES = 2_500_000;
 const BYTES_PER_NAME = 160;
 
 const table = new Map<string, Map<string, Name>>();
@@ -112,9 +119,9 @@ export function internString(text: string): string {
 function hashOf(text: string): number {
   let hash = 0;
   for (let index = 0; index < text.length; index++) {
-    hash = (Math.imul(hash, 31) + text.charCodeAt(index)) & 0x3fffffff;
+    hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
   }
-  return hash;
+  return (hash ^ (hash >>> 15)) & 0x3fffffff;
 }
 
 export function splitName(qualifiedName: string): [prefix: string, localName: string] {

@@ -25,8 +25,7 @@ export class NamespaceStack {
   readonly bindings: Binding[] = [];
   /** A number that no other stack has, replaced whenever a binding comes or goes. */
   state: number = ++lastState;
-  /** For each prefix, where in `bindings` it is declared. */
-  private index: Map<string, number[]> | undefined = undefined;
+  private index: PrefixIndex | undefined = undefined;
 
   /** The URI of `prefix`: `""` for no default namespace, undefined for an unbound prefix. */
   lookup(prefix: string): string | undefined {
@@ -46,8 +45,9 @@ export class NamespaceStack {
     }
     this.bindings.push(binding);
     this.state = ++lastState;
-    if (this.index !== undefined) this.addToIndex(this.index, this.bindings.length - 1);
-    else if (this.bindings.length > FEW_BINDINGS) this.buildIndex();
+    if (this.index !== undefined && !this.index.isStale) this.index.push(prefix);
+    else
+      this.index = this.bindings.length > FEW_BINDINGS ? new PrefixIndex(this.bindings) : undefined;
   }
 
   declaresSince(prefix: string, first: number): boolean {
@@ -60,49 +60,69 @@ export class NamespaceStack {
     while (bindings.length > count) {
       const { prefix } = bindings[bindings.length - 1].qname;
       bindings.pop();
-      const places = index?.get(prefix);
-      places?.pop();
-      if (places?.length === 0) index?.delete(prefix);
+      index?.pop(prefix);
       this.state = ++lastState;
     }
   }
 
   /** Refuses an element's name unless its prefix stands for its namespace here. */
   checkElement(name: Name): void {
-    if (name.boundIn === this.state) return;
-    const { prefix, namespaceURI } = name.qname;
+    if (name.boundIn !== this.state) this.checkBound(name);
+  }
+
+  /** The same for an attribute, which without a prefix is in no namespace. */
+  checkAttribute(name: Name): void {
+    if (name.isBare) return;
+    const { qname } = name;
+    if (qname.prefix !== "") this.checkElement(name);
+    else if (qname.namespaceURI !== "") refuseNamespace(qname, "");
+    else refuse("invalid-name", "A namespace declaration is not an attribute");
+  }
+
+  private checkBound(name: Name): void {
+    const { prefix, namespaceURI, localName } = name.qname;
+    if (localName === "") refuse("invalid-name", "A namespace declaration is not a name");
     const uri = this.lookup(prefix) ?? refuseUnbound(prefix);
     if (uri !== namespaceURI) refuseNamespace(name.qname, uri);
     name.boundIn = this.state;
   }
 
-  /** The same for an attribute, which without a prefix is in no namespace. */
-  checkAttribute(name: Name): void {
-    const { qname } = name;
-    if (qname.prefix !== "") this.checkElement(name);
-    else if (qname.namespaceURI !== "") refuseNamespace(qname, "");
-    else if (qname.localName === "xmlns")
-      refuse("invalid-name", "xmlns is a namespace declaration, not an attribute");
-  }
-
   private find(prefix: string): number {
-    if (this.index !== undefined) return this.index.get(prefix)?.at(-1) ?? -1;
+    if (this.index !== undefined) return this.index.find(prefix);
     const { bindings } = this;
     let at = bindings.length - 1;
     while (at >= 0 && bindings[at].qname.prefix !== prefix) at--;
     return at;
   }
+}
 
-  private buildIndex(): void {
-    this.index = new Map();
-    for (let at = 0; at < this.bindings.length; at++) this.addToIndex(this.index, at);
+/** Prefixes that have gone out of scope stay in the index, up to this many, since they tend to return. */
+const MOST_UNBOUND = 4096;
+
+/** Where on a stack of bindings each prefix was last declared, or -1. */
+class PrefixIndex {
+  private readonly latest: Map<string, number> = new Map();
+  /** For each binding, the place of the one that it hides. */
+  private readonly hidden: number[] = [];
+
+  constructor(bindings: readonly Binding[]) {
+    for (const { qname } of bindings) this.push(qname.prefix);
   }
 
-  private addToIndex(index: Map<string, number[]>, at: number): void {
-    const { prefix } = this.bindings[at].qname;
-    const places = index.get(prefix);
-    if (places === undefined) index.set(prefix, [at]);
-    else places.push(at);
+  get isStale(): boolean {
+    return this.latest.size > 2 * this.hidden.length + MOST_UNBOUND;
+  }
+
+  find(prefix: string): number {
+    return this.latest.get(prefix) ?? -1;
+  }
+
+  push(prefix: string): void {
+    this.latest.set(prefix, this.hidden.push(this.find(prefix)) - 1);
+  }
+
+  pop(prefix: string): void {
+    this.latest.set(prefix, this.hidden.pop() ?? -1);
   }
 }
 
@@ -144,38 +164,4 @@ export function checkedBinding(prefix: string, uri: string, xml11: boolean): Bin
 
 export function entriesOf(namespaces: NamespaceMap): Iterable<readonly [string, string]> {
   return Symbol.iterator in namespaces ? namespaces : Object.entries(namespaces);
-}
-
-/** Up to this many attributes, comparing each pair is quicker than filling a set. */
-const FEW_ATTRIBUTES = 32;
-
-/** Namespaces in XML §6.3: no two attributes share a namespace and a local name. */
-export function checkDistinct(names: readonly Name[], count: number): void {
-  if (count > FEW_ATTRIBUTES) {
-    checkManyDistinct(names, count);
-    return;
-  }
-  for (let later = 1; later < count; later++) {
-    const { hash, qname } = names[later];
-    for (let earlier = 0; earlier < later; earlier++) {
-      if (names[earlier].hash !== hash) continue;
-      const { localName, namespaceURI } = names[earlier].qname;
-      if (localName === qname.localName && namespaceURI === qname.namespaceURI)
-        refuseDuplicate(qname);
-    }
-  }
-}
-
-function checkManyDistinct(names: readonly Name[], count: number): void {
-  const seen = new Map<string, Set<string>>();
-  for (const { qname } of names.slice(0, count)) {
-    let localNames = seen.get(qname.namespaceURI);
-    if (localNames === undefined) seen.set(qname.namespaceURI, (localNames = new Set()));
-    if (localNames.has(qname.localName)) refuseDuplicate(qname);
-    localNames.add(qname.localName);
-  }
-}
-
-function refuseDuplicate(name: QName): never {
-  refuse("duplicate-attribute", `The attribute ${quote(name.qualifiedName)} is given twice`);
 }

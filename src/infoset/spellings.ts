@@ -80,8 +80,8 @@ function decode(bytes: Uint8Array): string {
   }
 }
 
-const BUCKET_BITS = 13;
-const TABLE_BYTES = 2_000_000;
+const BUCKET_BITS = 14;
+const TABLE_BYTES = 5_000_000;
 const BYTES_PER_SPELLING = 400;
 /** Only names chosen to collide fill a bucket. Forgetting them keeps look-ups short. */
 const LONGEST_BUCKET = 12;

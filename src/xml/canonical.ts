@@ -155,7 +155,8 @@ function attributesOf(cursor: Cursor): Attribute[] {
 function xmlAttributesAbove({ store, start }: Range): Attribute[] {
   const found = new Map<string, Attribute>();
   for (const cursor = new Cursor(store, 0, start); cursor.advanceToElement();) {
-    if (endOfElement(store, cursor.position) < start) {
+    const end = endOfElement(store, cursor.position);
+    if (end > 0 && end < start) {
       cursor.skipToEnd();
       continue;
     }

@@ -83,7 +83,7 @@ class DoctypeReader {
     let openSections = 0;
     for (text.skipSpace(); !text.atEnd && !(isInternalSubset && text.sees("]")); text.skipSpace()) {
       if (text.accept("%")) this.include(this.readParameterReference(text));
-      else if (text.accept("<!--")) checkComment(text.until("-->"), this.dtd.context.xml11);
+      else if (text.accept("<!--")) checkComment(text.until("-->"));
       else if (text.accept("<?")) this.readInstruction(text);
       else if (this.external === undefined) this.readMarkupDeclaration(text);
       else if (text.accept("<![")) openSections += this.openSection(text);

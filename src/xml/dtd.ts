@@ -188,7 +188,7 @@ function externalText(content: string | Uint8Array, xml11: boolean): string {
 /** Source text with its line ends normalised and its characters checked. */
 export function checkedSource(source: string, xml11: boolean): string {
   const text = normalizeLineEnds(source, xml11);
-  if (xml11) checkVerbatim(text, true, "XML 1.1, except as a reference");
-  else checkCharacters(text, false);
+  checkCharacters(text, xml11);
+  checkVerbatim(text, xml11, "XML 1.1, except as a reference");
   return text;
 }

@@ -45,6 +45,8 @@ export class Parser {
   private awaited: TokenEnd | undefined = undefined;
   /** A malformed token may never seem to end, so it is read again whenever it has doubled. */
   private retryLength: number = 0;
+  /** Then nobody is waiting for the token, and doubling is soon enough. */
+  private hasAllInput: boolean = false;
 
   constructor(options: ParseOptions) {
     const { window, text } = this.scratch;
@@ -73,6 +75,7 @@ export class Parser {
 
   /** Reads input that is all there, and so can be gone over again to place a fault. */
   writeAll(whole: string | Uint8Array, { encoding, locations }: ParseOptions): void {
+    this.hasAllInput = true;
     if (whole.length > PIECE_LENGTH && locations !== true) {
       this.input.recount = (offset) => countLines(whole, encoding, offset, this.input.xml11);
     }
@@ -138,7 +141,9 @@ export class Parser {
   private isWorthScanning(): boolean {
     const { window, tokenStart } = this.input;
     if (this.awaited === undefined || window.length - tokenStart >= this.retryLength) return true;
-    return this.awaited.find(window.array, tokenStart, window.length) !== NOT_YET;
+    return (
+      !this.hasAllInput && this.awaited.find(window.array, tokenStart, window.length) !== NOT_YET
+    );
   }
 
   private scan(): void {

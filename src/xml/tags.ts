@@ -1,15 +1,11 @@
 import { Attribute } from "../buffer/layout.js";
 import type { Writer } from "../buffer/writer.js";
 import { Char } from "../infoset/characters.js";
+import { checkDistinct } from "../infoset/duplicates.js";
 import { quote } from "../infoset/errors.js";
 import { exceed } from "../infoset/limits.js";
 import { type Binding, internBinding, type Name } from "../infoset/names.js";
-import {
-  checkBinding,
-  checkDistinct,
-  NamespaceStack,
-  unboundReason,
-} from "../infoset/namespaces.js";
+import { checkBinding, NamespaceStack, unboundReason } from "../infoset/namespaces.js";
 import { type Spelling, spellingOf } from "../infoset/spellings.js";
 import { Utf8 } from "../infoset/utf8.js";
 import { normalizeLineEnds } from "./lines.js";

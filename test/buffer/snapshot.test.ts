@@ -56,8 +56,11 @@ it("holds nothing from outside a mark but its namespaces", () => {
   expect(text).not.toMatch(/outer|secret|pin|1234|hidden/);
 });
 
-it("uses MurmurHash3 as its checksum", () => {
-  expect(checksum(new DataView(utf8("test").buffer), 4) >>> 0).toBe(0xba6bd213);
+it("uses XXH32 as its checksum", () => {
+  const hash = (text) => checksum(new DataView(utf8(text).buffer), text.length) >>> 0;
+  expect(["test", "0123456789abcdefghijklmnopqrstuvwxyz"].map(hash)).toEqual([
+    0x3e2023cf, 0x9aa38e7e,
+  ]);
 });
 
 it("refuses every truncation and every flipped bit", () => {

@@ -29,9 +29,7 @@ function doctypeForm({ name, notations, processingInstructions }) {
 function suiteForm(buffer) {
   const xml11 = buffer.reader().info.version === "1.1";
   const text = (value) =>
-    xml11
-      ? escape(value).replace(/\p{Cc}/gu, (c) => `&#${c.charCodeAt(0)};`)
-      : escape(value);
+    xml11 ? escape(value).replace(/\p{Cc}/gu, (c) => `&#${c.charCodeAt(0)};`) : escape(value);
   let form = xml11 ? '<?xml version="1.1"?>' : "";
   const pairs = [];
   buffer.replay({

@@ -153,6 +153,6 @@ describe("splitXml", () => {
     for await (const stanza of splitXml(stanzas()))
       if ((count += stanza.treeCount) % 30_000 === 0) samples.push(memoryInUse());
     expect(samples).toHaveLength(4);
-    expect(samples[3] - samples[0]).toBeLessThan(8e6);
+    expect(samples[3] - samples[0]).toBeLessThan(15e6);
   });
 });

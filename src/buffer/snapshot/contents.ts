@@ -65,8 +65,8 @@ export function readFragment(
   const { words, names } = structure;
   for (const at of remarks) {
     const operand = words[at] >> Head.OpBits;
-    if (opOf(words[at]) === Op.Comment) checkComment(fragment.value(operand), xml11);
-    else checkInstruction(names[operand].qname.qualifiedName, fragment.value(words[at + 1]), xml11);
+    if (opOf(words[at]) === Op.Comment) checkComment(fragment.value(operand));
+    else checkInstruction(names[operand].qname.qualifiedName, fragment.value(words[at + 1]));
   }
   return fragment;
 }

@@ -40,16 +40,44 @@ export const TYPED_TAGS: readonly TypedValue["type"][] = [
   "custom",
 ];
 
-/** MurmurHash3, x86 32-bit with seed 0, of the first `length` bytes: a multiple of four. */
+const enum Prime {
+  One = 0x9e3779b1 | 0,
+  Two = 0x85ebca77 | 0,
+  Three = 0xc2b2ae3d | 0,
+  Four = 0x27d4eb2f,
+  Five = 0x165667b1,
+}
+
+/** XXH32 with seed 0, of the first `length` bytes: a multiple of four. */
 export function checksum(view: DataView, length: number): number {
-  let hash = 0;
-  for (let at = 0; at < length; at += 4) {
-    const word = Math.imul(view.getInt32(at, true), 0xcc9e2d51 | 0);
-    hash ^= Math.imul((word << 15) | (word >>> 17), 0x1b873593);
-    hash = (Math.imul((hash << 13) | (hash >>> 19), 5) + (0xe6546b64 | 0)) | 0;
+  let a = (Prime.One + Prime.Two) | 0;
+  let b: number = Prime.Two;
+  let c = 0;
+  let d = 0 - Prime.One;
+  let at = 0;
+  for (; at + 16 <= length; at += 16) {
+    a = absorb(a, view.getInt32(at, true));
+    b = absorb(b, view.getInt32(at + 4, true));
+    c = absorb(c, view.getInt32(at + 8, true));
+    d = absorb(d, view.getInt32(at + 12, true));
   }
-  hash ^= length;
-  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b | 0);
-  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35 | 0);
+  let hash =
+    length + (at === 0 ? Prime.Five : rotate(a, 1) + rotate(b, 7) + rotate(c, 12) + rotate(d, 18));
+  for (; at < length; at += 4) {
+    hash = Math.imul(
+      rotate(hash + Math.imul(view.getInt32(at, true), Prime.Three), 17),
+      Prime.Four,
+    );
+  }
+  hash = Math.imul(hash ^ (hash >>> 15), Prime.Two);
+  hash = Math.imul(hash ^ (hash >>> 13), Prime.Three);
   return hash ^ (hash >>> 16);
+}
+
+function absorb(lane: number, word: number): number {
+  return Math.imul(rotate((lane + Math.imul(word, Prime.Two)) | 0, 13), Prime.One);
+}
+
+function rotate(word: number, bits: number): number {
+  return (word << bits) | (word >>> (32 - bits));
 }

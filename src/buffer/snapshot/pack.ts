@@ -83,6 +83,7 @@ class Packer {
         if (!uris.has(name.qname.namespaceURI)) uris.set(name.qname.namespaceURI, uris.size);
       }
     }
+    const start = this.out.length;
     this.number(uris.size);
     for (const uri of uris.keys()) this.string(uri);
     this.number(names.size);
@@ -91,6 +92,11 @@ class Packer {
       this.number(2 * (uris.get(qname.namespaceURI) ?? 0) + Number(isBinding));
       this.string(isBinding ? qname.prefix : qname.qualifiedName);
     }
+    // Its length goes before it.
+    const table = this.out.array.slice(start, this.out.length);
+    this.out.length = start;
+    this.number(table.length);
+    this.raw(table);
     return names;
   }
 

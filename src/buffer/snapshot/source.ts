@@ -38,10 +38,12 @@ export class SnapshotSource implements ByteSource {
   }
 
   number(): number {
-    let value = 0;
-    for (let scale = 1; scale <= 2 ** 28; scale *= 0x80) {
+    const first = this.array[this.skip(1)];
+    if (first < 0x80) return first;
+    let value = first & 0x7f;
+    for (let shift = 7; shift <= 28; shift += 7) {
       const byte = this.array[this.skip(1)];
-      value += (byte & 0x7f) * scale;
+      value += shift < 28 ? (byte & 0x7f) << shift : byte * 2 ** 28;
       if (byte < 0x80) return value;
     }
     return refuseSnapshot("A number is too long");

@@ -1,15 +1,14 @@
 import { isBytes, startsWithAscii } from "../../infoset/bytes.js";
-import { checkCharacters } from "../../infoset/characters.js";
-import { quote, XmlError } from "../../infoset/errors.js";
+import { XmlError } from "../../infoset/errors.js";
 import { checkedInfo, isXml11 } from "../../infoset/items.js";
 import type { Name } from "../../infoset/names.js";
-import { checkBinding } from "../../infoset/namespaces.js";
 import { Scope } from "../../infoset/scope.js";
 import { SNAPSHOT_MAGIC } from "../../infoset/signatures.js";
 import { IS_LITTLE_ENDIAN, reorder } from "../../infoset/typed-value.js";
-import { type Contents, Fragment, Located, type Structure } from "../fragment.js";
+import { type Contents, Fragment, Located, NOTHING, type Structure } from "../fragment.js";
 import { positionOf } from "../layout.js";
 import type { Range } from "../store.js";
+import { allocateWords, isSmall } from "../words.js";
 import { bufferOf, type XmlBuffer } from "../xml-buffer.js";
 import { readFragment, skipContents } from "./contents.js";
 import {
@@ -21,6 +20,7 @@ import {
   STANDALONE,
   VERSION,
 } from "./format.js";
+import { readNameTable } from "./name-table.js";
 import { refuseSnapshot, SnapshotSource } from "./source.js";
 import { Verifier } from "./verify.js";
 
@@ -82,7 +82,7 @@ function readRange(source: SnapshotSource): Range {
   for (let index = 0; index < fragments.length; index++) {
     const structure = readStructure(source, names);
     const contentsAt = source.at;
-    const remarks = verifier.verify(index, structure, skipContents(source));
+    const remarks = verifier.verify(structure, skipContents(source));
     if (source.isShared) {
       // The text is held twice once it is decoded: as shared bytes, and as strings.
       fragments[index] = new Fragment(
@@ -98,7 +98,8 @@ function readRange(source: SnapshotSource): Range {
   verifier.finish();
   source.align();
   if (!source.atEnd) refuseSnapshot("Bytes follow the last fragment");
-  const store = { fragments, farEnds: verifier.farEnds, info, systemId };
+  const farEnds = fragments.length > 1 ? verifier.farEnds : NOTHING;
+  const store = { fragments, farEnds, info, systemId };
   return {
     kind,
     store,
@@ -125,31 +126,6 @@ function deferred(
   };
 }
 
-function readNameTable(source: SnapshotSource, xml11: boolean): Name[] {
-  const uris = new Array<string>(source.count());
-  for (let index = 0; index < uris.length; index++) {
-    const uri = source.spelling();
-    if (!uri.isPlainText) checkCharacters(uri.text, xml11);
-    uris[index] = uri.text;
-  }
-  const names = new Array<Name>(source.count());
-  for (let index = 0; index < names.length; index++) {
-    const code = source.number();
-    if (code >= 2 * uris.length) refuseSnapshot("A namespace is out of range");
-    const uri = uris[code >> 1];
-    const isBinding = code % 2 === 1;
-    const spelling = source.spelling();
-    const { text, prefix, localName } = spelling;
-    const isValid = isBinding ? text === localName : spelling.isQualifiedName;
-    if (!isValid) refuseSnapshot(`${quote(text)} is not a valid name`);
-    if (isBinding) checkBinding(text, uri, xml11);
-    names[index] = isBinding
-      ? spelling.nameWith(text, uri, "")
-      : spelling.nameWith(prefix, uri, localName);
-  }
-  return names;
-}
-
 function readList(source: SnapshotSource, names: readonly Name[]): Name[] {
   const list = new Array<Name>(source.count());
   for (let index = 0; index < list.length; index++) list[index] = source.choice(names);
@@ -170,10 +146,17 @@ function readStructure(source: SnapshotSource, allNames: readonly Name[]): Struc
     locationCount === 0 ? undefined : readWords(source, Int32Array, locationCount * Located.Size);
   const wordCount = length + 2 * spanCount + repeatCount;
   const words =
-    wordBytes === 2
-      ? readWords(source, Uint16Array, wordCount)
-      : readWords(source, Int32Array, wordCount);
+    wordBytes === 2 ? readShortWords(source, wordCount) : readWords(source, Int32Array, wordCount);
   return { words, length, repeatCount, names, locations };
+}
+
+function readShortWords(source: SnapshotSource, count: number): Uint16Array {
+  if (source.isShared || !isSmall(count)) return readWords(source, Uint16Array, count);
+  const words = allocateWords(count);
+  const start = source.skip(2 * count);
+  for (let index = 0; index < count; index++)
+    words[index] = source.view.getUint16(start + 2 * index, true);
+  return words;
 }
 
 interface WordsClass<T> {

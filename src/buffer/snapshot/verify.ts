@@ -1,15 +1,18 @@
+import { checkDistinct } from "../../infoset/duplicates.js";
 import type { Binding, Name } from "../../infoset/names.js";
-import { checkDistinct, NamespaceStack } from "../../infoset/namespaces.js";
+import { NamespaceStack } from "../../infoset/namespaces.js";
 import type { Structure } from "../fragment.js";
 import {
   Attribute,
   ATTRIBUTE_TYPES,
   attributeAt,
+  bindingsAt,
   Capacity,
   Extent,
+  fragmentOf,
   Head,
-  INDENTS,
   kindOf,
+  offsetOf,
   Op,
   opOf,
   positionOf,
@@ -26,56 +29,61 @@ import { refuseSnapshot } from "./source.js";
  * library trusts a store, so this is all that stands between it and a forged snapshot.
  */
 export class Verifier {
-  farEnds: Map<number, number> | undefined = undefined;
+  readonly farEnds: number[][] = [];
   private readonly kind: BufferKind;
   private readonly stack: NamespaceStack = new NamespaceStack();
   private readonly attributeNames: Name[] = [];
-  private readonly openNames: Name[] = [];
+  /** The position of each open element, whose record has been checked. */
   private readonly openStarts: number[] = [];
-  private readonly openExtents: number[] = [];
-  private readonly outerBindings: number[] = [];
+  private readonly structures: Structure[] = [];
   private depth: number = 0;
   private treeCount: number = 0;
   private hasDoctype: boolean = false;
   // The fragment being checked.
   private structure!: Structure;
   private objectTags!: readonly number[];
-  private spanCount: number = 0;
+  /** By the kind of a value, how many there are. Objects count as none: each needs a closer look. */
+  private valueCounts: readonly number[] = [];
   private base: number = 0;
 
   constructor(kind: BufferKind, inherited: readonly Binding[]) {
     this.kind = kind;
-    for (const binding of inherited) this.stack.declare(this.asBinding(binding), 0);
+    for (const binding of inherited) this.stack.declare(asBinding(binding), 0);
   }
 
-  /** Returns the offsets of the comments and instructions, whose text is still to be checked. */
-  verify(index: number, structure: Structure, objectTags: readonly number[]): number[] {
+  /** Checks the next fragment. Returns where its comments and instructions are, whose text is not. */
+  verify(structure: Structure, objectTags: readonly number[]): number[] {
     const { words, length, repeatCount } = structure;
+    const spanCount = (words.length - length - repeatCount) >> 1;
     this.structure = structure;
     this.objectTags = objectTags;
-    this.spanCount = (words.length - length - repeatCount) >> 1;
-    this.base = positionOf(index, 0);
+    this.valueCounts = [repeatCount, spanCount, spanCount, 0];
+    this.base = positionOf(this.structures.push(structure) - 1, 0);
     for (let at = words.length - repeatCount; at < words.length; at++) {
       const kind = kindOf(words[at]);
       if (kind === Value.Repeat || kind === Value.Object) refuseSnapshot("A repeat is not a span");
       this.checkValue(words[at], false);
     }
     const remarks: number[] = [];
+    const lastStart = Math.min(length, Capacity.Words) - 1;
     let at = 0;
-    while (at < length && at < Capacity.Words) {
+    while (at <= lastStart) {
       const head = words[at];
       const op = opOf(head);
-      if (op <= Op.StartScope) at = this.checkStart(at);
-      else if (op <= Op.EndScope) at = this.checkEnd(at);
-      else {
+      if (op <= Op.StartScope) {
+        at = this.checkStart(at);
+      } else if (op <= Op.EndScope) {
+        at = this.checkEnd(at);
+      } else {
         if (this.depth === 0) this.checkOutside(op);
         if (op === Op.Text) this.checkValue(head >> Head.OpBits, false);
-        else if (op !== Op.Indent || head >>> Head.OpBits >= INDENTS.length)
-          this.checkLeaf(at, remarks);
-        at += op === Op.Instruction ? 2 : 1;
+        else if (op !== Op.Indent || head >>> Head.OpBits >= 2 * Capacity.IndentWidth)
+          at += this.checkLeaf(at, remarks);
+        at++;
       }
     }
     if (at !== length || length === 0) refuseSnapshot("The records do not fill their fragment");
+    this.checkLeftOpen();
     return remarks;
   }
 
@@ -85,62 +93,88 @@ export class Verifier {
       refuseSnapshot("There is not exactly one root");
   }
 
+  private checkLeftOpen(): void {
+    const { openStarts, base, depth } = this;
+    let first = depth;
+    while (first > 0 && openStarts[first - 1] >= base) first--;
+    for (let open = first; open < depth; open++) {
+      const extent = this.structure.words[openStarts[open] - base + Slot.Extent];
+      if (extent !== Extent.Far + open - first) refuseSnapshot("An element's extent is wrong");
+    }
+    this.farEnds.push(new Array<number>(depth - first));
+  }
+
   private checkStart(at: number): number {
     const { words } = this.structure;
-    const { stack, attributeNames } = this;
+    const head = words[at];
     const count = this.countAt(at + Slot.AttributeCount, 2);
-    const outerBindings = stack.bindings.length;
     let end = attributeAt(at, count);
-    if (opOf(words[at]) === Op.StartScope) {
-      const last = end + this.countAt(end, 1);
-      while (end < last) stack.declare(this.asBinding(this.entry(words[++end])), outerBindings);
-      if (stack.bindings.length === outerBindings) refuseSnapshot("A scope declares nothing");
-      end++;
-    }
-    const name = this.name(words[at] >> Head.OpBits);
-    stack.checkElement(name);
-    for (let index = 0, word = attributeAt(at, 0); index < count; index++, word += 2) {
-      if ((words[word] & Attribute.TypeMask) >= ATTRIBUTE_TYPES.length)
-        refuseSnapshot("An attribute is of no known type");
-      stack.checkAttribute((attributeNames[index] = this.name(words[word] >> Attribute.FlagBits)));
-      this.checkValue(words[word + 1], true);
-    }
-    if (count > 1) checkDistinct(attributeNames, count);
-    const depth = this.depth++;
-    if (depth === 0) this.treeCount++;
-    this.openNames[depth] = name;
-    this.openStarts[depth] = this.base + at;
-    this.openExtents[depth] = words[at + Slot.Extent];
-    this.outerBindings[depth] = outerBindings;
+    if (opOf(head) === Op.StartScope) end = this.checkBindings(end);
+    this.stack.checkElement(this.entry(head >> Head.OpBits));
+    if (count > 0) this.checkAttributes(attributeAt(at, 0), count);
+    if (this.depth === 0) this.treeCount++;
+    this.openStarts[this.depth++] = this.base + at;
     return end;
   }
 
-  private checkEnd(at: number): number {
-    const { words } = this.structure;
-    const depth = --this.depth;
-    if (depth < 0 || this.entry(words[at] >> Head.OpBits) !== this.openNames[depth]) {
-      refuseSnapshot("An end tag does not match its start tag");
-    }
-    const start = this.openStarts[depth];
-    const isFar = start < this.base;
-    if (this.openExtents[depth] !== (isFar ? Extent.Far : this.base + at - start))
-      refuseSnapshot("An element's extent is wrong");
-    if (isFar) (this.farEnds ??= new Map()).set(start, this.base + at);
-    const isPlain =
-      opOf(words[at]) === Op.End && this.stack.bindings.length === this.outerBindings[depth];
-    return isPlain ? at + 1 : this.checkEndOfScope(at, this.outerBindings[depth]);
+  private checkBindings(at: number): number {
+    const { stack, structure } = this;
+    const first = stack.bindings.length;
+    const count = this.countAt(at, 1);
+    if (count === 0) refuseSnapshot("A scope declares nothing");
+    for (let index = 1; index <= count; index++)
+      stack.declare(asBinding(this.entry(structure.words[at + index])), first);
+    return at + 1 + count;
   }
 
-  private checkEndOfScope(at: number, first: number): number {
+  private checkAttributes(start: number, count: number): void {
     const { words } = this.structure;
+    const { stack, attributeNames } = this;
+    for (let index = 0, at = start; index < count; index++, at += 2) {
+      const word = words[at];
+      if ((word & Attribute.TypeMask) >= ATTRIBUTE_TYPES.length)
+        refuseSnapshot("An attribute is of no known type");
+      stack.checkAttribute((attributeNames[index] = this.entry(word >> Attribute.FlagBits)));
+      this.checkValue(words[at + 1], true);
+    }
+    if (count > 1) checkDistinct(attributeNames, count);
+  }
+
+  private checkEnd(at: number): number {
+    if (this.depth === 0) refuseSnapshot("An end tag has no start tag");
+    const { words } = this.structure;
+    const start = this.openStarts[--this.depth];
+    const startAt = start - this.base;
+    const head = words[at];
+    const isPlain =
+      opOf(head) === Op.End && startAt >= 0 && words[startAt] + (Op.End - Op.Start) === head;
+    return isPlain && words[startAt + Slot.Extent] === at - startAt
+      ? at + 1
+      : this.checkOtherEnd(at, start);
+  }
+
+  /** An end record that ends declarations, or whose start is in another fragment. */
+  private checkOtherEnd(at: number, start: number): number {
+    const { words } = this.structure;
+    const opening = this.structures[fragmentOf(start)];
+    const startAt = offsetOf(start);
+    const head = opening.words[startAt];
+    const extent = opening.words[startAt + Slot.Extent];
+    if (start < this.base) this.farEnds[fragmentOf(start)][extent - Extent.Far] = this.base + at;
+    else if (extent !== at - startAt) refuseSnapshot("An element's extent is wrong");
+
     const { bindings } = this.stack;
-    const count = bindings.length - first;
-    let matches = opOf(words[at]) === Op.EndScope && count > 0 && this.countAt(at + 1, 1) === count;
+    const count = opOf(head) === Op.Start ? 0 : opening.words[bindingsAt(opening.words, startAt)];
+    const first = bindings.length - count;
+    let matches =
+      opOf(words[at]) === opOf(head) + (Op.End - Op.Start) &&
+      this.entry(words[at] >> Head.OpBits) === opening.names[head >> Head.OpBits] &&
+      (count === 0 || this.countAt(at + 1, 1) === count);
     for (let index = 0; matches && index < count; index++)
       matches = this.entry(words[at + 2 + index]) === bindings[first + index];
-    if (!matches) refuseSnapshot("An end tag does not end the declarations of its start tag");
+    if (!matches) refuseSnapshot("An end tag does not match its start tag");
     this.stack.truncate(first);
-    return at + 2 + count;
+    return count === 0 ? at + 1 : at + 2 + count;
   }
 
   private checkOutside(op: Op): void {
@@ -149,7 +183,8 @@ export class Verifier {
       refuseSnapshot("There is content outside the root");
   }
 
-  private checkLeaf(at: number, remarks: number[]): void {
+  /** Returns how many words the record has after its first. */
+  private checkLeaf(at: number, remarks: number[]): number {
     const { words } = this.structure;
     const op = opOf(words[at]);
     const operand = words[at] >> Head.OpBits;
@@ -157,7 +192,7 @@ export class Verifier {
     if (op === Op.CData || op === Op.Comment) {
       this.checkValue(operand, false);
     } else if (op === Op.Instruction) {
-      this.name(operand);
+      this.entry(operand);
       this.checkValue(words[at + 1], false);
     } else if (op === Op.Doctype && this.tagOf(operand) === ObjectTag.Doctype) {
       if (this.kind !== "document" || this.treeCount > 0 || this.hasDoctype)
@@ -169,26 +204,24 @@ export class Verifier {
     ) {
       refuseSnapshot("A record is malformed");
     }
+    return op === Op.Instruction ? 1 : 0;
   }
 
   private checkValue(ref: number, mayBeTyped: boolean): void {
-    const kind = kindOf(ref);
-    if (kind === Value.Object) {
-      const tag = this.tagOf(ref);
-      if (tag !== ObjectTag.String && !(mayBeTyped && tag >= ObjectTag.Typed))
-        refuseSnapshot("A value is not text");
-    } else if (
-      ref >>> Ref.KindBits >=
-      (kind === Value.Repeat ? this.structure.repeatCount : this.spanCount)
-    ) {
-      refuseSnapshot("A value is out of range");
-    }
+    if (ref >>> Ref.KindBits >= this.valueCounts[kindOf(ref)])
+      this.checkObjectValue(ref, mayBeTyped);
+  }
+
+  private checkObjectValue(ref: number, mayBeTyped: boolean): void {
+    const tag = this.tagOf(ref);
+    if (tag !== ObjectTag.String && !(mayBeTyped && tag >= ObjectTag.Typed))
+      refuseSnapshot("A value is not text");
   }
 
   private tagOf(ref: number): number {
     const index = ref >>> Ref.KindBits;
     const exists = kindOf(ref) === Value.Object && index < this.objectTags.length;
-    return exists ? this.objectTags[index] : refuseSnapshot("An object is out of range");
+    return exists ? this.objectTags[index] : refuseSnapshot("A value is out of range");
   }
 
   /** The count at `at`, of items of `size` words that must follow it among the records. */
@@ -204,13 +237,8 @@ export class Verifier {
       ? names[index]
       : refuseSnapshot("A name is out of range");
   }
+}
 
-  private name(index: number): Name {
-    const name = this.entry(index);
-    return name.qname.localName === "" ? refuseSnapshot("A declaration is used as a name") : name;
-  }
-
-  private asBinding(name: Name): Binding {
-    return name.qname.localName === "" ? name : refuseSnapshot("A name is used as a declaration");
-  }
+function asBinding(name: Name): Binding {
+  return name.qname.localName === "" ? name : refuseSnapshot("A name is used as a declaration");
 }

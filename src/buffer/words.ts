@@ -1,0 +1,27 @@
+/** V8 keeps an array of up to this many bytes on its heap, where making one is cheap. */
+const HEAP_BYTES = 64;
+/** Small enough that a buffer which outlives its neighbours keeps little more than its share. */
+const SLAB_BYTES = 512;
+
+let slab = new ArrayBuffer(0);
+let used = 0;
+
+/**
+ * Room for a fragment's 16-bit words. A new `ArrayBuffer` costs a third of the time to capture a
+ * small message, so a few small arrays share one.
+ */
+export function allocateWords(length: number): Uint16Array {
+  const bytes = length * Uint16Array.BYTES_PER_ELEMENT;
+  if (bytes <= HEAP_BYTES || bytes > SLAB_BYTES / 2) return new Uint16Array(length);
+  if (used + bytes > slab.byteLength) {
+    slab = new ArrayBuffer(SLAB_BYTES);
+    used = 0;
+  }
+  used += bytes;
+  return new Uint16Array(slab, used - bytes, length);
+}
+
+/** Whether `allocateWords` gives an array of this length without a buffer of its own. */
+export function isSmall(length: number): boolean {
+  return length * Uint16Array.BYTES_PER_ELEMENT <= SLAB_BYTES / 2;
+}
