@@ -32,11 +32,14 @@ export function toDom<Parent extends DomNode>(
   }
   if (isDocument && hasChild(parent, NodeType.Element))
     throw new TypeError("The DOM document already has a root");
-  const target = parent as Parent & DomParent;
   const nodes: DomNode[] = [];
   buffer.replay(nodeMaker(document, nodes, isDocument && !hasChild(parent, NodeType.Doctype)));
-  for (const node of nodes) target.appendChild(node);
+  for (const node of nodes) append(parent, node);
   return nodes as ChildOf<Parent>[];
+}
+
+function append(parent: DomNode, node: DomNode): void {
+  (parent as DomParent).appendChild(node);
 }
 
 function hasChild(parent: DomNode, type: NodeType): boolean {
@@ -47,10 +50,10 @@ function hasChild(parent: DomNode, type: NodeType): boolean {
 
 /** An element joins its parent at its end, while the parent has no ancestors for the DOM to search. */
 function nodeMaker(document: DomDocument, top: DomNode[], takesDoctype: boolean): Handler {
-  const open: DomParent[] = [];
+  const open: DomNode[] = [];
   const declarations: [prefix: string, uri: string][] = [];
   const add = (node: DomNode): unknown =>
-    open.length === 0 ? top.push(node) : open[open.length - 1].appendChild(node);
+    open.length === 0 ? top.push(node) : append(open[open.length - 1], node);
   return {
     doctype: ({ name, publicId = "", systemId = "" }) =>
       takesDoctype && add(document.implementation.createDocumentType(name, publicId, systemId)),
@@ -65,7 +68,7 @@ function nodeMaker(document: DomDocument, top: DomNode[], takesDoctype: boolean)
       }
       open.push(element);
     },
-    endElement: () => add(open.pop() as DomParent),
+    endElement: () => add(open.pop() as DomNode),
     text: (value) => add(document.createTextNode(value)),
     cdata(value): void {
       // An HTML document has no CDATA sections, and in no document can one hold its own end.
