@@ -14,7 +14,7 @@ import {
   isXml11,
 } from "../infoset/items.js";
 import { type Binding, internBinding, internName, type Name } from "../infoset/names.js";
-import { checkedBinding, NamespaceStack } from "../infoset/namespaces.js";
+import { checkedBinding, NamespaceStack, refuseRedeclaration } from "../infoset/namespaces.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
 import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import { copyEvents, copyStartTag } from "./copy.js";
@@ -41,7 +41,7 @@ export class Assembler implements Origin {
   private readonly stack: NamespaceStack = new NamespaceStack();
   private readonly open: OpenElement[] = [];
   private scope: Scope | undefined;
-  private declared: Binding[] = [];
+  private readonly declared: Map<string, Binding> = new Map();
   private lastEnded: { start: number; scope: Scope | undefined } | undefined = undefined;
   private isEmpty: boolean = true;
   private hasElement: boolean = false;
@@ -65,14 +65,16 @@ export class Assembler implements Origin {
   }
 
   namespace(prefix: string, uri: string): void {
-    this.declared.push(checkedBinding(prefix, uri, this.xml11));
+    const binding = checkedBinding(prefix, uri, this.xml11);
+    if (this.declared.has(prefix)) refuseRedeclaration(prefix);
+    this.declared.set(prefix, binding);
   }
 
   start(name: NameInit, attributes: readonly AttributeEntry[]): void {
     const { stack, writer, declared } = this;
     const outerBindings = stack.bindings.length;
-    this.declared = [];
-    const tag = new TagResolver(stack, this.xml11).resolve(name, attributes, declared);
+    const tag = new TagResolver(stack, this.xml11).resolve(name, attributes, declared.values());
+    if (declared.size > 0) declared.clear();
     writer.startElement(tag.name);
     tag.attributes.forEach(({ value, flags }, index) => {
       const ref =
@@ -201,7 +203,7 @@ export class Assembler implements Origin {
     const unended = this.open.at(-1)?.name.qname.qualifiedName;
     if (unended !== undefined)
       refuse("invalid-structure", `The element ${quote(unended)} was never ended`);
-    if (this.declared.length > 0)
+    if (this.declared.size > 0)
       refuse("invalid-structure", "A namespace was declared, but no element followed");
   }
 

@@ -7,6 +7,18 @@ import { bindingsAt, kindOf, Op, opOf, Ref, Value, type Words } from "./layout.j
 
 export type StoredObject = string | TypedValue | EntityReference | Doctype;
 
+export function isTypedValue(object: StoredObject): object is TypedValue {
+  return typeof object !== "string" && "type" in object;
+}
+
+export function isDoctype(object: StoredObject): object is Doctype {
+  return typeof object !== "string" && "notations" in object;
+}
+
+export function isReference(object: StoredObject): object is EntityReference {
+  return typeof object !== "string" && !isTypedValue(object) && !isDoctype(object);
+}
+
 export interface Structure {
   readonly words: Words;
   /** Where the records end and the spans start. */
@@ -172,6 +184,8 @@ function objectBytes(object: unknown): number {
   if (typeof object === "string") return stringBytes(object);
   if (typeof object !== "object" || object === null) return 0;
   if (ArrayBuffer.isView(object)) return Overhead.TypedArray + object.byteLength;
+  if (Array.isArray(object) && typeof object[0] === "boolean")
+    return Overhead.Array + object.length * Overhead.Pointer;
   let bytes: number = Overhead.String;
   for (const [key, part] of Object.entries(object)) {
     bytes += Overhead.Pointer + (key === "type" ? 0 : objectBytes(part));

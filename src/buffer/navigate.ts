@@ -1,6 +1,7 @@
 import { quote, XmlError } from "../infoset/errors.js";
 import { hasName } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
+import { joined } from "../infoset/strings.js";
 import { Cursor } from "./cursor.js";
 import { isCharacters, isStart, Op } from "./layout.js";
 import { endOfElement, type Range, type Store } from "./store.js";
@@ -75,7 +76,7 @@ export function* search(
 export function textOf(range: Range): string {
   let text = "";
   for (const cursor = Cursor.over(range); cursor.advance();) {
-    if (isCharacters(cursor.op)) text += cursor.text;
+    if (isCharacters(cursor.op)) text = joined(text, cursor.text);
     else if (cursor.op === Op.Reference) refuseUnexpanded(cursor, "Its text is unknown");
   }
   return text;

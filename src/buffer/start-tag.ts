@@ -75,6 +75,9 @@ function entryAt(
   };
 }
 
+/** A prefix to reuse is looked for only this far, since making up another does no harm. */
+const BINDINGS_SEARCHED = 100;
+
 /** Checks one start tag, and pushes the declarations it has and needs on to the stack. */
 export class TagResolver {
   private readonly stack: NamespaceStack;
@@ -95,13 +98,14 @@ export class TagResolver {
   resolve(
     name: NameInit,
     entries: readonly AttributeEntry[],
-    declared: readonly Binding[],
+    declared: Iterable<Binding>,
   ): StartTag {
     try {
       for (const binding of declared) this.stack.declare(binding, this.first);
       const attributes = entries
         .filter((entry) => !this.declareIfXmlns(entry))
         .map((entry) => this.withCheckedValue(entry));
+      for (const item of [name, ...attributes.map((entry) => entry.name)]) this.reserve(item);
       // Names that bring their namespace go first, since the others may use what they declare.
       const element = typeof name === "string" ? undefined : this.bindElement(name);
       const bound = attributes.map((entry) =>
@@ -134,6 +138,12 @@ export class TagResolver {
     requireString(value, "An attribute value");
     checkCharacters(value, this.xml11);
     return entry;
+  }
+
+  /** A name given as a string means what its prefix means now, so no attribute may rebind that. */
+  private reserve(name: NameInit): void {
+    const prefix = typeof name === "string" && name.includes(":") ? splitName(name)[0] : undefined;
+    if (prefix !== undefined && this.stack.lookup(prefix) !== undefined) this.used.add(prefix);
   }
 
   private read(qualifiedName: string, isAttribute: boolean): Name {
@@ -177,12 +187,14 @@ export class TagResolver {
 
   private prefixFor(uri: string): string {
     if (uri === XML_NAMESPACE) return "xml";
-    const existing = this.stack.bindings.findLast(
-      ({ qname }) =>
-        qname.namespaceURI === uri &&
-        qname.prefix !== "" &&
-        this.stack.lookup(qname.prefix) === uri,
-    );
+    const existing = this.stack.bindings
+      .slice(-BINDINGS_SEARCHED)
+      .findLast(
+        ({ qname }) =>
+          qname.namespaceURI === uri &&
+          qname.prefix !== "" &&
+          this.stack.lookup(qname.prefix) === uri,
+      );
     if (existing !== undefined) return existing.qname.prefix;
     for (;;) {
       const prefix = `ns${++this.generated}`;

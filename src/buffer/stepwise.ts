@@ -2,6 +2,7 @@ import { untilAborted } from "../infoset/abort.js";
 import { type Handler, isThenable, type Location, SKIP, STOP } from "../infoset/handler.js";
 import type { Binding } from "../infoset/names.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
+import { Pacer } from "../infoset/pacer.js";
 import { AttributeList, pointerTo } from "./attributes.js";
 import { Cursor, NO_FRAGMENT } from "./cursor.js";
 import { fragmentOf, isEnd, isStart } from "./layout.js";
@@ -67,8 +68,7 @@ export function replayLocated(range: Range, handler: Handler, asFragment: boolea
   while (step.done !== true && step.value !== STOP) step = replay.next(step.value);
 }
 
-/** How long a replay may hold the thread, and how many events pass between looks at the clock. */
-const TURN_MILLISECONDS = 4;
+/** How many events pass between looks at the clock. */
 const EVENTS_PER_LOOK = 64;
 
 export async function replayAsync(
@@ -78,7 +78,7 @@ export async function replayAsync(
   signal: AbortSignal | undefined,
 ): Promise<void> {
   const replay = steps(range, handler, asFragment);
-  let turnStart = performance.now();
+  const pacer = new Pacer();
   let result: unknown;
   for (let events = 1; result !== STOP; events++) {
     signal?.throwIfAborted();
@@ -86,9 +86,6 @@ export async function replayAsync(
     if (step.done === true) return;
     result = step.value;
     if (isThenable(result)) result = await untilAborted(result, signal);
-    if (events % EVENTS_PER_LOOK === 0 && performance.now() - turnStart > TURN_MILLISECONDS) {
-      await new Promise((resume) => setTimeout(resume));
-      turnStart = performance.now();
-    }
+    if (events % EVENTS_PER_LOOK === 0 && pacer.isDue) await pacer.pause();
   }
 }

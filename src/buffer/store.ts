@@ -37,12 +37,10 @@ export function endOfElement(store: Store, start: number): number {
  */
 export function objectsNear(
   { store, start, end }: Range,
-  matches: (object: Exclude<StoredObject, string>) => boolean,
+  matches: (object: StoredObject) => boolean,
 ): boolean {
   for (let index = fragmentOf(start); start < end && index <= fragmentOf(end - 1); index++) {
-    for (const object of store.fragments[index].contents().objects) {
-      if (typeof object !== "string" && matches(object)) return true;
-    }
+    if (store.fragments[index].contents().objects.some(matches)) return true;
   }
   return false;
 }

@@ -2,7 +2,7 @@ import { Bytes, type ByteSource, decodeUtf8, firstBytes, sameBytes } from "../in
 import { refuse } from "../infoset/errors.js";
 import { LONGEST_STRING } from "../infoset/limits.js";
 import { continuationBytes, countFlags, Utf8 } from "../infoset/utf8.js";
-import { type Contents, NOTHING, type StoredObject } from "./fragment.js";
+import { type Contents, isTypedValue, NOTHING, type StoredObject } from "./fragment.js";
 import { Capacity, kindOf, Ref, Value } from "./layout.js";
 
 /** What the pool notes about each span. */
@@ -111,7 +111,7 @@ export class ValuePool {
   addObject(object: StoredObject): number {
     const index = this.objects.push(object) - 1;
     if (typeof object === "string" || index + 1 >= Capacity.Entries) this.isFull = true;
-    else if ("value" in object && object.value.length >= Capacity.LongValue) this.isFull = true;
+    else if (isTypedValue(object) && object.value.length >= Capacity.LongValue) this.isFull = true;
     return (index << Ref.KindBits) | Value.Object;
   }
 

@@ -54,8 +54,7 @@ export async function convert(args: string[], terminal: Terminal): Promise<void>
   const { buffer } = await readDocument(input, settings, terminal);
   const content = await about(labelOf(input), (): Content => {
     if (format === "snapshot") return [pack(buffer)];
-    if (format === "fi")
-      return [toFastInfoset(buffer, { ...settings, vocabulary: settings.vocabularies.at(-1) })];
+    if (format === "fi") return [toFastInfoset(buffer, settings)];
     // A line feed after canonical XML, or after a forest, would be part of it.
     if (isCanonical)
       return [toCanonicalXml(buffer, { exclusive, comments }), toTerminal ? "\n" : ""];

@@ -34,7 +34,7 @@ export async function inspect(args: string[], terminal: Terminal): Promise<void>
 }
 
 async function summary(buffer: XmlBuffer, format: Format, settings: ReadSettings): Promise<string> {
-  const fiOptions = { ...settings, vocabulary: settings.vocabularies.at(-1), fragment: true };
+  const fiOptions = { ...settings, fragment: buffer.kind === "forest" };
   const rows: [string, string | number][] = [
     ["format", FORMAT_NAMES[format]],
     ["kind", buffer.kind],

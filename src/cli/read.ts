@@ -31,6 +31,8 @@ export interface ReadFlags {
 
 export interface ReadSettings extends Omit<ReadFlags, "vocabulary" | "dialect"> {
   readonly vocabularies: Vocabulary[];
+  /** The one to write with. */
+  readonly vocabulary: Vocabulary | undefined;
   readonly dialect: Dialect | undefined;
 }
 
@@ -45,13 +47,8 @@ export async function readSettings({
     throw new UsageError("--dialect must be standard or java");
   const load = (path: string): Promise<Vocabulary> =>
     about(path, async () => Vocabulary.fromJSON(new TextDecoder().decode(await readFile(path))));
-  return {
-    vocabularies: await Promise.all(vocabulary.map(load)),
-    dialect,
-    encoding,
-    fragment,
-    select,
-  };
+  const vocabularies = await Promise.all(vocabulary.map(load));
+  return { vocabularies, vocabulary: vocabularies.at(-1), dialect, encoding, fragment, select };
 }
 
 export function labelOf(path: string): string {

@@ -5,7 +5,7 @@ import { bufferOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { isWhitespace } from "../infoset/characters.js";
 import { quote, refuse } from "../infoset/errors.js";
 import { checkedInfo, type DocumentInfo, isXml11 } from "../infoset/items.js";
-import { type Binding, declaredPrefix } from "../infoset/names.js";
+import { declaredPrefix } from "../infoset/names.js";
 import { checkedBinding } from "../infoset/namespaces.js";
 import { parseDeclaration } from "../infoset/declaration.js";
 import { Scope } from "../infoset/scope.js";
@@ -38,19 +38,19 @@ export function fromDom(node: DomNode): XmlBuffer {
     inheritedScope(node, isXml11(info)),
   );
   if (kind === "element") writeTree(node, assembler);
-  for (
-    let child = kind === "element" ? null : node.firstChild;
-    child !== null;
-    child = child.nextSibling
-  ) {
-    // xmldom keeps the declaration, and the whitespace around the root, as nodes.
-    const isLayout = child.nodeType === NodeType.Text && isWhitespace(child.nodeValue ?? "");
-    if (kind === "forest" || !(isLayout || isDeclaration(child))) writeTree(child, assembler);
-  }
+  else writeChildren(node, kind === "document", assembler);
   return bufferOf(assembler.finish(kind));
 }
 
-function isDeclaration(node: DomNode | null | undefined): node is DomNode {
+function writeChildren(parent: DomNode, isDocument: boolean, assembler: Assembler): void {
+  for (let child = parent.firstChild; child !== null; child = child.nextSibling) {
+    // xmldom keeps the declaration, and the whitespace around the root, as nodes.
+    const isLayout = child.nodeType === NodeType.Text && isWhitespace(child.nodeValue ?? "");
+    if (!isDocument || !(isLayout || isXmlDeclaration(child))) writeTree(child, assembler);
+  }
+}
+
+function isXmlDeclaration(node: DomNode | null | undefined): node is DomNode {
   return (
     node?.nodeType === NodeType.Instruction &&
     node.nodeName === "xml" &&
@@ -61,7 +61,7 @@ function isDeclaration(node: DomNode | null | undefined): node is DomNode {
 function infoOf(node: DomNode): DocumentInfo {
   const document = documentOf(node);
   const first = document?.firstChild;
-  if (isDeclaration(first)) return parseDeclaration(`<?xml ${first.nodeValue ?? ""}?>`);
+  if (isXmlDeclaration(first)) return parseDeclaration(`<?xml ${first.nodeValue ?? ""}?>`);
   return checkedInfo({ version: document?.xmlVersion === "1.1" ? "1.1" : undefined });
 }
 
@@ -72,7 +72,8 @@ function inheritedScope(node: DomNode, xml11: boolean): Scope | undefined {
   for (let up = node.parentNode; up?.nodeType === NodeType.Element; up = up.parentNode)
     ancestors.push(up as DomElement);
   for (const ancestor of ancestors.reverse()) {
-    const bindings: Binding[] = [];
+    const isBare = !ancestor.namespaceURI && !ancestor.nodeName.includes(":");
+    const bindings = isBare ? [checkedBinding("", "", xml11)] : [];
     for (const attribute of Array.from(ancestor.attributes)) {
       const declared = declaredPrefix(attribute.nodeName);
       const prefix = declared ?? attribute.prefix;
@@ -111,7 +112,7 @@ function writeNode(node: DomNode, assembler: Assembler): void {
       assembler.start(nameOf(node), Array.from((node as DomElement).attributes, entryOf));
       break;
     case NodeType.Text:
-      assembler.text(value);
+      assembler.text(wholeCharacters(node));
       break;
     case NodeType.CData:
       assembler.cdata(value);
@@ -138,6 +139,16 @@ function writeNode(node: DomNode, assembler: Assembler): void {
     default:
       refuse("invalid-structure", `XML cannot hold the node ${quote(node.nodeName)} here`);
   }
+}
+
+/** `splitText` can cut a surrogate pair. The second half then goes with the first. */
+function wholeCharacters(node: DomNode): string {
+  const textOf = (other: DomNode | null): string =>
+    other?.nodeType === NodeType.Text ? (other.nodeValue ?? "") : "";
+  const cuts = (before: string, after: string): boolean =>
+    /^[\ud800-\udbff][\udc00-\udfff]$/.test(before.slice(-1) + after.slice(0, 1));
+  const [previous, own, next] = [node.previousSibling, node, node.nextSibling].map(textOf);
+  return own.slice(cuts(previous, own) ? 1 : 0) + (cuts(own, next) ? next[0] : "");
 }
 
 /** A node made without a namespace-aware method has its whole name as its local name. */

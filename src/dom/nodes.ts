@@ -7,6 +7,7 @@ export interface DomNode {
   readonly nodeValue: string | null;
   readonly parentNode: DomNode | null;
   readonly firstChild: DomNode | null;
+  readonly previousSibling: DomNode | null;
   readonly nextSibling: DomNode | null;
 }
 
@@ -31,6 +32,7 @@ export interface DomName {
 
 export interface DomElement extends DomNode, DomName {
   readonly attributes: ArrayLike<DomName & { readonly value: string }>;
+  hasAttribute(qualifiedName: string): boolean;
   setAttributeNS(namespaceURI: string | null, qualifiedName: string, value: string): void;
 }
 
@@ -50,7 +52,7 @@ export interface DomDocument extends DomParent {
   readonly contentType?: string;
   readonly xmlVersion?: string | null;
   readonly implementation: {
-    createDocumentType(name: string, publicId: string, systemId: string): DomNode;
+    createDocumentType(name: string, publicId: string, systemId: string, subset?: string): DomNode;
   };
   createElementNS(namespaceURI: string | null, qualifiedName: string): DomElement & DomParent;
   createTextNode(data: string): DomNode;

@@ -1,9 +1,18 @@
 import { fitsDocument } from "../buffer/navigate.js";
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
+import { quoted } from "../infoset/doctype-markup.js";
 import { quote, refuse } from "../infoset/errors.js";
 import type { Handler } from "../infoset/handler.js";
+import type { Doctype } from "../infoset/items.js";
 import { declarationName, XMLNS_NAMESPACE } from "../infoset/names.js";
-import { documentOf, type DomDocument, type DomNode, type DomParent, NodeType } from "./nodes.js";
+import {
+  documentOf,
+  type DomDocument,
+  type DomElement,
+  type DomNode,
+  type DomParent,
+  NodeType,
+} from "./nodes.js";
 
 /** The type of a parent's children in its own DOM. */
 export type ChildOf<Parent extends DomNode> = NonNullable<Parent["firstChild"]>;
@@ -34,12 +43,46 @@ export function toDom<Parent extends DomNode>(
     throw new TypeError("The DOM document already has a root");
   const nodes: DomNode[] = [];
   buffer.replay(nodeMaker(document, nodes, isDocument && !hasChild(parent, NodeType.Doctype)));
-  for (const node of nodes) append(parent, node);
+  const target = parent as DomNode & Partial<DomParent>;
+  const undeclares = isUnderDefaultNamespace(parent);
+  for (const node of nodes) {
+    // Not every serializer sees to this itself.
+    if (
+      undeclares &&
+      node.nodeType === NodeType.Element &&
+      !(node as DomElement).hasAttribute("xmlns")
+    ) {
+      (node as DomElement).setAttributeNS(XMLNS_NAMESPACE, "xmlns", "");
+    }
+    target.appendChild?.(node);
+  }
   return nodes as ChildOf<Parent>[];
 }
 
-function append(parent: DomNode, node: DomNode): void {
-  (parent as DomParent).appendChild(node);
+function isUnderDefaultNamespace(parent: DomNode): boolean {
+  for (let up: DomNode | null = parent; up?.nodeType === NodeType.Element; up = up.parentNode) {
+    const { prefix, namespaceURI, attributes } = up as DomElement;
+    if (!prefix) return Boolean(namespaceURI);
+    const declared = Array.from(attributes).find(({ nodeName }) => nodeName === "xmlns");
+    if (declared !== undefined) return declared.value !== "";
+  }
+  return false;
+}
+
+/** xmldom, which alone has an `internalSubset`, wants identifiers with their quotes. */
+function doctypeNode(
+  { implementation }: DomDocument,
+  { name, publicId, systemId, internalSubset }: Doctype,
+): DomNode {
+  const standard = implementation.createDocumentType(name, publicId ?? "", systemId ?? "");
+  if (!("internalSubset" in standard)) return standard;
+  const system = publicId === undefined && systemId === undefined ? "" : quoted(systemId ?? "");
+  return implementation.createDocumentType(
+    name,
+    publicId === undefined ? "" : quoted(publicId),
+    system,
+    internalSubset,
+  );
 }
 
 function hasChild(parent: DomNode, type: NodeType): boolean {
@@ -50,13 +93,12 @@ function hasChild(parent: DomNode, type: NodeType): boolean {
 
 /** An element joins its parent at its end, while the parent has no ancestors for the DOM to search. */
 function nodeMaker(document: DomDocument, top: DomNode[], takesDoctype: boolean): Handler {
-  const open: DomNode[] = [];
+  const open: DomParent[] = [];
   const declarations: [prefix: string, uri: string][] = [];
   const add = (node: DomNode): unknown =>
-    open.length === 0 ? top.push(node) : append(open[open.length - 1], node);
+    open.length === 0 ? top.push(node) : open[open.length - 1].appendChild(node);
   return {
-    doctype: ({ name, publicId = "", systemId = "" }) =>
-      takesDoctype && add(document.implementation.createDocumentType(name, publicId, systemId)),
+    doctype: (doctype) => takesDoctype && add(doctypeNode(document, doctype)),
     startPrefixMapping: (prefix, uri) => declarations.push([prefix, uri]),
     startElement(name, attributes): void {
       const element = document.createElementNS(name.namespaceURI || null, name.qualifiedName);
@@ -68,7 +110,7 @@ function nodeMaker(document: DomDocument, top: DomNode[], takesDoctype: boolean)
       }
       open.push(element);
     },
-    endElement: () => add(open.pop() as DomNode),
+    endElement: () => add(open.pop() as DomParent),
     text: (value) => add(document.createTextNode(value)),
     cdata(value): void {
       // An HTML document has no CDATA sections, and in no document can one hold its own end.

@@ -8,7 +8,7 @@ import { rangeOf, XmlBuffer } from "../buffer/xml-buffer.js";
 import { refuse } from "../infoset/errors.js";
 import { isXml11 } from "../infoset/items.js";
 import { declarationName } from "../infoset/names.js";
-import { entriesOf, type NamespaceMap } from "../infoset/namespaces.js";
+import { type NamespaceMap, pairsOf } from "../infoset/namespaces.js";
 import type { Scope } from "../infoset/scope.js";
 import { nameToWrite } from "./helpers.js";
 import type { AttributeNode, ElementNode, NamespaceNode, XmlNode } from "./nodes.js";
@@ -107,7 +107,7 @@ class TreeWriter {
       this.copy(origin.store, origin.start, tag.nextPosition);
       this.assembler.enter(tag.name, tag.bindings);
     } else {
-      this.flush().start(nameToWrite(element.name), this.entriesOf(element, origin));
+      this.flush().start(nameToWrite(element.name), this.tagEntries(element, origin, frame));
     }
     this.frames.push({
       element,
@@ -119,18 +119,22 @@ class TreeWriter {
   }
 
   /** The element's declarations, those it inherited where it came from, and its attributes. */
-  private entriesOf(element: ElementNode, origin: NodeOrigin | undefined): AttributeEntry[] {
+  private tagEntries(
+    element: ElementNode,
+    origin: NodeOrigin | undefined,
+    frame: Frame,
+  ): AttributeEntry[] {
     const { attributes = [], namespaces = [], name } = element as Partial<ElementNode>;
     checkList(attributes, "attributes");
     const declared = new Map<string, string>();
-    for (const { qname } of origin === undefined
+    for (const { qname } of origin === undefined || this.fits(origin, frame)
       ? []
       : this.assembler.missingBindings(origin.scope)) {
       const isRebound = qname.prefix === name?.prefix && qname.namespaceURI !== name.namespaceURI;
       if (!isRebound) declared.set(qname.prefix, qname.namespaceURI);
     }
     const flags = origin && flagsOf(origin);
-    const own = pairsOf(namespaces);
+    const own = declarationsIn(namespaces);
     for (const [prefix] of own) declared.delete(prefix);
     return [
       ...[...declared, ...own].map(([prefix, uri]) => ({
@@ -175,6 +179,7 @@ class TreeWriter {
   }
 }
 
+/** From JavaScript, a buffer can stand among the nodes as if it had been grafted. */
 function writeLeaf(node: Exclude<XmlNode, ElementNode> | XmlBuffer, assembler: Assembler): void {
   if (node instanceof XmlBuffer) assembler.append(rangeOf(node));
   else if (node.type === "text") assembler.text(node.value);
@@ -207,10 +212,11 @@ function flagsOf({ store, start, node }: NodeOrigin): Map<AttributeNode, number>
   );
 }
 
-function pairsOf(
+/** From JavaScript, a map or an object is as natural as the list. */
+function declarationsIn(
   namespaces: readonly NamespaceNode[] | NamespaceMap,
 ): (readonly [string, string])[] {
-  if (!Array.isArray(namespaces)) return [...entriesOf(namespaces as NamespaceMap)];
+  if (!Array.isArray(namespaces)) return [...pairsOf(namespaces as NamespaceMap)];
   return (namespaces as readonly NamespaceNode[]).map(({ prefix, uri }) => [prefix, uri]);
 }
 

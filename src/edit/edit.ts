@@ -7,11 +7,11 @@ import { nodesOf } from "./materialize.js";
 import type { XmlDraft, XmlNode } from "./nodes.js";
 import { type Patch, patched, patchesBetween } from "./patches.js";
 
-/** Changes the draft in place, and at once. What it returns is ignored. */
+/** Changes the draft in place, and at once. Any result but a new `{ children }` is ignored. */
 export type Recipe = (draft: XmlDraft) => unknown;
 
-// Private, so that an application's own immer settings and ours stay apart. The edited tree is
-// thrown away, so freezing it would only freeze the caller's own objects.
+// Private, so that an application's own immer settings and ours stay apart (plugins are global).
+// The edited tree is thrown away, so freezing it would only freeze the caller's own objects.
 const immer = new Immer({ autoFreeze: false });
 
 /**
@@ -48,7 +48,11 @@ function run(
 ): { before: readonly XmlNode[]; edited: readonly XmlNode[] } {
   const before = nodesOf(range);
   const { children } = immer.produce({ children: before }, (draft: XmlDraft) => {
-    if (isThenable(recipe(draft))) throw new TypeError("A recipe cannot be asynchronous");
+    const result = recipe(draft);
+    if (isThenable(result)) throw new TypeError("A recipe cannot be asynchronous");
+    const isNewDraft =
+      typeof result === "object" && result !== null && "children" in result && !("type" in result);
+    if (isNewDraft && result !== draft) draft.children = (result as XmlDraft).children;
   });
   return { before, edited: children };
 }

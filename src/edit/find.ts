@@ -35,6 +35,19 @@ export function removeElement(parent: XmlDraft, localName: string, namespaceURI?
   return path !== undefined;
 }
 
+/** Removes every element that `findElements` would find, in one pass. Returns how many there were. */
+export function removeElements(parent: XmlDraft, localName: string, namespaceURI?: string): number {
+  const paths = [...pathsTo(parent, localName, namespaceURI)];
+  const doomed = new Map<XmlDraft, Set<number>>();
+  for (const path of paths) {
+    const holder = follow(parent, path.slice(0, -1));
+    doomed.set(holder, (doomed.get(holder) ?? new Set<number>()).add(path[path.length - 1]));
+  }
+  for (const [holder, indexes] of doomed)
+    holder.children = holder.children.filter((_, index) => !indexes.has(index));
+  return paths.length;
+}
+
 function follow(parent: XmlDraft, path: readonly number[]): ElementNode {
   return path.reduce((node, index) => node.children[index] as ElementNode, parent as ElementNode);
 }

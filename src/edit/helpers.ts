@@ -1,7 +1,7 @@
 import { type NameInit, partsOf } from "../buffer/start-tag.js";
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { requireString } from "../infoset/errors.js";
-import { hasName, type QName, splitName } from "../infoset/names.js";
+import { declaredPrefix, hasName, type QName, splitName } from "../infoset/names.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 import { nodesOf } from "./materialize.js";
 import type { AttributeNode, ElementNode, XmlNode } from "./nodes.js";
@@ -30,15 +30,17 @@ export function element(
   attributes: Readonly<Record<string, string | TypedValue>> = {},
   children: string | Iterable<XmlNode | string> = [],
 ): ElementNode {
-  return {
+  const made: ElementNode = {
     type: "element",
     name: qnameOf(name),
-    attributes: Object.entries(attributes).map(([key, value]) => ({ name: qnameOf(key), value })),
+    attributes: [],
     namespaces: [],
     children: Array.from(typeof children === "string" ? [children] : children, (child) =>
       typeof child === "string" ? { type: "text", value: child } : child,
     ),
   };
+  for (const [key, value] of Object.entries(attributes)) setAttribute(made, key, value);
+  return made;
 }
 
 /**
@@ -57,12 +59,17 @@ function indexOfAttribute(attributes: readonly AttributeNode[], name: NameInit):
   );
 }
 
-/** Sets or adds an attribute or, given undefined, removes it. Searches the element's attributes. */
+/** Sets or adds an attribute or an `xmlns` declaration or, given undefined, removes it. Searches the element's attributes. */
 export function setAttribute(
   target: ElementNode,
   name: NameInit,
   value: string | TypedValue | undefined,
 ): void {
+  const prefix = typeof name === "string" ? declaredPrefix(name) : undefined;
+  if (prefix !== undefined) {
+    setNamespace(target, prefix, value as string | undefined);
+    return;
+  }
   const { attributes } = target;
   const index = indexOfAttribute(attributes, name);
   if (value === undefined) {
@@ -72,6 +79,13 @@ export function setAttribute(
   } else {
     attributes.push({ name: qnameOf(name), value });
   }
+}
+
+function setNamespace({ namespaces }: ElementNode, prefix: string, uri: string | undefined): void {
+  const index = namespaces.findIndex((declared) => declared.prefix === prefix);
+  if (uri === undefined) namespaces.splice(index, index < 0 ? 0 : 1);
+  else if (index < 0) namespaces.push({ prefix, uri });
+  else namespaces[index].uri = uri;
 }
 
 /** Replaces all that is inside an element with text. */

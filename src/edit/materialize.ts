@@ -8,6 +8,10 @@ import { intactOrigin, type NodeOrigin, trace } from "./origin.js";
 
 /** Frozen nodes for the top level of a range. Nothing below it is read. */
 export function nodesOf(range: Range): XmlNode[] {
+  return Object.freeze(listNodes(range)) as XmlNode[];
+}
+
+function listNodes(range: Range): XmlNode[] {
   const { store, scope } = range;
   const nodes: XmlNode[] = [];
   for (const cursor = Cursor.over(range); cursor.advance();) {
@@ -27,7 +31,7 @@ export function nodesOf(range: Range): XmlNode[] {
     origin.end = cursor.nextPosition;
     nodes.push((origin.node = trace(node, origin)));
   }
-  return Object.freeze(nodes) as XmlNode[];
+  return nodes;
 }
 
 /** immer drafts only own properties, and needs each read of one to give the same value. */
@@ -35,7 +39,7 @@ const LAZY_CHILDREN: PropertyDescriptor = {
   enumerable: true,
   get(this: ElementNode): XmlNode[] {
     const origin = intactOrigin(this) as NodeOrigin;
-    return (origin.children ??= nodesOf(contentOf(origin)));
+    return (origin.children ??= trace(listNodes(contentOf(origin)), origin));
   },
 };
 

@@ -42,5 +42,11 @@ export function intactOrigin(node: unknown): NodeOrigin | undefined {
 
 /** The origin of an element that may have been changed: immer's copy keeps the lists it left alone. */
 export function elementOrigin(element: ElementNode): NodeOrigin | undefined {
-  return Traced.originOf(element.namespaces) ?? Traced.originOf(element.attributes);
+  const origin = Traced.originOf(element.namespaces) ?? Traced.originOf(element.attributes);
+  if (origin !== undefined) return origin;
+  // Children alone are often handed to a new wrapper, so the name must agree too.
+  const ofChildren = Traced.originOf(element.children);
+  return (ofChildren?.node as ElementNode | undefined)?.name === element.name
+    ? ofChildren
+    : undefined;
 }

@@ -41,8 +41,8 @@ function booleansOf(octets: Uint8Array): boolean[] {
   const length = octets.length * 8 - COUNT_BITS - unused;
   if (unused > 7 || length < 1)
     refuse("invalid-value", `Boolean data cannot have ${unused} unused bits`);
-  return Array.from({ length }, (_, index) => {
-    const bit = COUNT_BITS + index;
-    return (octets[bit >> 3] & (0x80 >> (bit & 7))) !== 0;
-  });
+  const values = new Array<boolean>(length);
+  for (let index = 0, bit = COUNT_BITS; index < length; index++, bit++)
+    values[index] = (octets[bit >> 3] & (0x80 >> (bit & 7))) !== 0;
+  return values;
 }

@@ -1,3 +1,4 @@
+import type { Bytes } from "../infoset/bytes.js";
 import { quote, refuse } from "../infoset/errors.js";
 import type { Dialect } from "./format.js";
 
@@ -35,9 +36,9 @@ export class Alphabet {
     return Uint8Array.from(octets);
   }
 
-  decode(octets: Uint8Array): string {
+  /** Appends the text as UTF-8. It stops early once that is longer than `limit`. */
+  decode(octets: Uint8Array, text: Bytes, limit: number): void {
     const { bits, characters } = this;
-    let text = "";
     let held = 0;
     let heldBits = 0;
     for (let at = 0; at < octets.length; at++) {
@@ -45,12 +46,12 @@ export class Alphabet {
       for (heldBits += 8; heldBits >= bits; heldBits -= bits) {
         const code = (held >> (heldBits - bits)) & ~(-1 << bits);
         if (code >= characters.length) break;
-        text += characters[code];
+        text.appendString(characters[code]);
       }
+      if (text.length > limit) return;
       if (heldBits >= bits && at < octets.length - 1) refuseCode();
     }
     if (heldBits >= 8 || (~held & ~(-1 << heldBits)) !== 0) refuseCode();
-    return text;
   }
 }
 

@@ -1,10 +1,12 @@
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
+import { Bytes } from "../infoset/bytes.js";
 import { isNcName } from "../infoset/characters.js";
 import type { Handler } from "../infoset/handler.js";
 import { type QName, XML_NAMESPACE } from "../infoset/names.js";
 import {
   type IdentTableName,
   type NameTableName,
+  ORDINARY_ENTRY_BYTES,
   type TableName,
   VALUE_TABLES,
   type ValueTableName,
@@ -20,7 +22,6 @@ export interface VocabularySources {
 }
 
 const SCHEMA_NAMESPACE = "http://www.w3.org/2001/XMLSchema";
-const LONGEST_VALUE = 256;
 
 /** An external vocabulary in which the most frequent entries have the smallest indexes. Reads each source once. */
 export function buildVocabulary(
@@ -94,8 +95,8 @@ class Census {
   }
 
   value(table: ValueTableName, value: string | undefined): void {
-    if (value !== undefined && value !== "" && value.length <= LONGEST_VALUE)
-      this.count(table, value, value);
+    if (value === undefined || value === "" || value.length > ORDINARY_ENTRY_BYTES) return;
+    if (Bytes.of(value).length <= ORDINARY_ENTRY_BYTES) this.count(table, value, value);
   }
 
   dropSingles(table: TableName): void {

@@ -141,7 +141,7 @@ function toName([prefix, namespaceURI, localName]: NameEntry): Name {
   return internName(prefix, namespaceURI, localName);
 }
 
-const entriesOf = perVocabulary(({ tables }) => ({
+const listedEntriesOf = perVocabulary(({ tables }) => ({
   alphabets: tables.alphabets.map((characters) => new Alphabet(characters)),
   prefixes: listed(["xml", ...tables.prefixes], spell),
   namespaceNames: listed([XML_NAMESPACE, ...tables.namespaceNames], spell),
@@ -186,7 +186,7 @@ export class DecoderTables {
 
   /** Forgets all but an external vocabulary, in constant time. */
   start(external: Vocabulary): void {
-    const base = entriesOf(external);
+    const base = listedEntriesOf(external);
     this.alphabets = base.alphabets;
     this.algorithms = external.tables.algorithms;
     this.prefixes.start(base.prefixes);

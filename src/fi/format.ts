@@ -18,6 +18,7 @@ export const enum Item {
   LiteralAttributeName = 0x78,
   Chunk = 0x80,
   IndexedChunk = 0xa0,
+  AfterChunks = 0xc0,
   Notation = 0xc0,
   Doctype = 0xc4,
   Reference = 0xc8,
@@ -71,6 +72,9 @@ export const enum Shift {
 
 /** Above the two bits of `Form`: the string is to be added to its table. */
 export const ADD_TO_TABLE = 4;
+
+/** What an index may stand for without counting as growth. The usual policy stays below it. */
+export const ORDINARY_ENTRY_BYTES = 128;
 
 export const TABLE_CAPACITY: number = 1 << 20;
 export const LAST_TYPE_INDEX = 256;

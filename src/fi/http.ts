@@ -31,12 +31,15 @@ export function isFastInfosetType(contentType: HeaderValue): boolean {
  */
 export function negotiateResponseType(accept: HeaderValue, xmlType: string = "text/xml"): string {
   const ranges = (accept ?? "").replace(/"[^"]*"/g, "").split(",");
-  const weightOf = (type: string): number => {
+  const weightOf = (type: string): number | undefined => {
     const range = ranges.find((candidate) => essenceOf(candidate) === essenceOf(type));
-    return range === undefined ? 0 : Number(/;\s*q=([\d.]+)/i.exec(range)?.[1] ?? 1);
+    return range === undefined ? undefined : Number(/;\s*q=([\d.]+)/i.exec(range)?.[1] ?? 1);
   };
   const binary = counterpartOf(xmlType);
-  return weightOf(binary) > 0 && weightOf(binary) >= weightOf(xmlType) ? binary : xmlType;
+  const binaryWeight = weightOf(binary) ?? 0;
+  const xmlWeight =
+    weightOf(xmlType) ?? weightOf(xmlType.replace(/\/.*/, "/*")) ?? weightOf("*/*") ?? 0;
+  return binaryWeight > 0 && binaryWeight >= xmlWeight ? binary : xmlType;
 }
 
 /**

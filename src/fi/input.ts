@@ -20,15 +20,13 @@ import {
   Form,
   Has,
   Octet,
+  ORDINARY_ENTRY_BYTES,
   Shift,
 } from "./format.js";
 import { type Field, INDEX_2, LENGTH_2, LENGTH_5, LENGTH_7 } from "./numbers.js";
 
 /** Thrown when an item runs past the octets that have arrived. The item is read again later. */
 export const INCOMPLETE: Error = new Error("More octets are needed");
-
-/** The most that the usual policy puts behind one index. Only what exceeds it counts as growth. */
-const ORDINARY_ENTRY_BYTES = 96;
 
 const NO_TEXT = new Text();
 
@@ -93,6 +91,11 @@ export class Input {
     this.decodedSize += bytes + 1;
     if (bytes > ORDINARY_ENTRY_BYTES || this.decodedSize > this.limits.maxSize)
       this.checkGrowth(bytes);
+  }
+
+  /** Counts memory that the document takes beyond its own octets. */
+  grow(bytes: number): void {
+    this.expansion.add(bytes, this.base + this.at - this.documentStart);
   }
 
   peek(): number {
@@ -208,7 +211,7 @@ export class Input {
 
   private checkGrowth(bytes: number): void {
     if (this.decodedSize > this.limits.maxSize) exceed(this.limits, "maxSize");
-    this.expansion.add(bytes - ORDINARY_ENTRY_BYTES, this.base + this.at - this.documentStart);
+    this.grow(bytes - ORDINARY_ENTRY_BYTES);
   }
 
   private wait(length: number): never {
@@ -257,9 +260,8 @@ export class Input {
     } else {
       const { transcoded } = this.scratch;
       transcoded.length = 0;
-      transcoded.appendString(
-        form === Form.Utf16 ? decodeUtf16(octets) : this.alphabet(index).decode(octets),
-      );
+      if (form === Form.Utf16) transcoded.appendString(decodeUtf16(octets));
+      else this.alphabet(index).decode(octets, transcoded, this.limits.maxTextLength);
       if (transcoded.length > this.limits.maxTextLength) exceed(this.limits, "maxTextLength");
       this.setUtf8(transcoded, 0, transcoded.length);
     }
@@ -273,6 +275,8 @@ export class Input {
   }
 
   private typedValue(index: number, octets: Uint8Array): TypedValue {
+    // A bit becomes a whole array element.
+    if (ALGORITHM_TYPES[index - 1] === "boolean") this.grow(8 * octets.length);
     if (index <= ALGORITHM_TYPES.length)
       return valueOf(ALGORITHM_TYPES[index - 1], octets, this.dialect);
     const uri = this.userEntry(this.tables.algorithms, FIRST_ALGORITHM, index, "algorithm");

@@ -18,7 +18,7 @@ export interface EncodeOptions {
   readonly initialVocabulary?: Vocabulary | undefined;
   /** Who will read it. Unset, numbering is standard, and what only one side can read is avoided. */
   readonly dialect?: Dialect | undefined;
-  /** Allow a forest. Nothing in the octets says so: the reader must be told too. */
+  /** Write a forest, with no DOCTYPE. Nothing in the octets says so: the reader must be told too. */
   readonly fragment?: boolean | undefined;
   /** Values shorter than this many UTF-16 units are indexed. Default 32. */
   readonly indexLimit?: number | undefined;

@@ -113,8 +113,9 @@ export class Output {
     this.counted(LENGTH_5, 0, this.utf8(text));
   }
 
-  /** C.15, with the same result. The text must not be empty. */
+  /** C.15, with the same result. There is no empty chunk. */
   chunk(text: string): number {
+    if (text === "") return ABSENT;
     const table = this.tables.characterChunks;
     const index = this.lookUp(table, text);
     if (index !== ABSENT) this.number(INDEX_4, Item.IndexedChunk, index);

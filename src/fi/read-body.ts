@@ -12,6 +12,7 @@ import {
   checkInstruction,
   type DoctypeInit,
   type Instruction,
+  isPublicId,
 } from "../infoset/items.js";
 import { exceed } from "../infoset/limits.js";
 import { internBinding, internName, type Name } from "../infoset/names.js";
@@ -89,7 +90,7 @@ export class BodyReader {
     const { input, writer } = this;
     if (first < Item.Chunk) {
       this.readElement(first);
-    } else if (first < Item.Notation) {
+    } else if (first < Item.AfterChunks) {
       this.readChunk(first);
     } else if (first === Item.Comment) {
       const value = input.string(input.tables.otherStrings);
@@ -201,7 +202,8 @@ export class BodyReader {
     const text = isLiteral
       ? input.readLiteral(characterChunks, first, Shift.Chunk)
       : input.entry(characterChunks, input.number(INDEX_4, first));
-    const isContinued = (input.peek() & Item.Notation) === Item.Chunk;
+    const next = input.peek();
+    const isContinued = next >= Item.Chunk && next < Item.AfterChunks;
     const { typed, source, start, end, isAscii } = text;
     this.requireContent();
     input.count(end - start);
@@ -212,6 +214,8 @@ export class BodyReader {
     } else if (isContinued || held.length > 0) {
       if (held.length + end - start > input.limits.maxTextLength)
         exceed(input.limits, "maxTextLength");
+      // Joined text is new text, so here a short entry is growth as well.
+      if (!isLiteral) input.grow(end - start);
       held.append(source, start, end);
       if (!isContinued) this.releaseText();
     } else if (isLiteral) {
@@ -244,7 +248,10 @@ export class BodyReader {
     const identifiers = readIdentifiers(this.input, first);
     if (this.hasRoot || this.doctype !== undefined)
       refuse("invalid-structure", "A DTD is allowed once, before the root element");
-    this.doctype = identifiers;
+    // Java's library swaps the two identifiers. That shows if one cannot be a public identifier.
+    const { publicId, systemId } = identifiers;
+    const isSwapped = publicId !== undefined && !isPublicId(publicId);
+    this.doctype = isSwapped ? { publicId: systemId, systemId: publicId } : identifiers;
     this.afterDoctype = [];
     this.within = Within.Doctype;
   }

@@ -10,6 +10,7 @@ import { internName } from "../infoset/names.js";
 import { FAST_INFOSET_MAGIC } from "../infoset/signatures.js";
 import { Alphabet } from "./alphabet.js";
 import {
+  ADD_TO_TABLE,
   ALL_TABLES,
   Component,
   DECLARATIONS,
@@ -18,7 +19,6 @@ import {
   Has,
   Item,
   type NameTableName,
-  Octet,
   Shift,
   type TableName,
 } from "./format.js";
@@ -206,7 +206,7 @@ export class HeaderReader {
       case "characterChunks":
       case "otherStrings": {
         const first = input.octet();
-        if (first >= Octet.Indexed >> 1)
+        if (first >= ADD_TO_TABLE << Shift.Value)
           refuseOctets("A value in an initial vocabulary is not a plain literal");
         const hasRoom = !tables[table].isFull;
         // The version comes later, so controls are judged when the entry is used.

@@ -68,8 +68,8 @@ export class Vocabulary {
 
   /** Loads what `JSON.stringify` saved, as text or parsed. */
   static fromJSON(json: string | VocabularyJson): Vocabulary {
-    const { uri, ...tables } =
-      typeof json === "string" ? (JSON.parse(json) as VocabularyJson) : json;
+    const parsed: unknown = typeof json === "string" ? JSON.parse(json) : json;
+    const { uri, ...tables } = Object(parsed) as VocabularyJson;
     return new Vocabulary(uri, tables);
   }
 

@@ -1,18 +1,7 @@
 import { Cursor } from "../buffer/cursor.js";
 import type { Fragment } from "../buffer/fragment.js";
-import {
-  INDENTS,
-  isCharacters,
-  isEnd,
-  isStart,
-  isText,
-  kindOf,
-  Op,
-  Ref,
-  Value,
-} from "../buffer/layout.js";
+import { INDENTS, isEnd, isStart, isText, kindOf, Op, Ref, Value } from "../buffer/layout.js";
 import type { Range } from "../buffer/store.js";
-import { isWhitespace } from "../infoset/characters.js";
 import { refuse } from "../infoset/errors.js";
 import type { Doctype } from "../infoset/items.js";
 import type { Binding } from "../infoset/names.js";
@@ -23,7 +12,8 @@ import { Item, Octet, Shift } from "./format.js";
 import { INDEX_2, INDEX_3, INDEX_4 } from "./numbers.js";
 import type { EncodeOptions } from "./options.js";
 import type { Output } from "./output.js";
-import { writeExternalName, writesWholeDoctype } from "./write-header.js";
+import { WhitespaceFilter } from "./whitespace-filter.js";
+import { writeExternalName, writesDoctype, writesWholeDoctype } from "./write-header.js";
 
 /** Writes a document's children and its terminator (X.891 C.2.11 to C.12). */
 export class BodyWriter {
@@ -34,9 +24,7 @@ export class BodyWriter {
   private depth: number = 0;
   /** Where a terminator stands whose octet can still take a second one. */
   private terminatorAt: number = -1;
-  /** With `dropWhitespace`, whether `xml:space` keeps it, at each depth. */
-  private readonly preserving: boolean[] | undefined;
-  private followsCharacters: boolean = false;
+  private readonly whitespace: WhitespaceFilter | undefined;
   /** The indexes of the current fragment's names, so that each is looked up once. */
   private elementIndexes: number[] = [];
   private attributeIndexes: number[] = [];
@@ -50,11 +38,12 @@ export class BodyWriter {
     this.options = options;
     this.cursor = Cursor.over(range);
     this.inherited = Scope.inForce(range.scope);
-    this.preserving = options.dropWhitespace === true ? [false] : undefined;
+    this.whitespace =
+      options.dropWhitespace === true ? new WhitespaceFilter(range, options) : undefined;
   }
 
   write(): void {
-    const { cursor, preserving } = this;
+    const { cursor, whitespace } = this;
     let known: Fragment | undefined;
     while (cursor.advance()) {
       const { op, fragment } = cursor;
@@ -65,7 +54,7 @@ export class BodyWriter {
         this.valueIndexes = unknownIndexes(fragment.repeatCount);
         this.chunkIndexes = unknownIndexes(fragment.repeatCount);
       }
-      if (preserving !== undefined && this.isDroppedWhitespace(preserving)) continue;
+      if (whitespace?.drops(cursor) === true) continue;
       if (isStart(op)) this.startElement();
       else if (isText(op)) this.text();
       else if (!isEnd(op)) this.leaf();
@@ -193,7 +182,7 @@ export class BodyWriter {
         writeExternalName(output, Item.Reference, cursor.reference);
         break;
       default:
-        if (options.dropDoctype !== true) this.doctype(cursor.doctype);
+        if (writesDoctype(options)) this.doctype(cursor.doctype);
     }
   }
 
@@ -211,22 +200,6 @@ export class BodyWriter {
     if (writesWholeDoctype(this.options))
       for (const { target, data } of processingInstructions) this.instruction(target, data);
     this.terminate();
-  }
-
-  /** Whitespace beside a CDATA section, a typed value or a reference is part of their text. */
-  private isDroppedWhitespace(preserving: boolean[]): boolean {
-    const { cursor, depth, followsCharacters } = this;
-    const isContent = (op: Op | undefined): boolean =>
-      op !== undefined && (isCharacters(op) || op === Op.Reference);
-    this.followsCharacters = isContent(cursor.op);
-    if (isStart(cursor.op)) preserving[depth + 1] = cursor.preservesSpace() ?? preserving[depth];
-    return (
-      isText(cursor.op) &&
-      !preserving[depth] &&
-      !followsCharacters &&
-      !isContent(cursor.peek()) &&
-      isWhitespace(cursor.text)
-    );
   }
 }
 

@@ -1,4 +1,5 @@
 import { Cursor } from "../buffer/cursor.js";
+import { isTypedValue } from "../buffer/fragment.js";
 import { isStart, Op } from "../buffer/layout.js";
 import { objectsNear, type Range } from "../buffer/store.js";
 import { refuse } from "../infoset/errors.js";
@@ -27,7 +28,12 @@ import { capacityOf, type NameEntry, NO_VOCABULARY, type VocabularyTables } from
 
 /** Java's library misreads a DTD's notations, entities and instructions, so they are asked for. */
 export function writesWholeDoctype(options: EncodeOptions): boolean {
-  return options.dialect === "standard" && options.dropDoctype !== true;
+  return options.dialect === "standard" && writesDoctype(options);
+}
+
+/** A fragment is read as a forest, which has no DOCTYPE. */
+export function writesDoctype({ dropDoctype, fragment }: EncodeOptions): boolean {
+  return dropDoctype !== true && fragment !== true;
 }
 
 /** Writes all that comes before a document's children (X.891 C.1 and C.2). */
@@ -182,7 +188,7 @@ function extended(entries: readonly string[], wanted: readonly string[]): string
 
 function algorithmsIn(range: Range): string[] {
   const uris = new Set<string>();
-  if (!objectsNear(range, (object) => "uri" in object)) return [];
+  if (!objectsNear(range, (object) => isTypedValue(object) && object.type === "custom")) return [];
   for (const cursor = Cursor.over(range); cursor.advance();) {
     const count = isStart(cursor.op) ? cursor.attributeCount : 0;
     const refs =

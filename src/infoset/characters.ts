@@ -81,8 +81,10 @@ export function refuseCharacter(code: number): never {
 // With the u flag, the surrogate range matches only halves that stand alone.
 const ILLEGAL_10 = /[\0-\x08\v\f\x0e-\x1f\ud800-\udfff\ufffe\uffff]/u;
 const ILLEGAL_11 = /[\0\ud800-\udfff\ufffe\uffff]/u;
-const UNWRITABLE_10 = /\r/;
-const UNWRITABLE_11 = /[\x01-\x08\v-\x1f\x7f-\x9f\u2028]/;
+
+/** Characters that a document can hold, but only as references. */
+export const UNWRITABLE_10: RegExp = /\r/;
+export const UNWRITABLE_11: RegExp = /[\x01-\x08\v-\x1f\x7f-\x9f\u2028]/;
 
 export function checkCharacters(text: string, xml11: boolean): void {
   const found = (xml11 ? ILLEGAL_11 : ILLEGAL_10).exec(text);

@@ -1,5 +1,6 @@
 import { untilAborted } from "./abort.js";
 import { isBytes } from "./bytes.js";
+import { Pacer } from "./pacer.js";
 
 /** The part of a web `ReadableStream` that is used. Not every browser can iterate one. */
 export interface WebStream<Chunk> {
@@ -26,23 +27,26 @@ export async function* chunksOf<Chunk>(
   signal: AbortSignal | undefined,
 ): AsyncGenerator<Chunk, undefined> {
   const tap = tapOf(source);
-  let state: "open" | "reading" | "done" = "reading";
+  const pacer = new Pacer();
+  let isReading = false;
+  let isDone = false;
   try {
-    for (;;) {
+    while (!isDone) {
+      // A source that never waits would otherwise keep a timeout from ever firing.
+      if (signal !== undefined && pacer.isDue) await pacer.pause();
       signal?.throwIfAborted();
-      state = "reading";
+      isReading = true;
       const { done, value } = await untilAborted(tap.next(), signal);
-      state = done === true ? "done" : "open";
-      if (state === "done") return;
-      yield value as Chunk;
+      isReading = false;
+      isDone = done === true;
+      if (!isDone) yield value as Chunk;
     }
   } finally {
-    if (state !== "done") {
-      // A failure to close must not hide why we left; and an iterator closes only after the read under way.
-      const closing = new Promise((resolve) => {
-        resolve(tap.close());
-      }).catch(() => undefined);
-      if (state === "open") await closing;
+    if (!isDone) {
+      // A failure to close must not hide why we left.
+      const closing = new Promise((resolve) => resolve(tap.close())).catch(() => undefined);
+      // An iterator closes only after the read under way, which may never end.
+      if (!isReading) await closing;
     }
     tap.release?.();
   }

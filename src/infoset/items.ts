@@ -138,8 +138,12 @@ export function checkWritable(data: string, isInstruction: boolean, xml11: boole
 }
 
 /** XML 1.0 §2.3 [12] and [13]. */
+export function isPublicId(text: string): boolean {
+  return !/[^-\w \n\r'()+,./:=?;!*#@$%]/.test(text);
+}
+
 export function checkPublicId(publicId: string): void {
-  if (/[^-\w \n\r'()+,./:=?;!*#@$%]/.test(publicId)) {
+  if (!isPublicId(publicId)) {
     refuse("invalid-doctype", `${quote(publicId)} is not a valid public identifier`);
   }
 }

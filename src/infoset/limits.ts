@@ -92,6 +92,11 @@ export class Expansion {
     if (this.total + inputRead > this.limits.maxSize) exceed(this.limits, "maxSize");
   }
 
+  /** After a piece of a stream, carries on only what that piece's own size does not pay for. */
+  settle(inputRead: number): void {
+    this.total = Math.max(this.total - inputRead * GROWTH_PER_INPUT_BYTE, 0);
+  }
+
   reset(): void {
     this.total = 0;
   }

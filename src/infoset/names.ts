@@ -51,6 +51,8 @@ export type Binding = Name;
 const TABLE_BYTES = 2_500_000;
 const BYTES_PER_NAME = 160;
 
+const LONGEST_KEY = 1000;
+
 const table = new Map<string, Map<string, Name>>();
 let tableBytes = 0;
 /** Once names come faster than the table holds them, it is buffers that keep them alive. */
@@ -111,6 +113,8 @@ function addName(parts: QName): Name {
  * alive, and a handler's `name.localName === "item"` compares two pointers.
  */
 export function internString(text: string): string {
+  // V8 hashes a very long key by its length alone, so many of them would collide.
+  if (text.length > LONGEST_KEY) return structuredClone(text);
   const holder = Object.create(null) as Record<string, boolean>;
   holder[text] = true;
   return Object.keys(holder)[0];

@@ -37,12 +37,7 @@ export class NamespaceStack {
   /** Adds a declaration to the element whose declarations start at `bindings[first]`. */
   declare(binding: Binding, first: number): void {
     const { prefix } = binding.qname;
-    if (this.declaresSince(prefix, first)) {
-      refuse(
-        "duplicate-attribute",
-        `${quote(declarationName(prefix))} is declared twice on one element`,
-      );
-    }
+    if (this.declaresSince(prefix, first)) refuseRedeclaration(prefix);
     this.bindings.push(binding);
     this.state = ++lastState;
     if (this.index !== undefined && !this.index.isStale) this.index.push(prefix);
@@ -126,6 +121,13 @@ class PrefixIndex {
   }
 }
 
+export function refuseRedeclaration(prefix: string): never {
+  refuse(
+    "duplicate-attribute",
+    `${quote(declarationName(prefix))} is declared twice on one element`,
+  );
+}
+
 function refuseNamespace({ qualifiedName, namespaceURI }: QName, actual: string): never {
   const claim = `${quote(qualifiedName)} claims the namespace ${quote(namespaceURI)}`;
   refuse("invalid-namespace", `${claim}, but here it is in ${quote(actual)}`);
@@ -162,6 +164,6 @@ export function checkedBinding(prefix: string, uri: string, xml11: boolean): Bin
   return internBinding(prefix, uri);
 }
 
-export function entriesOf(namespaces: NamespaceMap): Iterable<readonly [string, string]> {
+export function pairsOf(namespaces: NamespaceMap): Iterable<readonly [string, string]> {
   return Symbol.iterator in namespaces ? namespaces : Object.entries(namespaces);
 }

@@ -23,7 +23,10 @@ export class Scope {
   static lookup(scope: Scope | undefined, prefix: string): string | undefined {
     for (let link = scope; link !== undefined; link = link.parent) {
       const uri = (link.byPrefix ??= toMap(link.bindings)).get(prefix);
-      if (uri !== undefined) return uri === "" ? builtInUri(prefix) : uri;
+      if (uri === undefined) continue;
+      // Noted, so that a look-up from further in need not come this far.
+      scope?.byPrefix?.set(prefix, uri);
+      return uri === "" ? builtInUri(prefix) : uri;
     }
     return builtInUri(prefix);
   }

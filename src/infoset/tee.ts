@@ -46,13 +46,14 @@ export function tee(...handlers: Handler[]): Handler {
     for (const branch of branches) {
       if (heardAt >= branch.silentBelow) continue;
       const result = deliver(branch.handler);
-      if (!isThenable(result)) obey(branch, result, isStart);
-      else
-        (waiting ??= []).push(
-          result.then((settled) => {
-            obey(branch, settled, isStart);
-          }),
-        );
+      if (!isThenable(result)) {
+        obey(branch, result, isStart);
+        continue;
+      }
+      const obeyed = Promise.resolve(result).then((settled) => obey(branch, settled, isStart));
+      // If a later branch throws, nobody is left to await this one.
+      obeyed.catch(() => undefined);
+      (waiting ??= []).push(obeyed);
     }
     return waiting === undefined
       ? verdict(isStart)

@@ -1,5 +1,6 @@
 import { type Place, quote, XmlError } from "./errors.js";
 import { lexicalForm } from "./lexical.js";
+import { collapse } from "./strings.js";
 import type { TypedValue } from "./typed-value.js";
 
 /** The namespaces in scope where a value stands. Valid during the call that receives it. */
@@ -17,12 +18,6 @@ export interface ValueDecoder<T> {
   fromTyped?(value: TypedValue): T | undefined;
 }
 
-/** XML Schema Part 2 §4.3.6: `collapse`. Other Unicode spaces are not whitespace here. */
-function collapse(text: string): string {
-  if (!/[ \t\n\r]/.test(text)) return text;
-  return text.replace(/[ \t\n\r]+/g, " ").replace(/^ | $/g, "");
-}
-
 export function decodeValue<T>(
   decoder: ValueDecoder<T>,
   source: string | TypedValue,
@@ -32,7 +27,11 @@ export function decodeValue<T>(
 ): T {
   const direct = typeof source === "string" ? undefined : decoder.fromTyped?.(source);
   if (direct !== undefined) return direct;
-  const text = collapse(typeof source === "string" ? source : lexicalForm(source));
+  // XML Schema Part 2 §4.3.6. Other Unicode spaces are not whitespace here.
+  const text = collapse(
+    typeof source === "string" ? source : lexicalForm(source),
+    /[ \t\n\r]{2,}|[\t\n\r]/g,
+  );
   const value = decoder.decode(text, context);
   if (value !== undefined) return value;
   throw new XmlError(

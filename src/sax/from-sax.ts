@@ -5,6 +5,7 @@ import { parseDeclaration } from "../infoset/declaration.js";
 import { quote, refuse } from "../infoset/errors.js";
 import type { DoctypeInit } from "../infoset/items.js";
 import { declaredPrefix } from "../infoset/names.js";
+import { normalizeLineEnds } from "../infoset/strings.js";
 
 /** A saxes parser, or a sax parser or stream. */
 export type SaxParser = { on(event: never, listener: never): unknown } | { onopentag: unknown };
@@ -26,8 +27,14 @@ interface Tag extends Named {
  * The caller drives the parser, deals with its errors, and then calls `builder.finish()`.
  */
 export function fromSaxParser(parser: SaxParser, builder: XmlBuilder): void {
-  const { opt, _parser: wrapped } = parser as { opt?: { fragment?: boolean }; _parser?: unknown };
+  const { opt, _parser: wrapped } = parser as { opt?: { fragment?: boolean }; _parser?: object };
   const isSaxes = "on" in parser && wrapped === undefined;
+  // sax reports a DTD's comments and instructions like any others, and leaves line ends alone.
+  const inDoctype = (): boolean => {
+    const { doctype } = (wrapped ?? parser) as { doctype?: unknown };
+    return !isSaxes && typeof doctype === "string" && doctype !== "";
+  };
+  const verbatim = (value: string): string => (isSaxes ? value : normalizeLineEnds(value, false));
   let depth = 0;
   // sax may cut text and sections anywhere, even between the halves of a character.
   let text = "";
@@ -60,14 +67,14 @@ export function fromSaxParser(parser: SaxParser, builder: XmlBuilder): void {
     builder.end();
     depth--;
   });
-  onMarkup("comment", (value: string) => builder.comment(value));
-  onMarkup("doctype", (declaration: string) => builder.doctype(doctypeOf(declaration)));
+  onMarkup("comment", (value: string) => inDoctype() || builder.comment(verbatim(value)));
+  onMarkup("doctype", (declaration: string) => builder.doctype(doctypeOf(verbatim(declaration))));
   onMarkup(
     "processinginstruction",
     ({ target, name, body }: { target?: string; name: string; body: string }) =>
       name === "xml"
         ? builder.handler.startDocument(parseDeclaration(`<?xml ${body}?>`))
-        : builder.processingInstruction(target ?? name, body),
+        : inDoctype() || builder.processingInstruction(target ?? name, verbatim(body)),
   );
   onMarkup("end", () => undefined);
   if (isSaxes) {
@@ -82,7 +89,8 @@ export function fromSaxParser(parser: SaxParser, builder: XmlBuilder): void {
   } else {
     onMarkup("opencdata", () => (section = ""));
     on("cdata", (value: string) => (section += value));
-    on("closecdata", () => builder.cdata(section));
+    on("closecdata", () => builder.cdata(verbatim(section)));
+    on("script", (value: string) => (text += value));
   }
 }
 

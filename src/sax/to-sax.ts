@@ -1,6 +1,6 @@
 import { doctypeBody } from "../infoset/doctype-markup.js";
 import { quote, refuse } from "../infoset/errors.js";
-import { type Attributes, type Handler, STOP } from "../infoset/handler.js";
+import { type Attributes, type Handler, isThenable, STOP } from "../infoset/handler.js";
 import { NO_DECLARATION } from "../infoset/items.js";
 import { declarationName, type QName, XMLNS_NAMESPACE } from "../infoset/names.js";
 
@@ -69,7 +69,9 @@ export function toSaxEvents(
     unannounced = undefined;
     if (tag === undefined) return send();
     tag.isSelfClosing = isEmpty;
-    return on.opentag?.(tag) === STOP ? STOP : send();
+    const proceed = (result: unknown): unknown => (result === STOP ? STOP : send());
+    const result = on.opentag?.(tag);
+    return isThenable(result) ? result.then(proceed) : proceed(result);
   }
 
   function start(name: QName, attributes: Attributes): void {
@@ -80,9 +82,11 @@ export function toSaxEvents(
     } as AnyTag;
     on.opentagstart?.(tag);
     for (const attribute of attributesOf(declarations, attributes)) {
-      const { name, prefix, local, value } = attribute;
-      on.attribute?.(xmlns ? { name, prefix, local, value } : { name, value });
-      tag.attributes[name] = xmlns ? attribute : value;
+      const { name, prefix, local, value, uri } = attribute;
+      // As in saxes, the tag keeps the very object that the listener saw, with its URI added later.
+      const announced = xmlns ? { name, prefix, local, value } : { name, value };
+      on.attribute?.(announced);
+      tag.attributes[name] = xmlns ? (Object.assign(announced, { uri }) as SaxAttributeNS) : value;
     }
     if (xmlns) {
       Object.assign(tag, { prefix: name.prefix, local: name.localName, uri: name.namespaceURI });

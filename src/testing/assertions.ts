@@ -34,7 +34,7 @@ export const xmlMatchers: {
   ) => MatcherResult;
 } = {
   toEqualXml(received, expected, options) {
-    const difference = diff(asBuffer(expected), asBuffer(received), options);
+    const difference = diff(asBuffer(expected, received), asBuffer(received, expected), options);
     const message = (): string =>
       difference === undefined
         ? "Expected the XML to differ, but it is the same"
@@ -54,7 +54,7 @@ export function preservesInfoset(
   options: XmlConstraints & CompareOptions = {},
 ): fc.IPropertyWithHooks<[XmlBuffer]> {
   return fc.property(xmlDocument(options), (document) => {
-    const difference = diff(document, asBuffer(transform(document)), options);
+    const difference = diff(document, asBuffer(transform(document), document), options);
     if (difference !== undefined) throw new Error(explain(difference));
   });
 }
@@ -65,13 +65,13 @@ function explain({ path, expected, actual }: Difference): string {
   return `The XML differs at ${path}: expected ${show(expected)}, but found ${show(actual)}`;
 }
 
-/** Text that is not a document is read as a forest. */
-function asBuffer(xml: unknown): XmlBuffer {
+/** Text is read as a forest if it is to be compared with one, or is not a document. */
+function asBuffer(xml: unknown, other: unknown): XmlBuffer {
   if (xml instanceof XmlBuffer) return xml;
   if (typeof xml !== "string" && !isBytes(xml))
     throw new TypeError("Expected an XmlBuffer, or XML text or bytes (and not a promise of one)");
   try {
-    return parseXml(xml);
+    return parseXml(xml, { fragment: other instanceof XmlBuffer && other.kind === "forest" });
   } catch (error) {
     const mayBeForest =
       error instanceof XmlError &&

@@ -6,7 +6,13 @@ import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { isXml11 } from "../infoset/items.js";
 import { declarationName } from "../infoset/names.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
-import { cdataSection, type Escaping, ESCAPING_10, ESCAPING_11 } from "../xml/escape.js";
+import {
+  cdataSection,
+  type Escaping,
+  ESCAPING_10,
+  ESCAPING_11,
+  withoutByteOrderMark,
+} from "../xml/escape.js";
 import { commentMarkup, instructionMarkup } from "../xml/markup.js";
 import { doctypeMarkup } from "../xml/write-doctype.js";
 
@@ -59,7 +65,7 @@ class Speller {
       }
       text += this.record();
     }
-    return text;
+    return withoutByteOrderMark(text);
   }
 
   private record(): string {

@@ -7,8 +7,9 @@ import { isXml11 } from "../infoset/items.js";
 import { type Binding, internBinding, type QName, XML_NAMESPACE } from "../infoset/names.js";
 import { NamespaceStack } from "../infoset/namespaces.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
+import { joined } from "../infoset/strings.js";
 import { type Escaping, ESCAPING_10, ESCAPING_11 } from "./escape.js";
-import { bindingsMarkup, commentMarkup, instructionMarkup } from "./markup.js";
+import { bindingsMarkup, commentMarkup, instructionMarkup, markupOf } from "./markup.js";
 
 /** Settings for `toCanonicalXml`. */
 export interface CanonicalOptions {
@@ -68,17 +69,17 @@ class Canonicalizer {
     let afterRoot = false;
     while (cursor.advance()) {
       if (isStart(cursor.op)) {
-        text += this.startTag();
+        text = joined(text, this.startTag());
         afterRoot = true;
       } else if (isEnd(cursor.op)) {
         this.written.truncate(firstWritten.pop() ?? 0);
-        text += `</${cursor.name.qname.qualifiedName}>`;
+        text = joined(text, markupOf(cursor.name).endTag);
       } else {
         const leaf = this.leaf();
         // §2.3: a line feed parts the root from each comment or instruction outside it.
         const isOutside =
           leaf !== "" && firstWritten.length === 0 && this.range.kind === "document";
-        text += !isOutside ? leaf : afterRoot ? `\n${leaf}` : `${leaf}\n`;
+        text = joined(text, !isOutside ? leaf : afterRoot ? `\n${leaf}` : `${leaf}\n`);
       }
     }
     return text;

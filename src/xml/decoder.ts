@@ -85,6 +85,16 @@ export class Decoder {
     );
   }
 
+  /** A later document that declares nothing is in UTF-8, whatever the first one on the stream declared. */
+  checkUndeclared(): void {
+    const { encoding = UTF_8 } = this;
+    if (encoding === UTF_8 || isWide(encoding) || this.override !== undefined) return;
+    refuse(
+      "invalid-encoding",
+      `The documents of one stream share an encoding, ${encoding.toUpperCase()}, which this one does not declare`,
+    );
+  }
+
   /** Why the window is not UTF-8 at `at`. */
   explain(array: Uint8Array, at: number): { code: XmlErrorCode; reason: string } {
     if (this.encoding === undefined) {

@@ -12,6 +12,7 @@ import {
   type UnparsedEntity,
 } from "../infoset/items.js";
 import { spellingOf } from "../infoset/spellings.js";
+import { replaceEach } from "../infoset/strings.js";
 import { type AttributeList, collapseSpaces, type Dtd, type Entity } from "./dtd.js";
 import {
   type Identifiers,
@@ -30,6 +31,15 @@ export function readDoctype(text: DtdText, dtd: Dtd): Doctype {
 
 const NO_IDENTIFIERS: Identifiers = { publicId: undefined, systemId: undefined };
 
+/** §4.2.2: a relative identifier is relative to the entity that holds its declaration. */
+function locationOf({ systemId = "", baseId }: Entity): string {
+  if (URL.canParse(systemId, baseId)) return new URL(systemId, baseId).href;
+  const isAbsolute = systemId.startsWith("/") || URL.canParse(systemId);
+  return isAbsolute || baseId === undefined
+    ? systemId
+    : baseId.slice(0, baseId.lastIndexOf("/") + 1) + systemId;
+}
+
 class DoctypeReader {
   private readonly dtd: Dtd;
   private readonly parameterEntities: Map<string, Entity> = new Map();
@@ -39,11 +49,15 @@ class DoctypeReader {
   /** The innermost entity being read, and the innermost external one. */
   private within: Entity | undefined = undefined;
   private external: Entity | undefined = undefined;
-  /** §5.1: an entity that went unread might have overruled the declarations that follow it. */
-  private isBlind: boolean = false;
+  private hasUnread: boolean = false;
 
   constructor(dtd: Dtd) {
     this.dtd = dtd;
+  }
+
+  /** §5.1: an entity that went unread might have overruled the declarations that follow it. */
+  private get isBlind(): boolean {
+    return this.hasUnread && !this.dtd.context.standalone;
   }
 
   /** §2.8 [28]. */
@@ -101,7 +115,12 @@ class DoctypeReader {
 
   private parameterEntity(name: string): Entity | undefined {
     const entity = this.parameterEntities.get(name);
-    if (entity === undefined && this.dtd.context.standalone && this.within === undefined) {
+    if (
+      entity === undefined &&
+      this.dtd.context.standalone &&
+      this.within === undefined &&
+      !this.hasUnread
+    ) {
       refuse("undefined-entity", `The parameter entity ${quote(name)} is not declared`);
     }
     this.dtd.hasIndirectParts = true;
@@ -118,13 +137,13 @@ class DoctypeReader {
   private readInside<T>(entity: Entity | undefined, read: (text: string) => T): T | undefined {
     const text = entity && this.dtd.textOf(entity);
     if (entity === undefined || text === undefined) {
-      this.isBlind ||= !this.dtd.context.standalone;
+      this.hasUnread = true;
       return undefined;
     }
     const { within, external } = this;
     this.within = entity;
     if (entity.systemId !== undefined) this.external = entity;
-    const result = this.dtd.inside(entity, text.length, () => read(text));
+    const result = this.dtd.inside(entity, () => read(text));
     this.within = within;
     this.external = external;
     return result;
@@ -159,8 +178,9 @@ class DoctypeReader {
   /** §4.4.8: replaces references outside quotes. Undefined if one of them cannot be read. */
   private expand(source: string): string | undefined {
     const unread: string[] = [];
-    const expanded = source.replace(
-      /"[^"]*"|'[^']*'|%([^\s;%"']+);/g,
+    const expanded = replaceEach(
+      source,
+      /"[^"]*"|'[^']*'|%([^ \t\n\r;%"']+);/g,
       (match, name: string | undefined) => {
         if (name === undefined) return match;
         const text = this.readInside(this.parameterEntity(name), (inner) => this.expand(inner));
@@ -218,6 +238,7 @@ class DoctypeReader {
       const list: AttributeList = this.dtd.attributeLists.get(element) ?? {
         byName: new Map(),
         defaulted: [],
+        altersValues: false,
       };
       this.dtd.attributeLists.set(element, list);
       if (list.byName.has(name)) continue;
@@ -231,6 +252,7 @@ class DoctypeReader {
         givenIn: 0,
       };
       list.byName.set(declaration.spelling.text, declaration);
+      list.altersValues ||= isTokenized || value !== undefined;
       if (value !== undefined) list.defaulted.push(declaration);
     }
   }
@@ -277,8 +299,9 @@ class DoctypeReader {
 
   /** §4.5: character and parameter references are replaced now, and general ones when it is used. */
   private entityValue(written: string): string {
-    return written.replace(
-      /([&%])([^&%;\s]*)(;?)/g,
+    return replaceEach(
+      written,
+      /([&%])([^&%; \t\n\r]*)(;?)/g,
       (match, sign: string, body: string, semicolon: string) => {
         const isWhole = semicolon !== "";
         if (sign === "&" && isWhole && body.startsWith("#"))
@@ -307,7 +330,8 @@ class DoctypeReader {
     text: string | undefined,
     isUnparsed: boolean,
   ): Entity {
-    const baseId = this.external?.systemId ?? this.dtd.context.systemId;
+    const baseId =
+      this.external === undefined ? this.dtd.context.systemId : locationOf(this.external);
     return {
       kind,
       name,
@@ -317,6 +341,7 @@ class DoctypeReader {
       isIndirect: this.within !== undefined,
       text,
       bytes: undefined,
+      cost: undefined,
     };
   }
 

@@ -41,7 +41,7 @@ export class DocumentState implements Origin {
 
   declare(info: DocumentInfo): void {
     this.info = info;
-    this.input.xml11 = isXml11(info);
+    this.input.setVersion(isXml11(info));
     this.mayStillDeclare = false;
   }
 

@@ -2,6 +2,7 @@
 import { quote, refuse } from "../infoset/errors.js";
 import type { AttributeType } from "../infoset/handler.js";
 import { checkPublicId } from "../infoset/items.js";
+import { collapse } from "../infoset/strings.js";
 import type { DtdText } from "./dtd-text.js";
 
 export interface Identifiers {
@@ -19,7 +20,7 @@ export function readIdentifiers(text: DtdText, isNotation: boolean): Identifiers
   text.expectSpace();
   const written = text.literal();
   checkPublicId(written);
-  const publicId = written.replace(/[ \n\r]+/g, " ").trim();
+  const publicId = collapse(written, /[ \n\r]+/g);
   const spaced = text.skipSpace();
   if (isNotation && !text.seesQuote) return { publicId, systemId: undefined };
   if (!spaced) text.unexpected("whitespace and a system identifier");
@@ -55,7 +56,7 @@ function readChildren(text: DtdText): void {
     for (text.skipSpace(); text.accept("("); text.skipSpace()) separators.push("");
     text.qualifiedName();
     for (;;) {
-      ["?", "*", "+"].some((mark) => text.accept(mark));
+      if (text.sees("?") || text.sees("*") || text.sees("+")) text.at++;
       if (separators.length === 0) return;
       text.skipSpace();
       if (!text.accept(")")) break;

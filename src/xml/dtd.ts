@@ -1,12 +1,12 @@
 import { Bytes, isBytes } from "../infoset/bytes.js";
 import { checkCharacters, checkVerbatim, isNcName } from "../infoset/characters.js";
-import { quote, refuse } from "../infoset/errors.js";
+import { quote, refuse, XmlError } from "../infoset/errors.js";
 import { type ExternalName, PREDEFINED_ENTITIES } from "../infoset/items.js";
 import { exceed, type SettledLimits } from "../infoset/limits.js";
 import type { Spelling } from "../infoset/spellings.js";
 import { codePointAt, sequenceLength, Utf8 } from "../infoset/utf8.js";
 import { parseDeclaration } from "../infoset/declaration.js";
-import { normalizeLineEnds } from "./lines.js";
+import { collapse, normalizeLineEnds, replaceEach } from "../infoset/strings.js";
 import { Decoder } from "./decoder.js";
 import type { EntityRequest, EntityResolver } from "./options.js";
 import { referencedCharacter, refuseBareAmpersand, refuseUndefined } from "./references.js";
@@ -32,6 +32,8 @@ export interface Entity extends ExternalName {
   text: string | null | undefined;
   /** The same as UTF-8, once the scanner has needed it. */
   bytes: Bytes | undefined;
+  /** What each use counts for against the limit on growth, once that has been worked out. */
+  cost: number | undefined;
 }
 
 export interface AttributeDeclaration {
@@ -46,7 +48,9 @@ export interface AttributeDeclaration {
 
 export interface AttributeList {
   readonly byName: Map<string, AttributeDeclaration>;
-  readonly defaulted: AttributeDeclaration[];
+  defaulted: AttributeDeclaration[];
+  /** Whether any attribute has a default, or a type that normalises its value. */
+  altersValues: boolean;
 }
 
 /** What each use of an entity or a default counts for at least, so that empty ones add up too. */
@@ -93,30 +97,39 @@ export class Dtd {
       const { kind, name, publicId, systemId = "", baseId } = entity;
       const content =
         this.context.resolveEntity?.({ kind, name, publicId, systemId, baseId }) ?? null;
-      entity.text = content === null ? null : externalText(content, this.context.xml11);
+      try {
+        entity.text = content === null ? null : externalText(content, this.context.xml11);
+      } catch (error) {
+        throw blame(entity, error);
+      }
     }
     return entity.text ?? undefined;
   }
 
-  /** Runs `read` on an entity's text of this length, guarding against loops and growth. */
-  inside<T>(entity: Entity, length: number, read: () => T): T {
+  /** Runs `read` on an entity's text, guarding against loops and growth. */
+  inside<T>(entity: Entity, read: () => T): T {
     const { open, context } = this;
     if (open.has(entity))
       refuse("invalid-reference", `The entity ${quote(entity.name)} refers to itself`);
     if (open.size >= context.limits.maxEntityDepth) exceed(context.limits, "maxEntityDepth");
-    context.grow(Math.max(length, COST_OF_A_USE));
+    context.grow((entity.cost ??= costOf(entity.text ?? "")));
     open.add(entity);
-    const result = read();
-    open.delete(entity);
-    return result;
+    try {
+      return read();
+    } catch (error) {
+      throw blame(entity, error);
+    } finally {
+      open.delete(entity);
+    }
   }
 
   /** §3.3.3, for a value whose line ends are already line feeds. */
   attributeValue(written: string): string {
-    const value = written.replace(
-      /[\t\n\r]|&([^&;\s]*)(;?)/g,
-      (match, body: string, semicolon: string) => {
-        if (!match.startsWith("&")) return " ";
+    const value = replaceEach(
+      written,
+      /[\t\n\r]+|&([^&; \t\n\r]*)(;?)/g,
+      (match, body, semicolon) => {
+        if (!match.startsWith("&")) return " ".repeat(match.length);
         if (semicolon === "") refuseBareAmpersand();
         if (body.startsWith("#")) return referencedCharacter(body.slice(1), this.context.xml11);
         return PREDEFINED_ENTITIES.get(body) ?? this.entityInAttribute(body);
@@ -138,7 +151,7 @@ export class Dtd {
       );
     }
     const text = entity.text ?? "";
-    return this.inside(entity, text.length, () => {
+    return this.inside(entity, () => {
       if (text.includes("<"))
         refuse("syntax", `The entity ${quote(name)} puts a "<" in an attribute value`);
       return this.attributeValue(text);
@@ -146,9 +159,25 @@ export class Dtd {
   }
 }
 
+/** Markup costs far more than its few bytes to read and to hold. */
+function costOf(text: string): number {
+  let cost = text.length;
+  for (const markup = /[<&%]/g; markup.test(text);) cost += COST_OF_A_USE;
+  return Math.max(cost, COST_OF_A_USE);
+}
+
+const IN_ENTITY = "In the external entity";
+
+/** A fault is placed at the reference in the document, so its message names the innermost file. */
+function blame({ systemId }: Entity, error: unknown): unknown {
+  if (systemId === undefined || !(error instanceof XmlError) || error.reason.startsWith(IN_ENTITY))
+    return error;
+  return new XmlError(error.code, `${IN_ENTITY} ${quote(systemId)}: ${error.reason}`, error);
+}
+
 /** §3.3.3: the further step for every type but CDATA. */
 export function collapseSpaces(value: string): string {
-  return value.replace(/ +/g, " ").replace(/^ | $/g, "");
+  return collapse(value, / {2,}/g);
 }
 
 /** Decodes an external entity, and takes off its text declaration (§4.3.1). */
@@ -165,7 +194,7 @@ function externalText(content: string | Uint8Array, xml11: boolean): string {
   for (let at = 0; at < utf8.length; at += sequenceLength(utf8.array[at])) {
     if (codePointAt(utf8.array, at) !== Utf8.Invalid) continue;
     const { code, reason } = decoder.explain(utf8.array, at);
-    refuse(code, `In an external entity: ${reason}`);
+    refuse(code, reason);
   }
   let text = utf8.decode().replace(/^\ufeff/, "");
   const declaration = /^<\?xml[ \t\r\n].*?\?>/s.exec(text)?.[0];

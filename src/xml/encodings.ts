@@ -42,7 +42,7 @@ export function isWide(encoding: string): boolean {
 export function transcoderFor(encoding: string): Transcoder {
   if (isWide(encoding))
     return unitTranscoder(encoding.startsWith("utf-16") ? 2 : 4, encoding.endsWith("le"));
-  if (/^(us-ascii|iso-8859-(1|9|11)|tis-620|windows-\d+)$/.test(encoding))
+  if (/^(us-ascii|iso-8859-(1|9|11)|tis-620|ibm866|windows-\d+)$/.test(encoding))
     return tableTranscoder(encoding);
   return platformTranscoder(encoding);
 }
@@ -104,21 +104,38 @@ function tableTranscoder(encoding: string): Transcoder {
   };
 }
 
-/** A fatal decoder would not say where the fault is, so a lenient one marks it with U+FFFD. */
+/** What Node's ICU makes of bytes that mean nothing: U+FFFD, a C1 control or a private character. */
+const NO_CHARACTER = /[\x80-\x9f\uf8f0-\uf8ff\ufffd]/;
+// eslint-disable-next-line no-control-regex -- ICU's Shift_JIS gives each of these for another.
+const SWAPPED_CONTROLS = /[\x1a\x1c\x7f]/g;
+
+/** A fatal decoder would not say where the fault is, so a lenient one marks it. */
 function platformTranscoder(encoding: string): Transcoder {
   const lenient = new TextDecoder(encoding);
-  // Of these encodings only GB 18030 can spell U+FFFD itself.
+  const isSingleByte = /^(iso-8859|koi8|macintosh|x-mac)/.test(encoding);
+  // Of these encodings only GB 18030 can spell every character, U+FFFD included.
   const strict = encoding === "gb18030" ? new TextDecoder(encoding, { fatal: true }) : undefined;
+  const invalid = isSingleByte || strict !== undefined ? /\ufffd/ : NO_CHARACTER;
+  const controls = Uint8Array.of(0x1a, 0x1c, 0x7f);
+  const decodedControls =
+    encoding === "shift_jis" ? new TextDecoder(encoding).decode(controls) : undefined;
   return (chunk, isLast) => {
     // Browsers refuse to decode shared memory.
     const bytes = new Uint8Array(chunk);
-    const text = lenient.decode(bytes, { stream: !isLast });
-    try {
-      if (strict !== undefined) return strict.decode(bytes, { stream: !isLast });
-    } catch {
-      // The lenient text shows where.
-    }
-    return text.replace("\ufffd", INVALID);
+    const attempt = (decoder: typeof strict): string | undefined => {
+      try {
+        return decoder?.decode(bytes, { stream: !isLast });
+      } catch {
+        return undefined;
+      }
+    };
+    // Node's lenient decoder throws too, if a fault's marks outnumber the bytes of a small chunk.
+    const marked = (attempt(lenient) ?? "\ufffd").replace(invalid, INVALID);
+    const text = attempt(strict) ?? marked;
+    if (decodedControls === undefined) return text;
+    return text.replace(SWAPPED_CONTROLS, (control) =>
+      String.fromCharCode(controls[decodedControls.indexOf(control)]),
+    );
   };
 }
 

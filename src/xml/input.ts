@@ -33,6 +33,8 @@ export const enum Trait {
   /** A line end that is not yet a line feed (§2.11). */
   LineEnds = 4,
   References = 8,
+  /** Any of these makes an attribute's value differ from its bytes. */
+  NotAsWritten = Spaces | LineEnds | References,
 }
 
 /** A byte in each place of a word, as `scan` takes its delimiters. */
@@ -105,6 +107,12 @@ export class Input {
     this.base += count;
     this.tokenStart -= count;
     this.counted -= count;
+  }
+
+  /** Changes what ends a line, from the current token on. */
+  setVersion(xml11: boolean): void {
+    if (xml11 !== this.xml11) this.countTo(this.tokenStart);
+    this.xml11 = xml11;
   }
 
   /** Counts bytes that the document gains through an entity or a default. */

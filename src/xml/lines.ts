@@ -63,8 +63,3 @@ export class LineCounter {
 function zeroBytes(word: number): number {
   return ~(((word & ~Utf8.HighBits) + ~Utf8.HighBits) | word) & Utf8.HighBits;
 }
-
-/** XML 1.0 and 1.1 §2.11. */
-export function normalizeLineEnds(text: string, xml11: boolean): string {
-  return text.replace(xml11 ? /\r[\n\x85]?|[\x85\u2028]/g : /\r\n?/g, "\n");
-}

@@ -7,7 +7,7 @@ export interface EntityRequest extends ExternalName {
   readonly kind: "general" | "parameter" | "subset";
   /** As written: it may be relative to `baseId`, and it is the document's word, not to be trusted. */
   readonly systemId: string;
-  /** The `systemId` of the document or entity that holds the declaration. */
+  /** Where the declaration stands: the document's `systemId`, or an entity's resolved against that. */
   readonly baseId: string | undefined;
 }
 

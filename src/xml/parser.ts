@@ -3,7 +3,7 @@ import { Writer } from "../buffer/writer.js";
 import { Bytes, isBytes, startsWithAscii } from "../infoset/bytes.js";
 import { isUnplaced, refuse, XmlError } from "../infoset/errors.js";
 import { exceed, LONGEST_STRING, settleLimits } from "../infoset/limits.js";
-import { checkedBinding, entriesOf } from "../infoset/namespaces.js";
+import { checkedBinding, pairsOf } from "../infoset/namespaces.js";
 import { Scope } from "../infoset/scope.js";
 import { Spare } from "../infoset/spare.js";
 import { BYTE_ORDER_MARK, Decoder } from "./decoder.js";
@@ -34,12 +34,12 @@ export function pieceOf(chunk: string | Uint8Array, start: number): string | Uin
 /** Feeds a scanner with chunks that are cut anywhere. After an error it must not be used again. */
 export class Parser {
   readonly writer: Writer = new Writer();
+  readonly decoder: Decoder;
   readonly input: Input;
   readonly scanner: Scanner;
   /** The bindings around the input. */
   readonly scope: Scope | undefined = undefined;
   private readonly scratch: { window: Bytes; text: Bytes } = scratches.take();
-  private readonly decoder: Decoder;
   private readonly isFragment: boolean;
   /** Set while a token is incomplete. */
   private awaited: TokenEnd | undefined = undefined;
@@ -56,7 +56,7 @@ export class Parser {
     this.input = new Input(window, this.decoder, settleLimits(options.limits), options.systemId);
     this.scanner = new Scanner(this.input, this.writer, this.decoder, text, options);
     if (options.namespaces === undefined) return;
-    const bindings = Array.from(entriesOf(options.namespaces), ([prefix, uri]) =>
+    const bindings = Array.from(pairsOf(options.namespaces), ([prefix, uri]) =>
       checkedBinding(prefix, uri, false),
     );
     for (const binding of bindings) this.scanner.tags.namespaces.declare(binding, 0);

@@ -6,12 +6,13 @@ import { isUnplaced, refuse, XmlError } from "../infoset/errors.js";
 import { exceed } from "../infoset/limits.js";
 import { spellingOf } from "../infoset/spellings.js";
 import { parseDeclaration } from "../infoset/declaration.js";
+import { normalizeLineEnds } from "../infoset/strings.js";
 import type { Decoder } from "./decoder.js";
 import { readDoctype } from "./doctype.js";
 import type { DocumentState } from "./document-state.js";
 import { DtdText } from "./dtd-text.js";
 import { type Input, Stop } from "./input.js";
-import { LineCounter, normalizeLineEnds } from "./lines.js";
+import { LineCounter } from "./lines.js";
 import { NOT_YET, TokenEnd } from "./token-end.js";
 
 /** Takes in the XML declaration that stands between `start` and `end` (§2.8 [23]). */

@@ -4,7 +4,7 @@ import { Bytes } from "../infoset/bytes.js";
 import { Char } from "../infoset/characters.js";
 import { quote, refuse } from "../infoset/errors.js";
 import { checkTarget, PREDEFINED_ENTITIES } from "../infoset/items.js";
-import { normalizeLineEnds } from "./lines.js";
+import { normalizeLineEnds } from "../infoset/strings.js";
 import { BYTE_ORDER_MARK, type Decoder } from "./decoder.js";
 import { DocumentState } from "./document-state.js";
 import type { Entity } from "./dtd.js";
@@ -242,10 +242,17 @@ export class Scanner {
     const text = entity && dtd.textOf(entity);
     if (entity !== undefined && text !== undefined) {
       const bytes = (entity.bytes ??= Bytes.of(text));
-      dtd.inside(entity, bytes.length, () => {
+      dtd.inside(entity, () => {
         this.readEntity(entity, bytes);
       });
       return;
+    }
+    const { depth, watcher } = this.tags;
+    if (watcher !== undefined && depth <= watcher.depth) {
+      refuse(
+        "unexpanded-entity",
+        `The entity ${quote(name)} may hold elements to split off: pass resolveEntity`,
+      );
     }
     this.text.flushBeforeCharacters();
     this.writer.object(

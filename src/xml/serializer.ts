@@ -4,7 +4,13 @@ import type { Range } from "../buffer/store.js";
 import { type DocumentInfo, isXml11, NO_DECLARATION } from "../infoset/items.js";
 import type { Binding } from "../infoset/names.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
-import { cdataSection, type Escaping, ESCAPING_10, ESCAPING_11 } from "./escape.js";
+import {
+  cdataSection,
+  type Escaping,
+  ESCAPING_10,
+  ESCAPING_11,
+  withoutByteOrderMark,
+} from "./escape.js";
 import { Indenter } from "./indenter.js";
 import { bindingsMarkup, commentMarkup, instructionMarkup, markupOf } from "./markup.js";
 import { doctypeMarkup, mayHoldReferences } from "./write-doctype.js";
@@ -25,7 +31,8 @@ export class Serializer {
   private readonly escaping: Escaping;
   private readonly inherited: readonly Binding[];
   private readonly indenter: Indenter | undefined;
-  private head: string;
+  /** What comes before the first record, until that has been written. */
+  private head: string | undefined;
   /** Entity references need a DOCTYPE, whether or not the range has one. */
   private owesDoctype: boolean;
   private depth: number = 0;
@@ -48,8 +55,9 @@ export class Serializer {
   /** The next `length` characters, or somewhat more. Fewer means that the text is complete. */
   write(length: number): string {
     const { cursor, indenter } = this;
-    let text = this.head;
-    this.head = "";
+    let text = this.head ?? "";
+    const isFirst = this.head !== undefined;
+    this.head = undefined;
     while (text.length < length && cursor.advance()) {
       const { op } = cursor;
       if (this.owesDoctype && isStart(op)) text += this.addedDoctype();
@@ -63,7 +71,7 @@ export class Serializer {
       else if (op === Op.Indent) text += INDENTS[cursor.operand];
       else text += this.leaf();
     }
-    return text;
+    return isFirst && this.range.kind === "forest" ? withoutByteOrderMark(text) : text;
   }
 
   private startTag(): string {

@@ -105,7 +105,9 @@ class Splitter implements TagWatcher {
   }
 
   beforeStart(): void {
-    if (!this.yieldsDocuments) this.parser.writer.discard();
+    const { writer, scanner, decoder } = this.parser;
+    if (!this.yieldsDocuments) writer.discard();
+    else if (scanner.document.info.encoding === undefined) decoder.checkUndeclared();
   }
 
   afterStart(depth: number, bindings: readonly Binding[]): void {
@@ -119,10 +121,9 @@ class Splitter implements TagWatcher {
     const { input, scanner } = this.parser;
     if (depth === this.depth) this.takePiece(depth);
     if (this.yieldsDocuments) scanner.document.startNext();
-    // Pieces that come out of an entity share its allowance, or one reference could yield without end.
     if (input.inEntity) return;
+    input.expansion.settle(input.base + end - input.countedFrom);
     input.countedFrom = input.base + end;
-    input.expansion.reset();
   }
 
   private takePiece(depth: number): void {

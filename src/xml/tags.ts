@@ -8,7 +8,7 @@ import { type Binding, internBinding, type Name } from "../infoset/names.js";
 import { checkBinding, NamespaceStack, unboundReason } from "../infoset/namespaces.js";
 import { type Spelling, spellingOf } from "../infoset/spellings.js";
 import { Utf8 } from "../infoset/utf8.js";
-import { normalizeLineEnds } from "./lines.js";
+import { normalizeLineEnds } from "../infoset/strings.js";
 import { type AttributeList, collapseSpaces, COST_OF_A_USE } from "./dtd.js";
 import type { DocumentState } from "./document-state.js";
 import { type Input, Stop, Trait } from "./input.js";
@@ -18,7 +18,7 @@ import type { TextReader } from "./text.js";
 export interface TagWatcher {
   /** The deepest level of interest. The root is at 0. */
   readonly depth: number;
-  beforeStart(depth: number): void;
+  beforeStart(): void;
   afterStart(depth: number, bindings: readonly Binding[]): void;
   /** `end` is the index just past the tag. */
   afterEnd(depth: number, end: number): void;
@@ -193,7 +193,7 @@ export class TagReader {
 
     this.text.flush();
     const isWatched = watcher !== undefined && depth <= watcher.depth;
-    if (isWatched) watcher.beforeStart(depth);
+    if (isWatched) watcher.beforeStart();
     writer.startElement(name);
     if (this.outerDropping !== undefined) this.applyXmlSpace(this.outerDropping);
     if (count > 0) this.writeAttributes();
@@ -245,7 +245,7 @@ export class TagReader {
     const { attributeCount, namespaces } = this;
     for (let index = 0; index < attributeCount; index++) {
       const attribute = raw[index];
-      if (attribute.traits > Trait.NonAscii) this.valueOf(attribute);
+      if ((attribute.traits & Trait.NotAsWritten) !== 0) this.valueOf(attribute);
       const prefix = attribute.spelling.declares;
       if (prefix !== undefined)
         namespaces.declare(this.bindingOf(prefix, attribute), outerBindings);
@@ -289,7 +289,7 @@ export class TagReader {
     let text = this.input.bytes.decode(start, end);
     if ((traits & Trait.LineEnds) !== 0) text = normalizeLineEnds(text, this.input.xml11);
     return (attribute.text =
-      traits > Trait.NonAscii ? this.document.dtd.attributeValue(text) : text);
+      (traits & Trait.NotAsWritten) !== 0 ? this.document.dtd.attributeValue(text) : text);
   }
 
   private bindingOf(prefix: string, { text, start, end }: RawAttribute): Binding {

@@ -1,17 +1,19 @@
 import { Cursor } from "../buffer/cursor.js";
+import { isReference } from "../buffer/fragment.js";
 import { Op } from "../buffer/layout.js";
 import { refuseUnexpanded, rootOf } from "../buffer/navigate.js";
 import { objectsNear, type Range } from "../buffer/store.js";
 import { doctypeBody, identifiersMarkup } from "../infoset/doctype-markup.js";
 import { checkedDoctype, type Doctype, isXml11 } from "../infoset/items.js";
-import { DEFAULT_LIMITS, Expansion } from "../infoset/limits.js";
+import { Expansion, settleLimits } from "../infoset/limits.js";
+import { declarationName } from "../infoset/names.js";
 import { readDoctype } from "./doctype.js";
-import { checkedSource, Dtd } from "./dtd.js";
+import { checkedSource, collapseSpaces, Dtd } from "./dtd.js";
 import { DtdText } from "./dtd-text.js";
 import { instructionMarkup } from "./markup.js";
 
 export function mayHoldReferences(range: Range): boolean {
-  return objectsNear(range, (object) => "name" in object && !("notations" in object));
+  return objectsNear(range, isReference);
 }
 
 /**
@@ -33,17 +35,49 @@ export function doctypeMarkup(range: Range, own: Doctype | undefined): string {
       xml11,
     );
   let subset = doctype.internalSubset ?? impliedSubset(doctype, xml11);
-  const dtd = readBack(markupOf(doctype, subset), range);
+  const dtd = readBack(declarationOf(doctype, subset), range);
   for (const [name, cursor] of references) {
     const declared = dtd.entities.get(name);
-    if (declared?.systemId !== undefined && !declared.isUnparsed) continue;
+    const isAsDeclared =
+      cursor.reference.systemId === undefined || cursor.reference.systemId === declared?.systemId;
+    if (declared?.systemId !== undefined && !declared.isUnparsed && isAsDeclared) continue;
     if (cursor.reference.systemId !== undefined)
       subset = `<!ENTITY ${name}${identifiersMarkup(cursor.reference)}>${subset ?? ""}`;
     else if (declared !== undefined || !dtd.allowsUndeclared) {
       refuseUnexpanded(cursor, "There is no DOCTYPE here that would let it be written");
     }
   }
-  return markupOf(doctype, subset);
+  const overrides = attributeOverrides(range, dtd);
+  return declarationOf(doctype, overrides === "" ? subset : overrides + (subset ?? ""));
+}
+
+/**
+ * After an edit, a DTD may default an attribute that an element lacks, or normalise a value that it
+ * has. The first declaration is the one that binds (§3.3), so one put in front of it prevents that.
+ */
+function attributeOverrides(range: Range, { attributeLists }: Dtd): string {
+  const overrides = new Set<string>();
+  for (const cursor = Cursor.over(range); attributeLists.size > 0 && cursor.advanceToElement();) {
+    const element = cursor.name.qname.qualifiedName;
+    const list = attributeLists.get(element);
+    if (list === undefined || !list.altersValues) continue;
+    const given = new Map(
+      cursor.bindings.map(({ qname }) => [declarationName(qname.prefix), qname.namespaceURI]),
+    );
+    for (let index = 0; index < cursor.attributeCount; index++)
+      given.set(cursor.attributeName(index).qname.qualifiedName, cursor.attributeValue(index));
+    const override = (name: string): unknown =>
+      overrides.add(`<!ATTLIST ${element} ${name} CDATA #IMPLIED>`);
+    for (const [name, value] of given)
+      if (list.byName.get(name)?.isTokenized === true && collapseSpaces(value) !== value)
+        override(name);
+    // One override serves every element, so a default is looked for until it is first missed.
+    const missed = list.defaulted.filter(({ spelling }) => !given.has(spelling.text));
+    for (const { spelling } of missed) override(spelling.text);
+    if (missed.length > 0)
+      list.defaulted = list.defaulted.filter(({ spelling }) => given.has(spelling.text));
+  }
+  return [...overrides].join("");
 }
 
 /** A cursor on the first reference to each entity. */
@@ -51,14 +85,18 @@ function referencesIn(range: Range): Map<string, Cursor> {
   const references = new Map<string, Cursor>();
   if (!mayHoldReferences(range)) return references;
   for (const cursor = Cursor.over(range); cursor.advance();) {
-    if (cursor.op !== Op.Reference || references.has(cursor.reference.name)) continue;
-    references.set(cursor.reference.name, Cursor.on(range.store, cursor.position));
+    if (cursor.op !== Op.Reference) continue;
+    const { name, systemId } = cursor.reference;
+    const first = references.get(name);
+    if (first === undefined) references.set(name, Cursor.on(range.store, cursor.position));
+    else if (first.reference.systemId !== systemId)
+      refuseUnexpanded(cursor, "Another entity here has the same name");
   }
   return references;
 }
 
 function readBack(markup: string, { store }: Range): Dtd {
-  const limits = { ...DEFAULT_LIMITS, maxNameLength: Infinity };
+  const limits = settleLimits({ maxNameLength: Infinity, maxEntityDepth: Infinity });
   const expansion = new Expansion(limits);
   const xml11 = isXml11(store.info);
   const dtd = new Dtd({
@@ -75,7 +113,7 @@ function readBack(markup: string, { store }: Range): Dtd {
   return dtd;
 }
 
-function markupOf(doctype: Doctype, subset: string | undefined): string {
+function declarationOf(doctype: Doctype, subset: string | undefined): string {
   return `<!DOCTYPE${doctypeBody(doctype, subset)}>`;
 }
 

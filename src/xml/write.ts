@@ -1,6 +1,5 @@
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
-import { refuse } from "../infoset/errors.js";
-import { LONGEST_STRING } from "../infoset/limits.js";
+import { joined } from "../infoset/strings.js";
 import { Serializer, type WriteOptions } from "./serializer.js";
 
 const CHUNK_LENGTH = 1 << 15;
@@ -11,16 +10,10 @@ export function toXml(buffer: XmlBuffer, options: WriteOptions = {}): string {
   let text = "";
   for (;;) {
     const chunk = serializer.write(CHUNK_LENGTH);
-    if (text.length + chunk.length > LONGEST_STRING) {
-      refuse(
-        "limit-exceeded",
-        "The XML is longer than the longest JavaScript string: use toXmlStream",
-      );
-    }
-    if (chunk.length < CHUNK_LENGTH) return text + chunk;
+    if (chunk.length < CHUNK_LENGTH) return joined(text, chunk);
     // Reading a character makes V8 join the chunk's many small parts while they are still young.
     chunk.charCodeAt(0);
-    text += chunk;
+    text = joined(text, chunk);
   }
 }
 

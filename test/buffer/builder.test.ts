@@ -109,8 +109,7 @@ describe("refuses what XML cannot express, and carries on", () => {
       "duplicate-attribute",
       (b) => b.start("a", { "xmlns:p": "u", "xmlns:q": "u", "p:k": "", "q:k": "" }),
     ],
-    ["duplicate-attribute", (b) => b.namespace("p", "u").namespace("p", "v").start("a")],
-    ["invalid-namespace", (b) => b.namespace("p", "u").start(name("p", "v", "a"))],
+    ["invalid-namespace", (b) => b.start(name("p", "v", "a"), { "xmlns:p": "u" })],
     ["invalid-namespace", (b) => b.namespace("xml", "u")],
     ["invalid-namespace", (b) => b.namespace("xmlns", "u")],
     ["invalid-namespace", (b) => b.namespace("p", "")],
@@ -211,4 +210,21 @@ it("takes a replayed document inside an element, without its prolog", () => {
   const builder = new XmlBuilder().start("w");
   parseXml('<?xml version="1.0"?><!DOCTYPE a><a/>').replay(builder.handler);
   expect(toXml(builder.end().finish())).toBe("<w><a/></w>");
+});
+
+it("keeps a pending declaration through a refused call", () => {
+  const builder = new XmlBuilder().namespace("", "u");
+  expect(codeOf(() => builder.namespace("", "v"))).toBe("duplicate-attribute");
+  expect(codeOf(() => builder.start("a", { k: "\0" }))).toBe("invalid-character");
+  expect(tag("a", {}, builder)).toBe('<a xmlns="u"/>');
+});
+
+it("lets no attribute rebind the prefix of a name given as a string", () => {
+  const builder = new XmlBuilder()
+    .namespace("p", "u")
+    .start("r")
+    .start("p:a", [[name("p", "v", "k"), ""]]);
+  expect(toXml(builder.end().end().finish())).toBe(
+    '<r xmlns:p="u"><p:a xmlns:ns1="v" ns1:k=""/></r>',
+  );
 });

@@ -252,3 +252,15 @@ describe("replayAsync", () => {
     expect(events).toBeLessThan(500_000);
   });
 });
+
+it("leaves no rejection unheard when two handlers of a tee fail", async () => {
+  const failing = tee(
+    { text: () => Promise.reject(new Error("first")) },
+    {
+      text() {
+        throw new Error("second");
+      },
+    },
+  );
+  await expect(parseXml("<a>t</a>").replayAsync(failing)).rejects.toThrow("second");
+});

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { Worker } from "node:worker_threads";
 import { describe, expect, it, vi } from "vitest";
 import { pack, parseXml, toXml, unpack, XmlError } from "xml-stream-buffer";
+import { parseFastInfoset, toFastInfoset } from "xml-stream-buffer/fi";
 import { checksum } from "../../src/buffer/snapshot/format.js";
 import { codeOf, errorOf, logOf, resealed, typedValuesOf, utf8 } from "../support.js";
 import { SAMPLES } from "./snapshot-samples.js";
@@ -150,4 +151,12 @@ describe("a shared snapshot", () => {
     );
     expect(results.map(([xml]) => xml === toXml(buffer))).toEqual([true, true, true]);
   });
+});
+
+it("writes sound Fast Infoset from a forged empty text", () => {
+  const snapshot = pack(parseXml("<a>hello<b/></a>"));
+  const spanEnd = Buffer.from(snapshot).indexOf("hello") - 3;
+  expect(toXml(parseFastInfoset(toFastInfoset(unpack(resealed(snapshot.with(spanEnd, 0))))))).toBe(
+    "<a><b/></a>",
+  );
 });

@@ -186,3 +186,15 @@ it("as a process, gives its exit code and is quiet on a closed pipe", async () =
   child.stdout.once("data", () => child.stdout.destroy());
   expect(await Promise.all([text(child.stderr), once(child, "exit")])).toEqual(["", [0, null]]);
 });
+
+it("follows a link that leads nowhere yet, and adds to /dev/stdout", async () => {
+  fs.symlinkSync("target.xml", file("dangling.xml"));
+  await xsb(["convert", "-", file("dangling.xml")]);
+  const log = fs.openSync(file("target.xml"), "a");
+  spawnSync(process.execPath, [MAIN, "convert", "-", "/dev/stdout"], {
+    input: "<a/>",
+    stdio: ["pipe", log],
+  });
+  fs.closeSync(log);
+  expect(fs.readFileSync(file("target.xml"), "utf8")).toBe(`${XML}\n<a/>\n`);
+});

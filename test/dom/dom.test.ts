@@ -64,9 +64,30 @@ describe.each([
     expect(() => toDom(parseXml("<a/>"), comment)).toThrow(TypeError);
   });
 
+  it("keeps an element out of a default namespace around it, both ways", () => {
+    const { documentElement: root } = parse('<p:r xmlns:p="u" xmlns="d"/>');
+    const [added] = toDom(parseXml('<a><q:b xmlns:q="v"/></a>'), root);
+    expect(added.getAttribute("xmlns")).toBe("");
+    added.removeAttribute("xmlns");
+    expect(fromDom(added.firstChild).inScopeNamespaces.has("")).toBe(false);
+  });
+
+  it("joins a character that splitText cut in two", () => {
+    const { documentElement: root } = parse("<a>😀</a>");
+    root.firstChild.splitText(1);
+    expect(fromDom(root).text()).toBe("😀");
+  });
+
   it("does not recurse on depth", () => {
     const deep = parseXml("<a>".repeat(20_000) + "</a>".repeat(20_000));
     const holder = emptyDocument().createElement("holder");
     expect(fromDom(toDom(deep, holder)[0]).equals(deep)).toBe(true);
   });
+});
+
+it("gives xmldom a DOCTYPE that it can write", () => {
+  const xml = '<!DOCTYPE a PUBLIC "p" "s" [<!ELEMENT a ANY>]><a/>';
+  const document = new xmldom.DOMImplementation().createDocument(null, "");
+  toDom(parseXml(xml), document);
+  expect(new xmldom.XMLSerializer().serializeToString(document)).toBe(xml);
 });

@@ -10,6 +10,7 @@ import {
   findElements,
   graft,
   removeElement,
+  removeElements,
   setAttribute,
   setText,
 } from "xml-stream-buffer/edit";
@@ -36,6 +37,33 @@ describe.each([1, 1000])("with fragments of %i words", (words) => {
       "*</a>$1<a>*</a>",
     ],
     [(d) => removeElement(d, "b"), "<b/>", ""],
+    [(d) => removeElements(d, "a"), /"u">.*<\/c>/, '"u"/> <b/> <c/>'],
+    [
+      (d) => setAttribute(findElement(d, "h"), "xmlns:t", "v"),
+      '<h xmlns:t="u"><a',
+      '<h xmlns:t="v"><a xmlns:t="u"',
+    ],
+    [
+      (d) => setAttribute(findElement(d, "h"), "xmlns:t", undefined),
+      '<h xmlns:t="u"><a',
+      '<h><a xmlns:t="u"',
+    ],
+    [
+      (d) => (root(d).children = [{ ...element("w"), children: root(d).children }]),
+      /<h.*<\/c>/,
+      "<w>$&</w>",
+    ],
+    [() => ({ children: [element("p:n", { "xmlns:p": "u" })] }), /.*/, '<p:n xmlns:p="u"/>'],
+    [
+      (d) => {
+        const moved = findElement(d, "h").children.pop();
+        setAttribute(moved, "n", "");
+        setAttribute(moved, "xmlns:n", "m");
+        findElement(d, "b").children.push(moved);
+      },
+      /"u">.*<b\/>/,
+      '"u"/> <b><a xmlns:t="u" xmlns:n="m" k="t:x" n="">1</a></b>',
+    ],
     [(d) => (findElement(d, "b").name.localName = "z"), "<b/>", "<z/>"],
     [
       (d) => findElement(d, "b").namespaces.push({ prefix: "n", uri: "m" }),

@@ -113,7 +113,7 @@ describe.runIf(process.env.XSB_REQUIRE_EXTERNAL)(
     it.each([
       [
         "lib.dom",
-        ["--lib", "es2022,dom", "--types", ""],
+        ["--lib", "es2022,dom"],
         "const [node] = toDom(fromDom(document), document.body); node.remove(); await parseXmlStream(new Blob([]).stream());",
       ],
       [

@@ -167,7 +167,11 @@ describe("the prolog", () => {
       '<a><b xml:space="preserve"> </b> <![CDATA[x]]> </a>',
     );
     expect(codeOf(() => roundTrip(buffer, { refuseDoctype: true }))).toBe("doctype-refused");
-    expect(codeOf(() => roundTrip(buffer, { fragment: true }))).toBe("invalid-structure");
+    expect(codeOf(() => parseFastInfoset(toFastInfoset(buffer), { fragment: true }))).toBe(
+      "invalid-structure",
+    );
+    expect(roundTrip(buffer, { fragment: true }).equals(buffer)).toBe(true);
+    expect(roundTrip(parseXml("<a>x<!--c--> <?p?>y</a>"), options).text()).toBe("x y");
   });
 
   it("can carry a declaration and additional data", () => {
@@ -280,4 +284,24 @@ it("applies the limits, to what an index stands for too", () => {
     `E0000001 00 3C0061 93 0000FEFD ${"61".repeat(65_536)} ${"00A0F0".repeat(1000)} FF`,
   );
   expect(errorOf(() => parseFastInfoset(bomb)).message).toContain("maxExpansion");
+});
+
+it("counts booleans, joined chunks and alphabets at their decoded size", () => {
+  const booleans = octets(`00 3C0061 8C16FF ${"00".repeat(258)} FF`);
+  const joined = octets(`00 3C0061 9261 ${"61".repeat(100)} ${"A0".repeat(20)} FF`);
+  for (const bytes of [booleans, joined])
+    expect(codeOf(() => parseFastInfoset(bytes, { limits: { maxExpansion: 1000 } }))).toBe(
+      "limit-exceeded",
+    );
+  expect(
+    codeOf(() =>
+      parseFastInfoset(octets("00 3C0061 880201 12121212 FF"), { limits: { maxTextLength: 5 } }),
+    ),
+  ).toBe("limit-exceeded");
+});
+
+it("takes an identifier that cannot be public for one that Java swapped", () => {
+  expect(toXml(parseFastInfoset(octets("00 C5 017E78 F0 3C0061 FF")))).toBe(
+    '<!DOCTYPE a SYSTEM "~x"><a/>',
+  );
 });

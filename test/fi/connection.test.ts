@@ -95,6 +95,7 @@ it.each([
   [undefined, undefined, "text/xml"],
   ["*/*", undefined, "text/xml"],
   ["text/xml, Application/FastInfoset", undefined, "application/fastinfoset"],
+  ["application/fastinfoset;q=0.1, text/*", undefined, "text/xml"],
   ["application/fastinfoset;q=0", undefined, "text/xml"],
   ["application/fastinfoset; q=0.5, text/xml", undefined, "text/xml"],
   [

@@ -3,7 +3,7 @@ import { SaxesParser } from "saxes";
 import { expect, it } from "vitest";
 import { parseXml, STOP, toXml, XmlBuilder } from "xml-stream-buffer";
 import { fromSaxParser, toSaxEvents } from "xml-stream-buffer/sax";
-import { codeOf } from "../support.js";
+import { codeOf, logOf } from "../support.js";
 import { eventsFromReplay, eventsFromSaxes } from "./events.js";
 
 const XML = `<?xml version="1.0" standalone="yes"?><!DOCTYPE r PUBLIC "p" "s" [<!ELEMENT r ANY>]><?t d?><r xmlns="d" xmlns:p="u" k="1"><p:a p:k="&amp;">x😀<![CDATA[y]]><!--c--></p:a><b/></r>`;
@@ -44,4 +44,30 @@ it("captures a saxes fragment, with the namespaces that it was given", () => {
   fromSaxParser(parser, builder);
   parser.write(" <p:a/>x").close();
   expect(toXml(builder.finish())).toBe(' <p:a xmlns:p="u"/>x');
+});
+
+it("makes up for sax's line ends, DTD comments and scripts", () => {
+  const capture = (parser, xml) => {
+    const builder = new XmlBuilder();
+    fromSaxParser(parser, builder);
+    parser.write(xml).close();
+    return logOf(builder.finish());
+  };
+  expect(capture(sax.parser(true), "<!DOCTYPE a [<!--c--><?p d?>]><a><!--x\r\ny--></a>")).toEqual([
+    "!a",
+    "<a",
+    "#x\ny",
+    "/a",
+  ]);
+  expect(capture(sax.parser(false, { lowercase: true }), "<script>1<2</script>")).toContain("'1<2");
+});
+
+it("lets replayAsync await an asynchronous opentag", async () => {
+  const log = [];
+  const opentag = ({ name }) =>
+    new Promise((resume) => setTimeout(resume)).then(() => log.push(name));
+  await parseXml("<a><b/></a>").replayAsync(
+    toSaxEvents({ opentag, closetag: () => log.push("/") }),
+  );
+  expect(log).toEqual(["a", "b", "/", "/"]);
 });

@@ -164,3 +164,24 @@ describe("with resolveEntity", () => {
     expect(() => parse({ dtd: Promise.resolve("") })).toThrow(/not a promise/);
   });
 });
+
+it.each(["file:///d/", "d/"])(
+  "resolves the base of nested entities under %s, and names the one at fault",
+  (folder) => {
+    const files = {
+      "dtd/main": '<!ENTITY % m SYSTEM "mod/m">%m;',
+      "mod/m": '<!ENTITY e SYSTEM "e">',
+      e: "<b>",
+    };
+    const bases = [];
+    const resolveEntity = ({ systemId, baseId }) => bases.push(baseId) && files[systemId];
+    const error = errorOf(() =>
+      parseXml('<!DOCTYPE a SYSTEM "dtd/main"><a>&e;</a>', {
+        resolveEntity,
+        systemId: `${folder}doc`,
+      }),
+    );
+    expect(bases).toEqual(["doc", "dtd/main", "dtd/mod/m"].map((path) => folder + path));
+    expect(error.reason).toMatch(/^In the external entity "e": The entity/);
+  },
+);

@@ -58,6 +58,8 @@ it.each([
   ["ISO-8859-15", "\xa4", "€"],
   ["US-ASCII", "x", "x"],
   ["utf8", "\xc3\xa9", "é"],
+  ["Shift_JIS", "\x7f", "\x7f"],
+  ["IBM866", "\x7f\x80", "\x7fА"],
   ["EUC-JP", "\xa4\xa2", "あ"],
   ["ISO-2022-JP", '\x1b$B$"\x1b(B', "あ"],
   ["GB18030", "\x84\x31\xa4\x37", "\ufffd"],
@@ -71,6 +73,7 @@ it.each([
   ["windows-1252", "\x81"],
   ["Shift_JIS", "\x81 "],
   ["GB18030", "\xff"],
+  ["Big5", "\xff"],
   ...[
     "\xe9",
     "\xc0\xaf",
@@ -122,5 +125,12 @@ it.each([
     code,
     line: 1,
     message: expect.stringContaining(words),
+  });
+});
+
+it("gives an XmlError for a broken character that arrives in tiny chunks", async () => {
+  const chunks = ["<r>x", "\x81\x30\x81", "<", "/r>"].map(latin1);
+  await expect(parseXmlStream(chunks, { encoding: "gb18030" })).rejects.toMatchObject({
+    code: "invalid-encoding",
   });
 });

@@ -211,6 +211,7 @@ describe("limits", () => {
     ["text", `<!DOCTYPE a [${laughs("ha")}]><a>&e12;</a>`],
     ["nothing", `<!DOCTYPE a [${laughs("")}]><a>&e12;</a>`],
     ["elements", `<!DOCTYPE a [${laughs("<b/>")}]><a>&e12;</a>`],
+    ["unread entities", `<!DOCTYPE a SYSTEM "s" [${laughs("&u;".repeat(100))}]><a>&e12;</a>`],
     ["an attribute", `<!DOCTYPE a [${laughs("ha")}]><a k="&e12;"/>`],
     [
       "a default",

@@ -156,3 +156,30 @@ describe("splitXml", () => {
     expect(samples[3] - samples[0]).toBeLessThan(15e6);
   });
 });
+
+it("heeds a timeout though the source never waits", async () => {
+  function* endless() {
+    for (yield "<r>"; ;) yield "<a/>";
+  }
+  await expect(parseXmlStream(endless(), { signal: AbortSignal.timeout(20) })).rejects.toThrow(
+    /timeout/,
+  );
+});
+
+it.each([
+  [
+    "limit-exceeded",
+    `<!DOCTYPE r [<!ENTITY a "${"x".repeat(3000)}"><!ENTITY b "${"&a;".repeat(1000)}">]><r>${"<p>&b;</p>".repeat(100)}</r>`,
+    1,
+  ],
+  ["unexpanded-entity", '<!DOCTYPE r [<!ENTITY e SYSTEM "more">]><r><a/>&e;</r>', 1],
+  ["invalid-encoding", utf8('<?xml version="1.0" encoding="latin1"?><a/><b>é</b>'), 0],
+])("splitXml refuses with %s what its pieces would hide", async (code, source, depth) => {
+  await expect(split(source, { depth })).rejects.toMatchObject({ code });
+});
+
+it("counts lines by each document's own version", async () => {
+  await expect(
+    split('<?xml version="1.1"?><a>\x85\x85</a><b></c>', { depth: 0 }),
+  ).rejects.toMatchObject({ line: 3, column: 8 });
+});

@@ -147,3 +147,43 @@ describe("toCanonicalXml", () => {
     );
   });
 });
+
+it("writes a forest's leading U+FEFF so that it is not taken for a byte order mark", () => {
+  expect(toXml(parseXml("<a>\ufeffx\ufeff</a>").content())).toBe("&#xFEFF;x\ufeff");
+});
+
+it("round-trips long values that are all special characters", () => {
+  const value = "&\r\n\t]]>x".repeat(20_000);
+  const buffer = new XmlBuilder().start("a", { k: value }).text(value).cdata(value).end().finish();
+  expect(parseXml(toXml(buffer)).equals(buffer)).toBe(true);
+});
+
+it("refuses a result that no string can hold", () => {
+  const buffer = parseXml(`<r xmlns:p="${"u".repeat(400_000)}">${"<p:a/>".repeat(1500)}</r>`);
+  expect(codeOf(() => toCanonicalXml(buffer, { exclusive: true }))).toBe("limit-exceeded");
+});
+
+it("keeps a DTD from changing attributes that it did not supply", () => {
+  const internalSubset =
+    '<!ATTLIST a k CDATA "1" xmlns CDATA "u" p:k CDATA "2" t NMTOKENS #IMPLIED>';
+  const buffer = new XmlBuilder()
+    .doctype({ name: "a", internalSubset })
+    .start("a", { t: " x " })
+    .start("a")
+    .end()
+    .end()
+    .finish();
+  expect(parseXml(toXml(buffer)).equals(buffer)).toBe(true);
+});
+
+it("refuses two different entities of one name", () => {
+  const referring = (systemId) =>
+    parseXml(`<!DOCTYPE a [<!ENTITY e SYSTEM "${systemId}">]><a>&e;</a>`);
+  expect(
+    codeOf(() =>
+      toXml(
+        new XmlBuilder().start("r").append(referring("1")).append(referring("2")).end().finish(),
+      ),
+    ),
+  ).toBe("unexpanded-entity");
+});

@@ -6,7 +6,7 @@ import { SNAPSHOT_MAGIC } from "../../infoset/signatures.js";
 import { Spare } from "../../infoset/spare.js";
 import { orderedBytes, type TypedValue } from "../../infoset/typed-value.js";
 import { detach } from "../copy.js";
-import { type Fragment, Located, type StoredObject } from "../fragment.js";
+import { type Fragment, isDoctype, isTypedValue, Located, type StoredObject } from "../fragment.js";
 import type { Range } from "../store.js";
 import { rangeOf, type XmlBuffer } from "../xml-buffer.js";
 import {
@@ -124,13 +124,13 @@ class Packer {
   }
 
   private object(object: StoredObject): void {
-    if (typeof object !== "string" && "type" in object) {
+    if (isTypedValue(object)) {
       this.typedValue(object);
       return;
     }
     const isString = typeof object === "string";
     this.number(
-      isString ? ObjectTag.String : "notations" in object ? ObjectTag.Doctype : ObjectTag.Reference,
+      isString ? ObjectTag.String : isDoctype(object) ? ObjectTag.Doctype : ObjectTag.Reference,
     );
     this.string(isString ? object : JSON.stringify(object));
   }

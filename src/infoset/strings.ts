@@ -1,0 +1,48 @@
+import { refuse } from "./errors.js";
+import { LONGEST_STRING } from "./limits.js";
+
+const SHORT_TEXT = 1 << 15;
+const PARTS_PER_JOIN = 4096;
+
+/** `first + second`, or an `XmlError` if no string can be that long. */
+export function joined(first: string, second: string): string {
+  if (first.length + second.length <= LONGEST_STRING) return first + second;
+  return refuse("limit-exceeded", "The result is longer than the longest JavaScript string");
+}
+
+/**
+ * `text.replace` for text of any length. V8 gathers every match before it replaces one, and with
+ * tens of millions that ends the process. `pattern` is global, and never matches the empty string.
+ */
+export function replaceEach(
+  text: string,
+  pattern: RegExp,
+  replace: (match: string, ...groups: string[]) => string,
+): string {
+  if (text.length <= SHORT_TEXT) return text.replace(pattern, replace);
+  let result = "";
+  let parts: string[] = [];
+  let partsLength = 0;
+  let done = 0;
+  for (const match of text.matchAll(pattern)) {
+    const replacement = replace(match[0], ...match.slice(1));
+    parts.push(text.slice(done, match.index), replacement);
+    partsLength += match.index - done + replacement.length;
+    done = match.index + match[0].length;
+    if (parts.length < PARTS_PER_JOIN && partsLength < SHORT_TEXT) continue;
+    result = joined(result, parts.join(""));
+    parts = [];
+    partsLength = 0;
+  }
+  return joined(joined(result, parts.join("")), text.slice(done));
+}
+
+/** Each run that `spaces` matches becomes one space, and none is left at either end. */
+export function collapse(text: string, spaces: RegExp): string {
+  return replaceEach(text, spaces, () => " ").replace(/^ | $/g, "");
+}
+
+/** XML 1.0 and 1.1 §2.11. */
+export function normalizeLineEnds(text: string, xml11: boolean): string {
+  return replaceEach(text, xml11 ? /\r[\n\x85]?|[\x85\u2028]/g : /\r\n?/g, () => "\n");
+}
