@@ -34,6 +34,7 @@ const importRules = Object.entries(MAY_IMPORT).map(([folder, { folders, packages
 export default defineConfig(
   { ignores: ["dist/", "coverage/"] },
   js.configs.recommended,
+  { rules: { curly: ["error", "multi-line"] } },
   { files: ["**/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   { files: ["test/**/*.ts", "props/**/*.ts"], extends: [tseslint.configs.recommended] },
   {

@@ -85,8 +85,9 @@ const options = fc.record(
 
 function eventsAndPlaces(buffer) {
   const places = [];
-  for (const reader = buffer.reader(); reader.next() !== "endDocument";)
+  for (const reader = buffer.reader(); reader.next() !== "endDocument";) {
     places.push(reader.location);
+  }
   return [logOf(buffer), places];
 }
 
@@ -111,8 +112,9 @@ async function expectSound(read) {
   const { value: buffer, error } = await outcomeOf(read);
   if (error !== undefined) return expect(error.line ?? error.offset).toBeTypeOf("number");
   const { value: xml } = await outcomeOf(() => toXml(buffer));
-  if (xml !== undefined)
+  if (xml !== undefined) {
     expect(treeOf(parseXml(xml, { fragment: buffer.kind === "forest" }))).toEqual(treeOf(buffer));
+  }
   return expect(unpack(pack(buffer)).equals(buffer)).toBe(true);
 }
 
@@ -125,8 +127,9 @@ law(
   [xmlDocument({ maxDepth: 2 }).chain((buffer) => mutated(Buffer.from(toXml(buffer)), TOKENS))],
   async (bytes) => {
     const { error } = await outcomeOf(() => parseXml(bytes));
-    if (error === undefined)
+    if (error === undefined) {
       expect(() => new SaxesParser().write(String(bytes)).close()).not.toThrow();
+    }
   },
 );
 

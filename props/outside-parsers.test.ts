@@ -71,7 +71,8 @@ for (const [name, parse, constraints] of [
     fc.tuple(fc.constant(nodes), xmlSpelling(build(nodes, constraints))),
   );
   law(`${name} reads what we write as the tree that went in`, [spelled], ([nodes, spelling]) => {
-    for (const xml of [toXml(build(nodes, constraints)), spelling])
+    for (const xml of [toXml(build(nodes, constraints)), spelling]) {
       expect(plainTree(parse(xml))).toEqual(plainTree(nodes));
+    }
   });
 }

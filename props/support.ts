@@ -68,10 +68,11 @@ export function plainTree(nodes, outer = new Map()) {
         children: plainTree(node.children, scope),
       });
     } else if (node.type === "comment") tree.push({ comment: node.value });
-    else if (node.type === "processingInstruction")
+    else if (node.type === "processingInstruction") {
       tree.push({ target: node.target, data: node.data });
-    else if (textOf(node.value) !== "")
+    } else if (textOf(node.value) !== "") {
       tree.push((typeof tree.at(-1) === "string" ? tree.pop() : "") + textOf(node.value));
+    }
   }
   return tree;
 }

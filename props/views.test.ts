@@ -16,8 +16,9 @@ law(
     const buffer = refragmented(whole, words);
     const expected = elementsIn(treeOf(buffer));
     const marks = [];
-    for (const reader = buffer.reader(); reader.next() !== "endDocument";)
+    for (const reader = buffer.reader(); reader.next() !== "endDocument";) {
       if (reader.type === "startElement") marks.push(reader.mark());
+    }
     expect(marks.flatMap(treeOf)).toEqual(expected);
     for (const [at, mark] of marks.entries()) {
       expect(mark.equals(parseXml(toXml(mark)))).toBe(true);
@@ -46,14 +47,16 @@ function send(handler, event) {
   const { type } = event;
   const isReader = "next" in event;
   if (type === "startElement") {
-    for (const [prefix, uri] of isReader ? event.namespaceDeclarations : event.namespaces)
+    for (const [prefix, uri] of isReader ? event.namespaceDeclarations : event.namespaces) {
       handler.startPrefixMapping(prefix, uri);
+    }
     handler.startElement(event.name, event.attributes);
   } else if (type === "endElement") handler.endElement(event.name);
   else if (type === "processingInstruction") handler[type](event.target, event.data);
   else if (type.endsWith("Document")) handler[type]();
-  else
+  else {
     handler[type](!isReader ? event.value : type === "typedValue" ? event.typedValue : event.text);
+  }
 }
 
 const withoutEnds = (log) => log.filter((line) => !line.startsWith("-"));
@@ -87,10 +90,11 @@ law(
     for (const turn of turns) {
       const run = runs[turn % runs.length];
       if (turn % 7 > 0) step(run);
-      else
+      else {
         runs[runs.push({ reader: run.reader.fork(), handler: recorder() }) - 1].handler.log.push(
           ...run.handler.log,
         );
+      }
     }
     while (runs.filter(step).length > 0);
     for (const { handler } of runs) expect(handler.log).toEqual(withoutEnds(logOf(buffer, false)));

@@ -1,5 +1,5 @@
 export { type BuilderOptions, XmlBuilder } from "./buffer/builder.js";
-export type { XmlEvent } from "./buffer/events.js";
+export type { AttributeItem, XmlEvent } from "./buffer/events.js";
 export { type EventType, type ReaderOptions, XmlReader } from "./buffer/reader.js";
 export type { AttributesInit, NameInit } from "./buffer/start-tag.js";
 export type { BufferKind } from "./buffer/store.js";

@@ -100,8 +100,9 @@ export function typedValuesOf(buffer) {
   buffer.replay({
     typedValue: (value) => values.push(value),
     startElement(_, attributes) {
-      for (let at = 0; at < attributes.length; at++)
+      for (let at = 0; at < attributes.length; at++) {
         if (attributes.typedValue(at)) values.push(attributes.typedValue(at));
+      }
     },
   });
   return values;

@@ -187,24 +187,28 @@ export class Assembler implements Origin {
     const missing = Scope.inForce(scope).filter(
       ({ qname }) => this.stack.lookup(qname.prefix) !== qname.namespaceURI,
     );
-    if (this.stack.lookup("") !== "" && Scope.lookup(scope, "") === "")
+    if (this.stack.lookup("") !== "" && Scope.lookup(scope, "") === "") {
       missing.push(internBinding("", ""));
+    }
     return missing;
   }
 
   mark(): Range {
-    if (this.lastEnded === undefined)
+    if (this.lastEnded === undefined) {
       throw new TypeError("mark() must follow the end() of an element");
+    }
     return elementAt(this.writer.publish(this), this.lastEnded.start, this.lastEnded.scope);
   }
 
   /** Refuses to go on unless everything begun has been ended. */
   checkComplete(): void {
     const unended = this.open.at(-1)?.name.qname.qualifiedName;
-    if (unended !== undefined)
+    if (unended !== undefined) {
       refuse("invalid-structure", `The element ${quote(unended)} was never ended`);
-    if (this.declared.size > 0)
+    }
+    if (this.declared.size > 0) {
       refuse("invalid-structure", "A namespace was declared, but no element followed");
+    }
   }
 
   /** The result: of this kind, or by default a document if it can be one and otherwise a forest. */

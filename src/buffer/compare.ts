@@ -60,8 +60,9 @@ export class ItemWalker {
     if (isStart(cursor.op)) {
       const first = stack.bindings.length;
       const inherited = firstBindings.length === 0 ? Scope.inForce(this.range.scope) : [];
-      for (const binding of standingAlone(inherited, cursor.bindings))
+      for (const binding of standingAlone(inherited, cursor.bindings)) {
         stack.declare(binding, first);
+      }
       firstBindings.push(first);
       return "element";
     }
@@ -123,8 +124,9 @@ function compareScopes(left: ItemWalker, right: ItemWalker): Mismatch | undefine
         left.stack.lookup(qname.prefix),
         right.stack.lookup(qname.prefix),
       ];
-      if (leftUri !== rightUri)
+      if (leftUri !== rightUri) {
         return { attribute: declarationName(qname.prefix), left: leftUri, right: rightUri };
+      }
     }
   }
   return undefined;

@@ -48,8 +48,9 @@ function canShare(writer: Writer, fragment: Fragment, isLast: boolean): boolean 
 
 function lastOp({ words, length }: Fragment): Op {
   for (let at = 0; ; at = recordEnd(words, at)) {
-    if (isStart(opOf(words[at])) && words[at + Slot.Extent] < Extent.Far)
+    if (isStart(opOf(words[at])) && words[at + Slot.Extent] < Extent.Far) {
       at += words[at + Slot.Extent];
+    }
     if (recordEnd(words, at) === length) return opOf(words[at]);
   }
 }

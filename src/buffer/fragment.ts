@@ -143,8 +143,9 @@ export class Fragment {
     if (repeatCount === 0) return;
     const repeats = new Array<string>(repeatCount);
     const first = words.length - repeatCount;
-    for (let index = 0; index < repeatCount; index++)
+    for (let index = 0; index < repeatCount; index++) {
       repeats[index] = this.value(words[first + index]);
+    }
     this.repeats = repeats;
   }
 }
@@ -184,8 +185,9 @@ function objectBytes(object: unknown): number {
   if (typeof object === "string") return stringBytes(object);
   if (typeof object !== "object" || object === null) return 0;
   if (ArrayBuffer.isView(object)) return Overhead.TypedArray + object.byteLength;
-  if (Array.isArray(object) && typeof object[0] === "boolean")
+  if (Array.isArray(object) && typeof object[0] === "boolean") {
     return Overhead.Array + object.length * Overhead.Pointer;
+  }
   let bytes: number = Overhead.String;
   for (const [key, part] of Object.entries(object)) {
     bytes += Overhead.Pointer + (key === "type" ? 0 : objectBytes(part));

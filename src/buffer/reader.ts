@@ -154,8 +154,9 @@ export class XmlReader {
 
   /** Where the event starts, if the buffer was parsed with `locations: true`. */
   get location(): Location | undefined {
-    if (this.#state === Edge.MergedText)
+    if (this.#state === Edge.MergedText) {
       return Cursor.on(this.#range.store, this.#mergedStart).location;
+    }
     return this.#state <= Op.Doctype ? this.#cursor.location : undefined;
   }
 
@@ -203,8 +204,9 @@ export class XmlReader {
     for (;;) {
       const type = this.next();
       const isAside = type === "comment" || type === "processingInstruction";
-      if (!isAside && type !== "startDocument" && type !== "doctype" && !this.isWhitespace)
+      if (!isAside && type !== "startDocument" && type !== "doctype" && !this.isWhitespace) {
         return type;
+      }
     }
   }
 
@@ -299,8 +301,9 @@ export class XmlReader {
       depth === 0
         ? treesOf({ ...this.#range, start: this.#cursor.nextPosition }).next().value
         : undefined;
-    if (next === undefined)
+    if (next === undefined) {
       throw new TypeError(`There is no element to mark at ${this.#describe()}`);
+    }
     return this.#wrap(next);
   }
 
@@ -310,15 +313,16 @@ export class XmlReader {
     const state = (fork.#state = this.#state);
     fork.#mergedStart = this.#mergedStart;
     fork.#open.copyFrom(this.#open);
-    if (state <= Op.Doctype || state === Edge.MergedText)
+    if (state <= Op.Doctype || state === Edge.MergedText) {
       fork.#cursor.moveTo(this.#cursor.position);
-    else fork.#cursor.seek(this.#cursor.nextPosition);
+    } else fork.#cursor.seek(this.#cursor.nextPosition);
     return fork;
   }
 
   #nextFromEdge(): EventType {
-    if (this.#state === Edge.EndDocument)
+    if (this.#state === Edge.EndDocument) {
       throw new RangeError("There is no event after endDocument");
+    }
     this.#state = Edge.StartDocument;
     return "startDocument";
   }

@@ -48,8 +48,9 @@ export interface StartTag {
 export function attributeEntries(init: AttributesInit | undefined): AttributeEntry[] {
   if (init === undefined) return [];
   if (typeof init !== "object") throw new TypeError("Attributes must be an object or an iterable");
-  if (isAttributes(init))
+  if (isAttributes(init)) {
     return Array.from({ length: init.length }, (_, index) => entryAt(init, index));
+  }
   const items = Symbol.iterator in init ? init : Object.entries(init);
   return Array.from(items, (item) =>
     "name" in item
@@ -125,8 +126,9 @@ export class TagResolver {
   private declareIfXmlns({ name, value }: AttributeEntry): boolean {
     let prefix: string | undefined;
     if (typeof name === "string") prefix = declaredPrefix(name);
-    else if (name.namespaceURI === XMLNS_NAMESPACE)
+    else if (name.namespaceURI === XMLNS_NAMESPACE) {
       prefix = declaredPrefix(partsOf(name).qualifiedName);
+    }
     if (prefix === undefined) return false;
     this.declare(prefix, value as string);
     return true;
@@ -147,8 +149,9 @@ export class TagResolver {
   }
 
   private read(qualifiedName: string, isAttribute: boolean): Name {
-    if (!isQualifiedName(qualifiedName))
+    if (!isQualifiedName(qualifiedName)) {
       refuse("invalid-name", `${quote(qualifiedName)} is not a valid name`);
+    }
     const [prefix, localName] = splitName(qualifiedName);
     const uri =
       isAttribute && prefix === "" ? "" : (this.stack.lookup(prefix) ?? refuseUnbound(prefix));
@@ -198,8 +201,12 @@ export class TagResolver {
     if (existing !== undefined) return existing.qname.prefix;
     for (;;) {
       const prefix = `ns${++this.generated}`;
-      if (this.stack.lookup(prefix) === undefined && !this.stack.declaresSince(prefix, this.first))
+      if (
+        this.stack.lookup(prefix) === undefined &&
+        !this.stack.declaresSince(prefix, this.first)
+      ) {
         return prefix;
+      }
     }
   }
 

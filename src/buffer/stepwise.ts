@@ -41,8 +41,9 @@ function* steps(
   if (!asFragment) yield handler.startDocument?.(range.store.info);
   while ((inContent = cursor.advance())) {
     if (isStart(cursor.op)) {
-      for (const { qname } of bindings())
+      for (const { qname } of bindings()) {
         yield handler.startPrefixMapping?.(qname.prefix, qname.namespaceURI);
+      }
       tag.fragment = cursor.fragment;
       tag.at = cursor.at;
       depth++;
@@ -52,8 +53,9 @@ function* steps(
     if (isEnd(cursor.op)) {
       depth--;
       yield handler.endElement?.(cursor.name.qname);
-      for (const { qname } of bindings().toReversed())
+      for (const { qname } of bindings().toReversed()) {
         yield handler.endPrefixMapping?.(qname.prefix);
+      }
     } else {
       yield sendLeaf(cursor.fragment, cursor.at, handler);
     }

@@ -189,8 +189,9 @@ export class ValuePool {
     spans[span + Span.Ref] = spans[span + Span.Best] = ref;
     spans[span + Span.Uses] = 1;
     lane.bytes.append(source, start, end);
-    if (lane.bytes.length >= Capacity.TextBytes || this.spanCount >= Capacity.Entries)
+    if (lane.bytes.length >= Capacity.TextBytes || this.spanCount >= Capacity.Entries) {
       this.fill(lane.bytes.length);
+    }
     return ref;
   }
 

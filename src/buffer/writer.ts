@@ -107,8 +107,9 @@ export class Writer {
     const { words } = draft;
     words[at + Slot.Extent] = draft.length - at;
     draft.push(words[at] + (Op.End - Op.Start));
-    if (opOf(words[at]) === Op.StartScope)
+    if (opOf(words[at]) === Op.StartScope) {
       draft.pushCopy(bindingsAt(words, at), recordEnd(words, at));
+    }
     return start;
   }
 
@@ -271,8 +272,9 @@ export class Writer {
     const { draft } = this;
     draft.reserve(1 + bindings.length - first);
     draft.push(bindings.length - first);
-    for (let index = first; index < bindings.length; index++)
+    for (let index = first; index < bindings.length; index++) {
       draft.push(draft.indexOf(bindings[index]));
+    }
   }
 
   private seal(): void {

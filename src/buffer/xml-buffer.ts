@@ -190,7 +190,7 @@ export class XmlBuffer {
     return new XmlReader(this.#range, bufferOf, options?.mergeText === true);
   }
 
-  /** A reader's events as lasting objects. Slower than a reader, by one allocation an event. */
+  /** A reader's events as lasting objects. Slower than a reader, which allocates none. */
   events(): Iterable<XmlEvent> {
     return { [Symbol.iterator]: () => eventsOf(this.reader()) };
   }

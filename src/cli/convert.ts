@@ -30,8 +30,9 @@ const FORMATS: ReadonlyMap<string, Format> = new Map([
 
 export async function convert(args: string[], terminal: Terminal): Promise<void> {
   const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
-  if (positionals.length < 1 || positionals.length > 2)
+  if (positionals.length < 1 || positionals.length > 2) {
     throw new UsageError("convert takes an input and, if you wish, an output");
+  }
   const [input, output = "-"] = positionals;
   const format =
     values.to === undefined
@@ -41,14 +42,17 @@ export async function convert(args: string[], terminal: Terminal): Promise<void>
   const isCanonical = values.canonical === true || exclusive === true;
   const indent = indentOf(values.indent);
   if (format === undefined) throw new UsageError("--to must be xml, fi or snapshot");
-  if (format !== "xml" && (isCanonical || indent !== undefined))
+  if (format !== "xml" && (isCanonical || indent !== undefined)) {
     throw new UsageError("--indent, --canonical and --exclusive are for XML output");
+  }
   if (isCanonical && indent !== undefined) throw new UsageError("Canonical XML cannot be indented");
-  if (comments === true && !isCanonical)
+  if (comments === true && !isCanonical) {
     throw new UsageError("--comments goes with --canonical or --exclusive");
+  }
   const toTerminal = output === "-" && terminal.stdout.isTTY === true;
-  if (format !== "xml" && toTerminal)
+  if (format !== "xml" && toTerminal) {
     throw new UsageError("Binary output would garble the terminal: name a file, or redirect it");
+  }
 
   const settings = await readSettings(values);
   const { buffer } = await readDocument(input, settings, terminal);
@@ -56,8 +60,9 @@ export async function convert(args: string[], terminal: Terminal): Promise<void>
     if (format === "snapshot") return [pack(buffer)];
     if (format === "fi") return [toFastInfoset(buffer, settings)];
     // A line feed after canonical XML, or after a forest, would be part of it.
-    if (isCanonical)
+    if (isCanonical) {
       return [toCanonicalXml(buffer, { exclusive, comments }), toTerminal ? "\n" : ""];
+    }
     return xmlText(buffer, indent, toTerminal || buffer.kind !== "forest", labelOf(input));
   });
   await writeOutput(output, content, terminal);
@@ -65,8 +70,9 @@ export async function convert(args: string[], terminal: Terminal): Promise<void>
 
 function indentOf(flag: string | undefined): number | string | undefined {
   if (flag === undefined) return undefined;
-  if (flag !== "tab" && !/^\d\d?$/.test(flag))
+  if (flag !== "tab" && !/^\d\d?$/.test(flag)) {
     throw new UsageError("--indent takes a number of spaces, or tab");
+  }
   return flag === "tab" ? "\t" : Number(flag);
 }
 

@@ -43,8 +43,9 @@ export async function readSettings({
   fragment,
   select,
 }: ReadFlags): Promise<ReadSettings> {
-  if (dialect !== undefined && dialect !== "standard" && dialect !== "java")
+  if (dialect !== undefined && dialect !== "standard" && dialect !== "java") {
     throw new UsageError("--dialect must be standard or java");
+  }
   const load = (path: string): Promise<Vocabulary> =>
     about(path, async () => Vocabulary.fromJSON(new TextDecoder().decode(await readFile(path))));
   const vocabularies = await Promise.all(vocabulary.map(load));
@@ -95,8 +96,9 @@ async function peek(
 ): Promise<{ head: Buffer; chunks: AsyncIterable<Buffer> }> {
   let head = Buffer.alloc(0);
   let next = await source.next();
-  for (; next.done !== true && head.length < SIGNATURE_BYTES; next = await source.next())
+  for (; next.done !== true && head.length < SIGNATURE_BYTES; next = await source.next()) {
     head = Buffer.concat([head, next.value]);
+  }
   async function* chunks(): AsyncGenerator<Buffer> {
     progress.advance(head.length);
     yield head;
@@ -124,7 +126,8 @@ function selected(buffer: XmlBuffer, selector: string | undefined, label: string
   const parts: Partial<Record<string, string>> =
     /^(?:\{(?<uri>.*)\}|(?<prefix>[^:]*):)?(?<localName>.*)$/s.exec(selector)?.groups ?? {};
   const { uri, prefix, localName = "" } = parts;
-  for (const mark of buffer.findAll(localName, uri))
+  for (const mark of buffer.findAll(localName, uri)) {
     if (prefix === undefined || mark.name.prefix === prefix) return mark;
+  }
   throw new Failure(`${label}: There is no element named ${selector}`);
 }

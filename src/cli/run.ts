@@ -66,8 +66,9 @@ export async function run(args: readonly string[], terminal: Terminal): Promise<
 
 async function dispatch(args: readonly string[], terminal: Terminal): Promise<void> {
   const flags = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
-  if (flags.includes("--help") || flags.includes("-h") || args[0] === "help")
+  if (flags.includes("--help") || flags.includes("-h") || args[0] === "help") {
     return writeOutput("-", [HELP], terminal);
+  }
   if (flags.includes("--version") || flags.includes("-v")) {
     const { version } = JSON.parse(
       await readFile(new URL("../../package.json", import.meta.url), "utf8"),

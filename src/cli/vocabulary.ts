@@ -16,17 +16,21 @@ const FLAGS = {
 export async function vocabulary(args: string[], terminal: Terminal): Promise<void> {
   const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
   const { uri = "", schema = [], output = "-" } = values;
-  if (uri === "")
+  if (uri === "") {
     throw new UsageError("vocabulary needs --uri, the name by which messages will ask for it");
-  if (positionals.length + schema.length === 0)
+  }
+  if (positionals.length + schema.length === 0) {
     throw new UsageError("vocabulary needs a sample or a --schema");
+  }
   const settings = await readSettings(values);
   const samples: XmlBuffer[] = [];
   const schemas: XmlBuffer[] = [];
-  for (const path of positionals)
+  for (const path of positionals) {
     samples.push((await readDocument(path, settings, terminal)).buffer);
-  for (const path of schema)
+  }
+  for (const path of schema) {
     schemas.push((await readDocument(path, await readSettings({}), terminal)).buffer);
+  }
   const built = await about(schema.join(", ") || "xsb", () =>
     buildVocabulary(uri, { samples, schemas }),
   );

@@ -30,8 +30,9 @@ const KINDS: ReadonlyMap<number, BufferKind> = new Map([
  */
 export function fromDom(node: DomNode): XmlBuffer {
   const kind = KINDS.get(node.nodeType);
-  if (kind === undefined)
+  if (kind === undefined) {
     throw new TypeError("fromDom takes a document, an element or a document fragment");
+  }
   const info = infoOf(node);
   const assembler = new Assembler(
     { info, systemId: undefined },
@@ -69,8 +70,9 @@ function infoOf(node: DomNode): DocumentInfo {
 function inheritedScope(node: DomNode, xml11: boolean): Scope | undefined {
   let scope: Scope | undefined;
   const ancestors: DomElement[] = [];
-  for (let up = node.parentNode; up?.nodeType === NodeType.Element; up = up.parentNode)
+  for (let up = node.parentNode; up?.nodeType === NodeType.Element; up = up.parentNode) {
     ancestors.push(up as DomElement);
+  }
   for (const ancestor of ancestors.reverse()) {
     const isBare = !ancestor.namespaceURI && !ancestor.nodeName.includes(":");
     const bindings = isBare ? [checkedBinding("", "", xml11)] : [];
@@ -78,11 +80,13 @@ function inheritedScope(node: DomNode, xml11: boolean): Scope | undefined {
       const declared = declaredPrefix(attribute.nodeName);
       const prefix = declared ?? attribute.prefix;
       const uri = declared === undefined ? attribute.namespaceURI : attribute.value;
-      if (typeof prefix === "string" && typeof uri === "string")
+      if (typeof prefix === "string" && typeof uri === "string") {
         bindings.push(checkedBinding(prefix, uri, xml11));
+      }
     }
-    if (ancestor.namespaceURI)
+    if (ancestor.namespaceURI) {
       bindings.push(checkedBinding(ancestor.prefix ?? "", ancestor.namespaceURI, xml11));
+    }
     scope = Scope.extend(scope, bindings);
   }
   return scope;

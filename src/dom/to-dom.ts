@@ -39,11 +39,11 @@ export function toDom<Parent extends DomNode>(
       "A DOM document has one root and no text: append a forest to an element or a fragment",
     );
   }
-  if (isDocument && hasChild(parent, NodeType.Element))
+  if (isDocument && hasChild(parent, NodeType.Element)) {
     throw new TypeError("The DOM document already has a root");
+  }
   const nodes: DomNode[] = [];
   buffer.replay(nodeMaker(document, nodes, isDocument && !hasChild(parent, NodeType.Doctype)));
-  const target = parent as DomNode & Partial<DomParent>;
   const undeclares = isUnderDefaultNamespace(parent);
   for (const node of nodes) {
     // Not every serializer sees to this itself.
@@ -54,9 +54,9 @@ export function toDom<Parent extends DomNode>(
     ) {
       (node as DomElement).setAttributeNS(XMLNS_NAMESPACE, "xmlns", "");
     }
-    target.appendChild?.(node);
+    (parent as Parent & DomParent).appendChild(node);
   }
-  return nodes as ChildOf<Parent>[];
+  return nodes;
 }
 
 function isUnderDefaultNamespace(parent: DomNode): boolean {
@@ -102,8 +102,9 @@ function nodeMaker(document: DomDocument, top: DomNode[], takesDoctype: boolean)
     startPrefixMapping: (prefix, uri) => declarations.push([prefix, uri]),
     startElement(name, attributes): void {
       const element = document.createElementNS(name.namespaceURI || null, name.qualifiedName);
-      for (const [prefix, uri] of declarations.splice(0))
+      for (const [prefix, uri] of declarations.splice(0)) {
         element.setAttributeNS(XMLNS_NAMESPACE, declarationName(prefix), uri);
+      }
       for (let index = 0; index < attributes.length; index++) {
         const { namespaceURI, qualifiedName } = attributes.name(index);
         element.setAttributeNS(namespaceURI || null, qualifiedName, attributes.value(index));

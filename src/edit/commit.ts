@@ -79,8 +79,12 @@ class TreeWriter {
 
   /** Whether events from this origin mean the same here as they did there. */
   private fits({ store, scope, kind }: NodeOrigin, frame: Frame): boolean {
-    if (store.info !== this.assembler.info && isXml11(store.info) !== isXml11(this.assembler.info))
+    if (
+      store.info !== this.assembler.info &&
+      isXml11(store.info) !== isXml11(this.assembler.info)
+    ) {
       return false;
+    }
     if (kind !== "element" || scope === frame.fittingScope) return true;
     if (this.assembler.missingBindings(scope).length > 0) return false;
     frame.fittingScope = scope;
@@ -172,8 +176,9 @@ class TreeWriter {
 
   /** Copies the waiting range, after which the assembler can be written to. */
   private flush(): Assembler {
-    if (this.store !== undefined)
+    if (this.store !== undefined) {
       copyEvents(this.assembler.writer, this.store, this.start, this.end);
+    }
     this.store = undefined;
     return this.assembler;
   }
@@ -189,8 +194,9 @@ function writeLeaf(node: Exclude<XmlNode, ElementNode> | XmlBuffer, assembler: A
   else if (node.type === "processingInstruction") assembler.instruction(node.target, node.data);
   else if (node.type === "entityReference") assembler.reference(node.reference);
   else if ((node.type as unknown) === "doctype") assembler.doctype(node.doctype);
-  else
+  else {
     throw new TypeError("A draft can hold only nodes with a known type: see element() and graft()");
+  }
 }
 
 export function hasSameTag(left: ElementNode, right: ElementNode): boolean {

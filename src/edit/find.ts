@@ -30,8 +30,9 @@ export function findElements(
 /** Removes the element that `findElement` would find. Returns whether there was one. */
 export function removeElement(parent: XmlDraft, localName: string, namespaceURI?: string): boolean {
   const { value: path } = pathsTo(parent, localName, namespaceURI).next();
-  if (path !== undefined)
+  if (path !== undefined) {
     follow(parent, path.slice(0, -1)).children.splice(path[path.length - 1], 1);
+  }
   return path !== undefined;
 }
 
@@ -43,8 +44,9 @@ export function removeElements(parent: XmlDraft, localName: string, namespaceURI
     const holder = follow(parent, path.slice(0, -1));
     doomed.set(holder, (doomed.get(holder) ?? new Set<number>()).add(path[path.length - 1]));
   }
-  for (const [holder, indexes] of doomed)
+  for (const [holder, indexes] of doomed) {
     holder.children = holder.children.filter((_, index) => !indexes.has(index));
+  }
   return paths.length;
 }
 
@@ -72,8 +74,9 @@ function* pathsTo(
     } else if (node.type === "element") {
       const origin = intactOrigin(node);
       if (origin !== undefined) {
-        for (const { start } of search(origin, localName, namespaceURI))
+        for (const { start } of search(origin, localName, namespaceURI)) {
           yield [...path, ...pathWithin(node, start)];
+        }
         continue;
       }
       if (hasName(node.name, localName, namespaceURI)) yield [...path];

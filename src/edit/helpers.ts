@@ -52,8 +52,9 @@ export function graft(buffer: XmlBuffer): XmlNode[] {
 }
 
 function indexOfAttribute(attributes: readonly AttributeNode[], name: NameInit): number {
-  if (typeof name === "string")
+  if (typeof name === "string") {
     return attributes.findIndex((attribute) => attribute.name.qualifiedName === name);
+  }
   return attributes.findIndex((attribute) =>
     hasName(attribute.name, name.localName, name.namespaceURI ?? ""),
   );

@@ -51,8 +51,9 @@ function elementAt(cursor: Cursor, origin: NodeOrigin): ElementNode {
     attributes.push(Object.freeze({ name: cursor.attributeName(index).qname, value }));
   }
   const namespaces: NamespaceNode[] = [];
-  for (const { qname } of cursor.bindings)
+  for (const { qname } of cursor.bindings) {
     namespaces.push(Object.freeze({ prefix: qname.prefix, uri: qname.namespaceURI }));
+  }
   const element = {
     type: "element",
     name: cursor.name.qname,

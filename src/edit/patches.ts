@@ -79,13 +79,14 @@ export function patchesBetween(
         forward.push({ op: "tag", path: inner, name: is.name, attributes: is.attributes });
         inverse.push({ op: "tag", path: inner, name: was.name, attributes: was.attributes });
       }
-      if (was.children !== changed.children)
+      if (was.children !== changed.children) {
         levels.push({
           path: inner,
           before: was.children,
           edited: changed.children,
           after: is.children,
         });
+      }
     }
     spliceUpTo(before.length, after.length);
   }
@@ -112,8 +113,9 @@ function* survivors({
       was === undefined ||
       oldIndex <= last ||
       !declaresAlike(was, after[newIndex] as ElementNode)
-    )
+    ) {
       continue;
+    }
     last = oldIndex;
     yield {
       oldIndex,
@@ -160,14 +162,16 @@ export function patched(nodes: readonly XmlNode[], patches: readonly Patch[]): X
     if (patch.op === "splice") {
       const { index, deleteCount } = patch;
       const { children } = parent;
-      if (!(index >= 0 && deleteCount >= 0 && index + deleteCount <= children.length))
+      if (!(index >= 0 && deleteCount >= 0 && index + deleteCount <= children.length)) {
         refusePatch();
-      if (deleteCount === patch.nodes.length)
+      }
+      if (deleteCount === patch.nodes.length) {
         patch.nodes.forEach((node, at) => (children[index + at] = node));
-      else
+      } else {
         parent.children = children
           .slice(0, index)
           .concat(patch.nodes, children.slice(index + deleteCount));
+      }
     } else {
       if ((patch.op as unknown) !== "tag" || parent === top) refusePatch();
       Object.assign(parent, { name: patch.name, attributes: patch.attributes });

@@ -39,10 +39,12 @@ export function valueOf(
 function booleansOf(octets: Uint8Array): boolean[] {
   const unused = octets[0] >> COUNT_BITS;
   const length = octets.length * 8 - COUNT_BITS - unused;
-  if (unused > 7 || length < 1)
+  if (unused > 7 || length < 1) {
     refuse("invalid-value", `Boolean data cannot have ${unused} unused bits`);
+  }
   const values = new Array<boolean>(length);
-  for (let index = 0, bit = COUNT_BITS; index < length; index++, bit++)
+  for (let index = 0, bit = COUNT_BITS; index < length; index++, bit++) {
     values[index] = (octets[bit >> 3] & (0x80 >> (bit & 7))) !== 0;
+  }
   return values;
 }

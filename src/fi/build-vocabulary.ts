@@ -1,4 +1,4 @@
-import type { XmlBuffer } from "../buffer/xml-buffer.js";
+import { XmlBuffer } from "../buffer/xml-buffer.js";
 import { Bytes } from "../infoset/bytes.js";
 import { isNcName } from "../infoset/characters.js";
 import type { Handler } from "../infoset/handler.js";
@@ -29,10 +29,19 @@ export function buildVocabulary(
   { samples = [], schemas = [] }: VocabularySources,
 ): Vocabulary {
   const census = new Census();
-  for (const sample of samples) sample.replay(census.sampleHandler());
+  for (const sample of buffersOf(samples)) sample.replay(census.sampleHandler());
   for (const table of VALUE_TABLES) census.dropSingles(table);
-  for (const schema of schemas) readSchemas(schema, census);
+  for (const schema of buffersOf(schemas)) readSchemas(schema, census);
   return new Vocabulary(uri, Object.fromEntries(census.ranked()));
+}
+
+function* buffersOf(sources: Iterable<unknown>): Generator<XmlBuffer> {
+  for (const source of sources) {
+    if (!(source instanceof XmlBuffer)) {
+      throw new TypeError("Samples and schemas must be buffers: parse them first");
+    }
+    yield source;
+  }
 }
 
 interface Tally {
@@ -56,8 +65,9 @@ class Census {
         this.name("elementNames", name);
         for (let index = 0; index < attributes.length; index++) {
           this.name("attributeNames", attributes.name(index));
-          if (attributes.typedValue(index) === undefined)
+          if (attributes.typedValue(index) === undefined) {
             this.value("attributeValues", attributes.value(index));
+          }
         }
       },
       text: (value) => this.value("characterChunks", value),
@@ -88,8 +98,9 @@ class Census {
         namespaceURI,
         localName,
       ]) > 1
-    )
+    ) {
       return;
+    }
     this.binding(prefix, namespaceURI);
     this.ident("localNames", localName);
   }
@@ -127,8 +138,9 @@ class Census {
 /** Reads every schema in a buffer, so that a WSDL file serves as well. */
 function readSchemas(buffer: XmlBuffer, census: Census): void {
   const schemas = [...buffer.findAll("schema", SCHEMA_NAMESPACE)];
-  if (schemas.length === 0)
+  if (schemas.length === 0) {
     throw new TypeError(`A schema must hold a "schema" element in ${SCHEMA_NAMESPACE}`);
+  }
   for (const schema of schemas) schema.replay(schemaHandler(schema, census));
 }
 

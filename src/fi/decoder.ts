@@ -78,8 +78,9 @@ export class FastInfosetDecoder {
     const documents: XmlBuffer[] = [];
     try {
       stream.append(chunk);
-      for (let document = stream.next(); document !== undefined; document = stream.next())
+      for (let document = stream.next(); document !== undefined; document = stream.next()) {
         documents.push(document);
+      }
     } catch (error) {
       this.#fault = { error };
       if (documents.length === 0) throw error;

@@ -77,9 +77,9 @@ export class NameIndex {
   list(entries: readonly NameEntry[]): this {
     for (const [prefix, namespaceURI, localName] of entries) {
       const qualifiedName = prefix === "" ? localName : `${prefix}:${localName}`;
-      if (this.indexOf(namespaceURI, qualifiedName) === ABSENT)
+      if (this.indexOf(namespaceURI, qualifiedName) === ABSENT) {
         this.add(namespaceURI, qualifiedName);
-      else this.size++;
+      } else this.size++;
     }
     return this;
   }

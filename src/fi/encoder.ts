@@ -40,8 +40,9 @@ function checkOptions(options: EncodeOptions): void {
   checkDialect(options.dialect);
   if (vocabulary !== undefined) requireVocabulary(vocabulary);
   if (initialVocabulary !== undefined) requireVocabulary(initialVocabulary);
-  if (!(indexLimit >= 0 && maxIndexedCharacters >= 0))
+  if (!(indexLimit >= 0 && maxIndexedCharacters >= 0)) {
     throw new RangeError("indexLimit and maxIndexedCharacters must be 0 or more");
+  }
   if (additionalData?.some(({ id, data }) => id === "" || data.length === 0) === true) {
     throw new RangeError("Additional data needs an id and at least one byte");
   }
@@ -92,10 +93,11 @@ export class FastInfosetEncoder implements Handler {
   encode(buffer: XmlBuffer): Uint8Array {
     const options = this.#options;
     const range = checkedRange(buffer, options);
-    if (this.#isOutOfStep)
+    if (this.#isOutOfStep) {
       throw new TypeError(
         "A document failed halfway, so the carried vocabulary is lost: start a new connection",
       );
+    }
     const areFresh = this.#carried === undefined;
     const tables = this.#carried ?? new EncoderTables(options.vocabulary ?? NO_VOCABULARY);
     this.#isOutOfStep = !areFresh;
@@ -168,8 +170,9 @@ export class FastInfosetEncoder implements Handler {
   }
 
   #building(): XmlBuilder {
-    if (this.#builder === undefined)
+    if (this.#builder === undefined) {
       throw new TypeError("Events must come between startDocument and endDocument");
+    }
     return this.#builder;
   }
 }

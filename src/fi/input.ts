@@ -89,8 +89,9 @@ export class Input {
   /** Counts something that has joined the document, since an index can repeat a long string. */
   count(bytes: number): void {
     this.decodedSize += bytes + 1;
-    if (bytes > ORDINARY_ENTRY_BYTES || this.decodedSize > this.limits.maxSize)
+    if (bytes > ORDINARY_ENTRY_BYTES || this.decodedSize > this.limits.maxSize) {
       this.checkGrowth(bytes);
+    }
   }
 
   /** Counts memory that the document takes beyond its own octets. */
@@ -136,8 +137,9 @@ export class Input {
     const length = this.paddedNumber(LENGTH_2);
     if (isName && length > this.limits.maxNameLength) exceed(this.limits, "maxNameLength");
     const spelling = spellingOf(this.window, this.take(length), this.at);
-    if (isName && spelling.text !== spelling.localName)
+    if (isName && spelling.text !== spelling.localName) {
       refuse("invalid-name", `${quote(spelling.text)} is not a valid name`);
+    }
     if (!spelling.isPlainText) checkCharacters(spelling.text, true);
     return spelling;
   }
@@ -193,8 +195,9 @@ export class Input {
     literal.isCData = false;
     literal.suitsXml10 = !this.xml11;
     if (form === Form.Utf8) this.setUtf8(this.window, start, this.at);
-    else
+    else {
       this.decodeOther(form, (((first << (8 - shift)) | (lengthOctet >> shift)) & 0xff) + 1, start);
+    }
     if (((first >> shift) & ADD_TO_TABLE) !== 0) this.tables.addText(table, literal);
     return literal;
   }
@@ -277,8 +280,9 @@ export class Input {
   private typedValue(index: number, octets: Uint8Array): TypedValue {
     // A bit becomes a whole array element.
     if (ALGORITHM_TYPES[index - 1] === "boolean") this.grow(8 * octets.length);
-    if (index <= ALGORITHM_TYPES.length)
+    if (index <= ALGORITHM_TYPES.length) {
       return valueOf(ALGORITHM_TYPES[index - 1], octets, this.dialect);
+    }
     const uri = this.userEntry(this.tables.algorithms, FIRST_ALGORITHM, index, "algorithm");
     const text = this.algorithms.find((algorithm) => algorithm.uri === uri)?.toText(octets.slice());
     return checkedTypedValue({ type: "custom", uri, value: octets, text }, this.xml11);

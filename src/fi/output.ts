@@ -150,8 +150,9 @@ export class Output {
     const { low, pattern, moreOctets } = widths[choice];
     const number = value - low;
     this.bytes.push(lead | pattern | (moreOctets === 4 ? 0 : number >> (8 * moreOctets)));
-    for (let shift = 8 * (moreOctets - 1); shift >= 0; shift -= 8)
+    for (let shift = 8 * (moreOctets - 1); shift >= 0; shift -= 8) {
       this.bytes.push(number >>> shift);
+    }
   }
 
   /** Long values are not hashed, unless a vocabulary has some as long. */
@@ -164,8 +165,9 @@ export class Output {
   /** Adds a value if the policy allows, and returns the flag that tells the decoder so. */
   private add(table: StringIndex, text: string): number {
     const total = this.tables.indexedCharacters + text.length;
-    if (text.length >= this.indexLimit || total > this.maxIndexedCharacters || table.isFull)
+    if (text.length >= this.indexLimit || total > this.maxIndexedCharacters || table.isFull) {
       return 0;
+    }
     this.tables.indexedCharacters = total;
     table.add(text);
     return ADD_TO_TABLE;
@@ -199,17 +201,20 @@ export class Output {
     const { dialect } = this.options;
     const candidates: [number, Alphabet][] = [[2, DATE_TIME]];
     // The dialects disagree on the case of the exponent, and on where user alphabets start.
-    if (dialect !== undefined || !text.includes("e"))
+    if (dialect !== undefined || !text.includes("e")) {
       candidates.unshift([1, NUMERIC[dialect ?? "standard"]]);
-    if (dialect !== undefined)
+    }
+    if (dialect !== undefined) {
       this.tables.alphabets.forEach((alphabet, at) =>
         candidates.push([FIRST_ALPHABET[dialect] + at, alphabet]),
       );
+    }
     let best: { index: number; octets: Uint8Array } | undefined;
     for (const [index, alphabet] of candidates) {
       const octets = index <= LAST_TYPE_INDEX ? alphabet.encode(text) : undefined;
-      if (octets !== undefined && octets.length < (best?.octets.length ?? length - 1))
+      if (octets !== undefined && octets.length < (best?.octets.length ?? length - 1)) {
         best = { index, octets };
+      }
     }
     return best;
   }

@@ -149,8 +149,9 @@ export class BodyReader {
     input.count(prefix.length + uri.length);
     if (spelling?.isPlainText === false) checkCharacters(uri, input.xml11);
     checkBinding(prefix, uri, input.xml11);
-    if (stack.bindings.length - this.firstBinding >= input.limits.maxAttributes)
+    if (stack.bindings.length - this.firstBinding >= input.limits.maxAttributes) {
       exceed(input.limits, "maxAttributes");
+    }
     stack.declare(
       spelling?.nameWith(prefix, uri, "") ?? internBinding(prefix, uri),
       this.firstBinding,
@@ -171,8 +172,9 @@ export class BodyReader {
     if (
       this.attributeCount + stack.bindings.length - this.firstBinding >=
       input.limits.maxAttributes
-    )
+    ) {
       exceed(input.limits, "maxAttributes");
+    }
     input.count(name.qname.qualifiedName.length);
     input.count(value.size);
     stack.checkAttribute(name);
@@ -180,12 +182,13 @@ export class BodyReader {
     const { values } = writer;
     if (value.typed !== undefined) writer.attribute(name, values.addObject(value.typed), 0);
     else if (isIndexed) writer.attribute(name, values.addRecurring(value), 0);
-    else
+    else {
       writer.attribute(
         name,
         values.addUtf8(value.source, value.start, value.end, value.isAscii),
         0,
       );
+    }
   }
 
   private endStartTag(): void {
@@ -212,8 +215,9 @@ export class BodyReader {
       if (typed === undefined) writer.utf8(Op.CData, source, start, end, isAscii);
       else writer.object(Op.Typed, typed);
     } else if (isContinued || held.length > 0) {
-      if (held.length + end - start > input.limits.maxTextLength)
+      if (held.length + end - start > input.limits.maxTextLength) {
         exceed(input.limits, "maxTextLength");
+      }
       // Joined text is new text, so here a short entry is growth as well.
       if (!isLiteral) input.grow(end - start);
       held.append(source, start, end);
@@ -246,8 +250,9 @@ export class BodyReader {
   /** C.9. */
   private readDoctype(first: number): void {
     const identifiers = readIdentifiers(this.input, first);
-    if (this.hasRoot || this.doctype !== undefined)
+    if (this.hasRoot || this.doctype !== undefined) {
       refuse("invalid-structure", "A DTD is allowed once, before the root element");
+    }
     // Java's library swaps the two identifiers. That shows if one cannot be a public identifier.
     const { publicId, systemId } = identifiers;
     const isSwapped = publicId !== undefined && !isPublicId(publicId);
@@ -263,11 +268,12 @@ export class BodyReader {
 
   private startTree(root: Name): void {
     const isFragment = this.options.fragment === true;
-    if (this.hasRoot && !isFragment)
+    if (this.hasRoot && !isFragment) {
       refuse(
         "invalid-structure",
         "A document has one root element; to read several, pass fragment: true",
       );
+    }
     if (!this.hasRoot) this.writeDoctype(root);
     this.hasRoot = true;
   }
@@ -276,10 +282,12 @@ export class BodyReader {
   private writeDoctype(root: Name | undefined): void {
     const { notations, unparsedEntities } = this.header;
     if (this.doctype !== undefined || notations.length > 0 || unparsedEntities.length > 0) {
-      if (this.options.refuseDoctype === true)
+      if (this.options.refuseDoctype === true) {
         refuse("doctype-refused", "The document has a DTD, and refuseDoctype is set");
-      if (root === undefined || this.options.fragment === true)
+      }
+      if (root === undefined || this.options.fragment === true) {
         refuse("invalid-structure", "A fragment cannot have a DTD");
+      }
       const name = root.qname.qualifiedName;
       const doctype = {
         name,
@@ -308,8 +316,9 @@ export class BodyReader {
     if (
       octet !== Item.Terminator &&
       (octet !== Item.TwoTerminators || this.within === Within.Namespaces)
-    )
+    ) {
       refuseItem(octet);
+    }
     if (this.within === Within.Namespaces) {
       const bits = input.octet();
       if (bits >= Item.HasAttributes) refuseItem(bits);
@@ -331,8 +340,9 @@ export class BodyReader {
     } else if (within === Within.Doctype) {
       this.within = Within.Children;
     } else if (within === Within.Children) {
-      if (!this.hasRoot && this.options.fragment !== true)
+      if (!this.hasRoot && this.options.fragment !== true) {
         refuse("invalid-structure", "The document has no root element");
+      }
       if (!this.hasRoot) this.writeDoctype(undefined);
       this.within = Within.Nothing;
     } else {

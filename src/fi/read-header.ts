@@ -74,8 +74,9 @@ export class HeaderReader {
     if (input.peek() === "<".charCodeAt(0)) this.readDeclaration();
     for (let at = 0; at < FAST_INFOSET_MAGIC.length; at++) {
       if (input.octet() === FAST_INFOSET_MAGIC.charCodeAt(at)) continue;
-      if (at >= 2)
+      if (at >= 2) {
         refuse("unsupported-version", "The document is in a version of Fast Infoset other than 1");
+      }
       refuseOctets("These octets are not Fast Infoset");
     }
     const flags = input.octet();
@@ -89,8 +90,9 @@ export class HeaderReader {
       const at = input.at - start;
       const octet = input.octet();
       candidates = candidates.filter(({ text }) => text.charCodeAt(at) === octet);
-      if (candidates.length === 0)
+      if (candidates.length === 0) {
         refuseOctets("These octets look like XML text, not Fast Infoset: use parseXml");
+      }
       this.declared = candidates[0];
       if (this.declared.text.length === at + 1) return;
     }
@@ -155,8 +157,9 @@ export class HeaderReader {
       yield () => {
         first = this.input.octet();
         if ((first & ~flagMask) === item) readOne(first);
-        else if (first !== Item.Terminator)
+        else if (first !== Item.Terminator) {
           refuseOctets("A list of notations or entities holds something else");
+        }
       };
     } while (first !== Item.Terminator);
   }
@@ -167,16 +170,19 @@ export class HeaderReader {
     let flags = 0;
     yield () => {
       flags = (input.octet() << 8) | input.octet();
-      if (flags === 0 || flags >= 2 * EXTERNAL_VOCABULARY)
+      if (flags === 0 || flags >= 2 * EXTERNAL_VOCABULARY) {
         refuseOctets("An initial vocabulary has impossible flags");
-      if ((flags & EXTERNAL_VOCABULARY) !== 0)
+      }
+      if ((flags & EXTERNAL_VOCABULARY) !== 0) {
         input.tables.start(this.external(input.spelling(false).text));
+      }
     };
     for (const table of flags === EXTERNAL_VOCABULARY ? [] : ALL_TABLES) {
       if ((flags & flagOf(table)) === 0) continue;
       yield* this.counted(() => {
-        if (!this.readEntry(table))
+        if (!this.readEntry(table)) {
           refuseOctets(`The initial vocabulary overfills the table of ${table}`);
+        }
       });
     }
   }
@@ -206,8 +212,9 @@ export class HeaderReader {
       case "characterChunks":
       case "otherStrings": {
         const first = input.octet();
-        if (first >= ADD_TO_TABLE << Shift.Value)
+        if (first >= ADD_TO_TABLE << Shift.Value) {
           refuseOctets("A value in an initial vocabulary is not a plain literal");
+        }
         const hasRoom = !tables[table].isFull;
         // The version comes later, so controls are judged when the entry is used.
         input.xml11 = true;
@@ -229,8 +236,9 @@ export class HeaderReader {
     const { input } = this;
     const { prefixes, namespaceNames, localNames } = input.tables;
     const flags = input.octet();
-    if (flags > Has.Mask || flags === Has.First)
+    if (flags > Has.Mask || flags === Has.First) {
       refuseOctets("A name in an initial vocabulary has impossible flags");
+    }
     const prefix = (flags & Has.First) === 0 ? "" : prefixes.get(input.paddedNumber(INDEX_2)).text;
     const namespaceURI =
       (flags & Has.Second) === 0 ? "" : namespaceNames.get(input.paddedNumber(INDEX_2)).text;

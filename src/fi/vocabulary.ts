@@ -51,8 +51,9 @@ export class Vocabulary {
     const unknown = Object.keys(tables).find(
       (key) => !(ALL_TABLES as readonly string[]).includes(key),
     );
-    if (unknown !== undefined)
+    if (unknown !== undefined) {
       throw new TypeError(`A vocabulary has no table named ${quote(unknown)}`);
+    }
     const strings = STRING_TABLES.map((table) => [
       table,
       frozenTable(table, tables[table], (entry) => checkedString(table, entry)),
@@ -83,8 +84,9 @@ export class Vocabulary {
 }
 
 export function requireVocabulary(vocabulary: unknown): void {
-  if (!(vocabulary instanceof Vocabulary))
+  if (!(vocabulary instanceof Vocabulary)) {
     throw new TypeError("Expected a Vocabulary: see Vocabulary.fromJSON");
+  }
 }
 
 /** How many entries a table can list, besides its built-in ones. */
@@ -101,8 +103,9 @@ function frozenTable<T>(
 ): readonly T[] {
   const list: unknown = entries ?? [];
   if (!Array.isArray(list)) throw new TypeError(`${table} must be an array`);
-  if (list.length > capacityOf(table))
+  if (list.length > capacityOf(table)) {
     throw new RangeError(`${table} holds at most ${capacityOf(table)} entries`);
+  }
   return Object.freeze(Array.from(list as T[], check));
 }
 
@@ -116,8 +119,9 @@ function checkEntry(entry: string, what: string): void {
 function checkedString(table: TableName, entry: string): string {
   checkEntry(entry, `An entry of ${table}`);
   if (table === "alphabets") new Alphabet(entry);
-  if (table === "prefixes" || table === "localNames" || table === "otherNCNames")
+  if (table === "prefixes" || table === "localNames" || table === "otherNCNames") {
     checkNcName(entry, "name");
+  }
   return entry;
 }
 
@@ -133,8 +137,9 @@ function checkedName(entry: NameEntry): NameEntry {
   const [prefix, namespaceURI, localName] = entry;
   checkNcName(localName, "local name");
   if (prefix !== "") checkNcName(prefix, "prefix");
-  if (prefix !== "" || namespaceURI !== "")
+  if (prefix !== "" || namespaceURI !== "") {
     checkEntry(namespaceURI, "The namespace of a prefixed name");
+  }
   return Object.freeze([prefix, namespaceURI, localName] as const);
 }
 

@@ -86,12 +86,13 @@ export class BodyWriter {
     const index =
       this.elementIndexes[operand] || this.lookUp(elementNames, this.elementIndexes, operand);
     if (index !== ABSENT) output.number(INDEX_3, lead, index);
-    else
+    else {
       this.elementIndexes[operand] = output.literalName(
         lead | Item.LiteralElementName,
         elementNames,
         cursor.name.qname,
       );
+    }
     if (attributeCount === 0) return;
     for (let at = 0; at < attributeCount; at++) this.attribute(at);
     this.terminate();
@@ -105,8 +106,9 @@ export class BodyWriter {
     if (bindings.length === 0) return lead;
     const { prefixes, namespaceNames } = output.tables;
     output.bytes.push(lead | Item.NamespaceAttributes);
-    for (const { qname } of bindings)
+    for (const { qname } of bindings) {
       output.pair(Item.Namespace, prefixes, qname.prefix, namespaceNames, qname.namespaceURI);
+    }
     output.bytes.push(Item.Terminator);
     return 0;
   }
@@ -118,21 +120,23 @@ export class BodyWriter {
     const index =
       this.attributeIndexes[slot] || this.lookUp(attributeNames, this.attributeIndexes, slot);
     if (index !== ABSENT) output.number(INDEX_2, 0, index);
-    else
+    else {
       this.attributeIndexes[slot] = output.literalName(
         Item.LiteralAttributeName,
         attributeNames,
         cursor.attributeName(at).qname,
       );
+    }
     const ref = cursor.attributeRef(at);
     if (kindOf(ref) === Value.Repeat) {
       const known = this.valueIndexes[ref >> Ref.KindBits];
       if (known) output.number(INDEX_2, Octet.Indexed, known);
-      else
+      else {
         this.valueIndexes[ref >> Ref.KindBits] = output.value(
           attributeValues,
           cursor.fragment.value(ref),
         );
+      }
       return;
     }
     const typed = cursor.fragment.typed(ref);
@@ -197,8 +201,9 @@ export class BodyWriter {
   private doctype({ systemId = "", publicId = "", processingInstructions }: Doctype): void {
     const { otherURIs } = this.output.tables;
     this.output.pair(Item.Doctype, otherURIs, systemId, otherURIs, publicId);
-    if (writesWholeDoctype(this.options))
+    if (writesWholeDoctype(this.options)) {
       for (const { target, data } of processingInstructions) this.instruction(target, data);
+    }
     this.terminate();
   }
 }
@@ -210,7 +215,8 @@ function unknownIndexes(count: number): number[] {
 
 function isEmpty(typed: TypedValue): boolean {
   if (typed.value.length > 0) return false;
-  if (typed.type === "custom" && typed.text !== "")
+  if (typed.type === "custom" && typed.text !== "") {
     refuse("invalid-value", "Fast Infoset cannot hold a custom value with no octets");
+  }
   return true;
 }

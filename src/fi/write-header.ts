@@ -81,11 +81,12 @@ export function writeHeader(
   if (unparsedEntities.length > 0) {
     has(Component.UnparsedEntities);
     for (const { name, systemId = "", publicId = "", notation } of unparsedEntities) {
-      if (systemId === "")
+      if (systemId === "") {
         refuse(
           "invalid-doctype",
           "Fast Infoset cannot hold an unparsed entity with no system identifier",
         );
+      }
       bytes.push(Item.UnparsedEntity | flagsFor("", publicId));
       writeIdentifiers(output, name, systemId, publicId);
       output.ident(output.tables.otherNCNames, notation);
@@ -195,8 +196,9 @@ function algorithmsIn(range: Range): string[] {
       cursor.op === Op.Typed
         ? [cursor.operand]
         : Array.from({ length: count }, (_, index) => cursor.attributeRef(index));
-    for (const typed of refs.map((ref) => cursor.fragment.typed(ref)))
+    for (const typed of refs.map((ref) => cursor.fragment.typed(ref))) {
       if (typed?.type === "custom") uris.add(typed.uri);
+    }
   }
   return [...uris];
 }
@@ -228,9 +230,9 @@ function writeVocabulary(
       if (holdsValues) output.plainValue(entry);
       else output.string(entry);
     }
-    if (table === "alphabets")
+    if (table === "alphabets") {
       tables.alphabets.push(...initial.alphabets.map((characters) => new Alphabet(characters)));
-    else if (table === "algorithms") tables.algorithms.push(...initial.algorithms);
+    } else if (table === "algorithms") tables.algorithms.push(...initial.algorithms);
     else tables[table].list(initial[table]);
   }
 }

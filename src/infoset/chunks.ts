@@ -71,8 +71,9 @@ function tapOf<Chunk>(source: ChunkSource<Chunk>): Tap<Chunk> {
     };
   }
   const iterator = stream[Symbol.asyncIterator]?.() ?? stream[Symbol.iterator]?.();
-  if (iterator === undefined)
+  if (iterator === undefined) {
     throw new TypeError("A source must be an iterable of chunks, or a stream");
+  }
   return {
     next: async () => (await iterator.next()) as IteratorResult<Chunk, undefined>,
     close() {

@@ -81,12 +81,14 @@ export function checkedInfo({
     version === lastInfo.version &&
     encoding === lastInfo.encoding &&
     standalone === lastInfo.standalone
-  )
+  ) {
     return lastInfo;
+  }
   if (version !== undefined) {
     requireString(version, "The version");
-    if (!/^1\.\d+$/.test(version))
+    if (!/^1\.\d+$/.test(version)) {
       refuse("invalid-declaration", `${quote(version)} is not an XML version`);
+    }
   }
   if (encoding !== undefined) {
     requireString(encoding, "The encoding");

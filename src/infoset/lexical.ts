@@ -39,8 +39,9 @@ function toBase64(bytes: Uint8Array): string {
   const text = new Bytes(size);
   for (let at = 0; at < bytes.length; at += 3) {
     const group = (bytes[at] << 16) | (bytes[at + 1] << 8) | bytes[at + 2];
-    for (let shift = 18; shift >= 0; shift -= 6)
+    for (let shift = 18; shift >= 0; shift -= 6) {
       text.push(BASE64_DIGITS.charCodeAt((group >> shift) & 63));
+    }
   }
   text.array.fill("=".charCodeAt(0), Math.ceil((bytes.length * 4) / 3), size);
   return text.decode();

@@ -41,8 +41,9 @@ export class NamespaceStack {
     this.bindings.push(binding);
     this.state = ++lastState;
     if (this.index !== undefined && !this.index.isStale) this.index.push(prefix);
-    else
+    else {
       this.index = this.bindings.length > FEW_BINDINGS ? new PrefixIndex(this.bindings) : undefined;
+    }
   }
 
   declaresSince(prefix: string, first: number): boolean {

@@ -79,8 +79,9 @@ export function tee(...handlers: Handler[]): Handler {
     endPrefixMapping: (prefix) => send((to) => to.endPrefixMapping?.(prefix)),
     startElement: (name, attributes) => send((to) => to.startElement?.(name, attributes), true),
     endElement(name) {
-      for (const branch of branches)
+      for (const branch of branches) {
         if (branch.silentBelow === depth) branch.silentBelow = LISTENING;
+      }
       depth--;
       return send((to) => to.endElement?.(name));
     },

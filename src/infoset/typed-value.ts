@@ -100,8 +100,9 @@ export function typedValueFrom(
 export function copyTypedValue(typed: TypedValue): TypedValue {
   if (typed.type === "boolean") return { type: "boolean", value: [...typed.value] };
   const { type, value } = typedValueOf(typed.type, bytesOf(typed.value).slice());
-  if (typed.type === "custom")
+  if (typed.type === "custom") {
     return { type, uri: typed.uri, value, text: typed.text } as TypedValue;
+  }
   const isJava = "spelling" in typed && typed.spelling === "java";
   return (isJava ? { type, value, spelling: "java" } : { type, value }) as TypedValue;
 }

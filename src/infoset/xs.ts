@@ -126,8 +126,9 @@ function parseQName(qualifiedName: string, context: ValueContext): QName | undef
 function parseHex(text: string): Uint8Array | undefined {
   if (text.length % 2 !== 0 || /[^\da-fA-F]/.test(text)) return undefined;
   const bytes = new Uint8Array(text.length / 2);
-  for (let at = 0; at < bytes.length; at++)
+  for (let at = 0; at < bytes.length; at++) {
     bytes[at] = parseInt(text.slice(2 * at, 2 * at + 2), 16);
+  }
   return bytes;
 }
 
@@ -137,12 +138,14 @@ function parseBase64(text: string): Uint8Array | undefined {
   const digits = padded.replace(/==?$/, "");
   const isUrlSafe = !/[^\w-]/.test(digits);
   const isPadded = padded.length % 4 === 0;
-  if (isUrlSafe ? !isPadded && digits !== padded : !isPadded || /[^A-Za-z\d+/]/.test(digits))
+  if (isUrlSafe ? !isPadded && digits !== padded : !isPadded || /[^A-Za-z\d+/]/.test(digits)) {
     return undefined;
+  }
   const standard = isUrlSafe ? digits.replaceAll("-", "+").replaceAll("_", "/") : digits;
   const unusedBits = (digits.length * 6) % 8;
-  if (unusedBits === 6 || BASE64_DIGITS.indexOf(standard.slice(-1)) % (1 << unusedBits) !== 0)
+  if (unusedBits === 6 || BASE64_DIGITS.indexOf(standard.slice(-1)) % (1 << unusedBits) !== 0) {
     return undefined;
+  }
   const binary = atob(standard);
   const bytes = new Uint8Array(binary.length);
   for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);

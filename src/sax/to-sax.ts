@@ -48,6 +48,7 @@ export interface SaxListeners<Tag = SaxTag, Attribute = { name: string; value: s
 
 /** A handler that calls saxes listeners, for one replay at a time. It allocates as saxes does. */
 export function toSaxEvents(listeners: SaxListeners, options?: { readonly xmlns?: false }): Handler;
+/** The same, with the tags that saxes gives when it tracks namespaces. */
 export function toSaxEvents(
   listeners: SaxListeners<SaxTagNS, SaxAttributeNS>,
   options: { readonly xmlns: true },

@@ -68,8 +68,9 @@ function explain({ path, expected, actual }: Difference): string {
 /** Text is read as a forest if it is to be compared with one, or is not a document. */
 function asBuffer(xml: unknown, other: unknown): XmlBuffer {
   if (xml instanceof XmlBuffer) return xml;
-  if (typeof xml !== "string" && !isBytes(xml))
+  if (typeof xml !== "string" && !isBytes(xml)) {
     throw new TypeError("Expected an XmlBuffer, or XML text or bytes (and not a promise of one)");
+  }
   try {
     return parseXml(xml, { fragment: other instanceof XmlBuffer && other.kind === "forest" });
   } catch (error) {

@@ -32,8 +32,9 @@ export function build(nodes: readonly ModelNode[], { version }: XmlConstraints):
   const builder = new XmlBuilder({ version: version === "1.1" ? version : undefined });
   const write = (node: ModelNode): XmlBuilder => {
     if (node.type === "typedValue") return builder.typedValue(node.value);
-    if (node.type === "processingInstruction")
+    if (node.type === "processingInstruction") {
       return builder.processingInstruction(node.target, node.data);
+    }
     if (node.type !== "element") return builder[node.type](node.value);
     for (const [prefix, uri] of node.namespaces) builder.namespace(prefix, uri);
     builder.start(node.name, node.attributes);

@@ -23,8 +23,9 @@ export interface XmlConstraints {
 const LAST_CHARACTER = { ascii: 0x7e, latin1: 0xff, bmp: 0xfffd, unicode: 0x10ffff };
 
 export function lastCharacter({ characters = "unicode" }: XmlConstraints): number {
-  if (!Object.hasOwn(LAST_CHARACTER, characters))
+  if (!Object.hasOwn(LAST_CHARACTER, characters)) {
     throw new RangeError(`There is no repertoire named ${characters}`);
+  }
   return LAST_CHARACTER[characters];
 }
 

@@ -28,8 +28,9 @@ export function diff(
     const step = stepTo(walker, counts[counts.length - 1]);
     if (mismatch !== undefined) {
       const path = ["", ...steps, step].join("/");
-      if (mismatch.attribute === undefined)
+      if (mismatch.attribute === undefined) {
         return { path, expected: describe(left), actual: describe(right) };
+      }
       return {
         path: `${path}/@${mismatch.attribute}`,
         expected: mismatch.left,

@@ -96,8 +96,9 @@ function choices(constraints: XmlConstraints): {
     );
   };
   let element = fc.record({ ...parts, children: contentOf(undefined) });
-  for (let depth = 1; depth < maxDepth; depth++)
+  for (let depth = 1; depth < maxDepth; depth++) {
     element = fc.record({ ...parts, children: contentOf(element) });
+  }
   return { element: new Hoisting(element), content: contentOf(new Hoisting(element)) };
 }
 
@@ -200,8 +201,9 @@ function resolve(choice: ElementChoice, outer: ReadonlyMap<string, string>): Mod
     ]);
     // xml:id, xml:space and xml:base have rules of their own; xml:lang may hold anything.
     const allowed = name.prefix === "xml" ? nameFrom(["lang", 0], [["xml", XML_NAMESPACE]]) : name;
-    if (allowed.qualifiedName !== "xmlns")
+    if (allowed.qualifiedName !== "xmlns") {
       attributes.set(`${allowed.localName} ${allowed.namespaceURI}`, { name: allowed, value });
+    }
   }
   return {
     type: "element",

@@ -74,8 +74,9 @@ class Speller {
     if (isStart(op)) return this.startTag();
     if (isCharacters(op)) return this.characters(cursor.text);
     if (op === Op.Comment) return this.lineEnds(commentMarkup(cursor, xml11));
-    if (op === Op.Instruction)
+    if (op === Op.Instruction) {
       return this.lineEnds(instructionMarkup(cursor.name.qname.localName, cursor.data, xml11));
+    }
     if (!isEnd(op)) return op === Op.Reference ? `&${cursor.reference.name};` : "";
     this.depth--;
     return `</${cursor.name.qname.qualifiedName}${this.space("")}>`;
@@ -88,8 +89,9 @@ class Speller {
       declarationName(qname.prefix),
       qname.namespaceURI,
     ]);
-    for (let index = 0; index < cursor.attributeCount; index++)
+    for (let index = 0; index < cursor.attributeCount; index++) {
       pairs.push([cursor.attributeName(index).qname.qualifiedName, cursor.attributeValue(index)]);
+    }
     let tag = `<${cursor.name.qname.qualifiedName}`;
     while (pairs.length > 0) {
       const [[name, value]] = pairs.splice(this.choose(pairs.length), 1);

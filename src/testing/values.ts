@@ -117,6 +117,7 @@ export function xmlTypedValue(): fc.Arbitrary<TypedValue> {
 
 /** Ways to cut bytes or text into chunks: anywhere, into empty ones too. Byte chunks are views. */
 export function chunked(input: Uint8Array): fc.Arbitrary<Uint8Array[]>;
+/** The same for text, which may be cut inside a surrogate pair. */
 export function chunked(input: string): fc.Arbitrary<string[]>;
 export function chunked(input: Uint8Array | string): fc.Arbitrary<(Uint8Array | string)[]> {
   const { length } = input;

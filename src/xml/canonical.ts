@@ -49,8 +49,9 @@ class Canonicalizer {
 
   constructor(range: Range, options: CanonicalOptions) {
     const { inclusivePrefixes = [] } = options;
-    if (typeof inclusivePrefixes === "string")
+    if (typeof inclusivePrefixes === "string") {
       throw new TypeError("inclusivePrefixes must be an array");
+    }
     this.range = range;
     this.cursor = Cursor.over(range);
     this.options = options;
@@ -88,10 +89,12 @@ class Canonicalizer {
   private leaf(): string {
     const { cursor, xml11 } = this;
     if (isCharacters(cursor.op)) return this.escaping.text(cursor.text);
-    if (cursor.op === Op.Instruction)
+    if (cursor.op === Op.Instruction) {
       return instructionMarkup(cursor.name.qname.localName, cursor.data, xml11);
-    if (cursor.op === Op.Reference)
+    }
+    if (cursor.op === Op.Reference) {
       refuseUnexpanded(cursor, "Canonical XML has no entity references");
+    }
     return cursor.op === Op.Comment && this.options.comments === true
       ? commentMarkup(cursor, xml11)
       : "";
@@ -102,8 +105,9 @@ class Canonicalizer {
     const isTop = this.firstWritten.length === 0;
     const attributes = attributesOf(cursor);
     for (const inherited of isTop ? this.inheritedAttributes : []) {
-      if (!attributes.some(({ name }) => name.qualifiedName === inherited.name.qualifiedName))
+      if (!attributes.some(({ name }) => name.qualifiedName === inherited.name.qualifiedName)) {
         attributes.push(inherited);
+      }
     }
     attributes.sort(
       (a, b) =>
@@ -111,8 +115,9 @@ class Canonicalizer {
         byCodePoint(a.name.localName, b.name.localName),
     );
     let tag = `<${cursor.name.qname.qualifiedName}${bindingsMarkup(this.declarations(isTop, attributes), escaping)}`;
-    for (const { name, value } of attributes)
+    for (const { name, value } of attributes) {
       tag += ` ${name.qualifiedName}="${escaping.attribute(value)}"`;
+    }
     return `${tag}>`;
   }
 
@@ -136,8 +141,9 @@ class Canonicalizer {
     const first = written.bindings.length;
     this.firstWritten.push(first);
     for (const binding of wanted) {
-      if ((written.lookup(binding.qname.prefix) ?? "") !== binding.qname.namespaceURI)
+      if ((written.lookup(binding.qname.prefix) ?? "") !== binding.qname.namespaceURI) {
         written.declare(binding, first);
+      }
     }
     return written.bindings
       .slice(first)
@@ -162,8 +168,9 @@ function xmlAttributesAbove({ store, start }: Range): Attribute[] {
       continue;
     }
     for (const attribute of attributesOf(cursor)) {
-      if (attribute.name.namespaceURI === XML_NAMESPACE)
+      if (attribute.name.namespaceURI === XML_NAMESPACE) {
         found.set(attribute.name.localName, attribute);
+      }
     }
   }
   return [...found.values()];

@@ -62,12 +62,13 @@ export class Decoder {
 
   write(chunk: string | Uint8Array, isLast: boolean, window: Bytes): void {
     const isText = typeof chunk === "string";
-    if ((this.isText ??= isText) !== isText)
+    if ((this.isText ??= isText) !== isText) {
       throw new TypeError("Chunks must be all strings or all bytes");
+    }
     if (isText) this.writeText(chunk, isLast, window);
-    else if (this.transcode !== undefined)
+    else if (this.transcode !== undefined) {
       this.writeText(this.transcode(chunk, isLast), isLast, window);
-    else window.appendArray(chunk);
+    } else window.appendArray(chunk);
     if (!this.isSettled) this.settle(window, isLast);
   }
 

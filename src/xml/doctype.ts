@@ -153,8 +153,9 @@ class DoctypeReader {
   private openSection(text: DtdText): number {
     const keyword = this.expand(text.until("["))?.trim() ?? "IGNORE";
     if (keyword === "INCLUDE") return 1;
-    if (keyword !== "IGNORE")
+    if (keyword !== "IGNORE") {
       refuse("invalid-doctype", `Expected INCLUDE or IGNORE, but found ${quote(keyword)}`);
+    }
     skipIgnoredSection(text);
     return 0;
   }
@@ -304,11 +305,13 @@ class DoctypeReader {
       /([&%])([^&%; \t\n\r]*)(;?)/g,
       (match, sign: string, body: string, semicolon: string) => {
         const isWhole = semicolon !== "";
-        if (sign === "&" && isWhole && body.startsWith("#"))
+        if (sign === "&" && isWhole && body.startsWith("#")) {
           return referencedCharacter(body.slice(1), this.dtd.context.xml11);
+        }
         if (sign === "&") return isWhole && isNcName(body) ? match : refuseBareAmpersand();
-        if (!isWhole || !isNcName(body))
+        if (!isWhole || !isNcName(body)) {
           refuse("invalid-reference", 'A bare "%" is not allowed in an entity value: write &#37;');
+        }
         if (this.external === undefined) {
           refuse(
             "invalid-reference",

@@ -87,8 +87,9 @@ export function readAttributeType(text: DtdText): AttributeType {
   }
   const keyword = text.token();
   if (KEYWORD_TYPES.includes(keyword)) return keyword as AttributeType;
-  if (keyword !== "NOTATION")
+  if (keyword !== "NOTATION") {
     refuse("invalid-doctype", `${quote(keyword)} is not an attribute type`);
+  }
   text.expectSpace();
   readChoices(text, () => text.ncName("notation name"));
   return keyword;

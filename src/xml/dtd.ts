@@ -77,11 +77,12 @@ export class Dtd {
   parsedEntity(name: string): Entity | undefined {
     const entity = this.entities.get(name);
     if (entity === undefined) return this.allowsUndeclared ? undefined : refuseUndefined(name);
-    if (entity.isUnparsed)
+    if (entity.isUnparsed) {
       refuse(
         "invalid-reference",
         `The entity ${quote(name)} is unparsed, and cannot be referred to`,
       );
+    }
     if (entity.isIndirect && this.context.standalone && this.open.size === 0) {
       refuse(
         "undefined-entity",
@@ -109,8 +110,9 @@ export class Dtd {
   /** Runs `read` on an entity's text, guarding against loops and growth. */
   inside<T>(entity: Entity, read: () => T): T {
     const { open, context } = this;
-    if (open.has(entity))
+    if (open.has(entity)) {
       refuse("invalid-reference", `The entity ${quote(entity.name)} refers to itself`);
+    }
     if (open.size >= context.limits.maxEntityDepth) exceed(context.limits, "maxEntityDepth");
     context.grow((entity.cost ??= costOf(entity.text ?? "")));
     open.add(entity);
@@ -135,8 +137,9 @@ export class Dtd {
         return PREDEFINED_ENTITIES.get(body) ?? this.entityInAttribute(body);
       },
     );
-    if (value.length > this.context.limits.maxTextLength)
+    if (value.length > this.context.limits.maxTextLength) {
       exceed(this.context.limits, "maxTextLength");
+    }
     return value;
   }
 
@@ -152,8 +155,9 @@ export class Dtd {
     }
     const text = entity.text ?? "";
     return this.inside(entity, () => {
-      if (text.includes("<"))
+      if (text.includes("<")) {
         refuse("syntax", `The entity ${quote(name)} puts a "<" in an attribute value`);
+      }
       return this.attributeValue(text);
     });
   }
@@ -170,8 +174,13 @@ const IN_ENTITY = "In the external entity";
 
 /** A fault is placed at the reference in the document, so its message names the innermost file. */
 function blame({ systemId }: Entity, error: unknown): unknown {
-  if (systemId === undefined || !(error instanceof XmlError) || error.reason.startsWith(IN_ENTITY))
+  if (
+    systemId === undefined ||
+    !(error instanceof XmlError) ||
+    error.reason.startsWith(IN_ENTITY)
+  ) {
     return error;
+  }
   return new XmlError(error.code, `${IN_ENTITY} ${quote(systemId)}: ${error.reason}`, error);
 }
 
@@ -206,8 +215,9 @@ function externalText(content: string | Uint8Array, xml11: boolean): string {
         "An external entity's declaration needs an encoding, and cannot have standalone",
       );
     }
-    if (version === "1.1" && !xml11)
+    if (version === "1.1" && !xml11) {
       refuse("invalid-declaration", "An XML 1.0 document cannot use an XML 1.1 entity");
+    }
     decoder.checkDeclared(encoding);
     text = text.slice(declaration.length);
   }

@@ -40,10 +40,12 @@ export function isWide(encoding: string): boolean {
 }
 
 export function transcoderFor(encoding: string): Transcoder {
-  if (isWide(encoding))
+  if (isWide(encoding)) {
     return unitTranscoder(encoding.startsWith("utf-16") ? 2 : 4, encoding.endsWith("le"));
-  if (/^(us-ascii|iso-8859-(1|9|11)|tis-620|ibm866|windows-\d+)$/.test(encoding))
+  }
+  if (/^(us-ascii|iso-8859-(1|9|11)|tis-620|ibm866|windows-\d+)$/.test(encoding)) {
     return tableTranscoder(encoding);
+  }
   return platformTranscoder(encoding);
 }
 
@@ -58,9 +60,9 @@ function unitTranscoder(size: 2 | 4, littleEndian: boolean): Transcoder {
     for (; at + size <= bytes.length; at += size) {
       const code = size === 2 ? view.getUint16(at, littleEndian) : view.getUint32(at, littleEndian);
       if (size === 2 || code < 0xd800 || (code >= 0xe000 && code <= 0xffff)) units.push(code);
-      else if (code <= 0xffff || code > 0x10ffff)
+      else if (code <= 0xffff || code > 0x10ffff) {
         units.push(INVALID.charCodeAt(0), INVALID.charCodeAt(1));
-      else units.push(0xd7c0 + (code >> 10), 0xdc00 + (code & 0x3ff));
+      } else units.push(0xd7c0 + (code >> 10), 0xdc00 + (code & 0x3ff));
     }
     leftOver = bytes.slice(at);
     return fromUnits(units) + (isLast && leftOver.length > 0 ? INVALID : "");

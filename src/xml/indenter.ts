@@ -16,8 +16,9 @@ export class Indenter {
       typeof indent === "number"
         ? Number.isInteger(indent) && indent >= 0
         : /^[ \t]*$/.test(indent);
-    if (!isValid)
+    if (!isValid) {
       throw new RangeError("indent must be a number of spaces, or a string of spaces and tabs");
+    }
     this.unit = typeof indent === "number" ? " ".repeat(indent) : indent;
     this.verbatimFrom = isLayoutOnly(Cursor.over(range)) ? Infinity : 0;
     this.atStart = !hasDeclaration;
@@ -65,8 +66,9 @@ function isLayoutOnly(content: Cursor): boolean {
       if (!isWhitespace(text)) return false;
       if (!hasMarkup) startsWithSpace = true;
       // As in <p><b>two</b> <i>words</i></p>.
-      else if (!startsWithSpace && !text.includes("\n") && content.peek() !== undefined)
+      else if (!startsWithSpace && !text.includes("\n") && content.peek() !== undefined) {
         return false;
+      }
       continue;
     }
     if (isCharacters(content.op) || content.op === Op.Reference) return false;

@@ -276,8 +276,9 @@ export class Input {
       if (array[next] >= 0x80) this.characterAt(next);
     }
     const spelling = spellingOf(this.bytes, at, end);
-    if (!spelling.isQualifiedName)
+    if (!spelling.isQualifiedName) {
       this.fail("invalid-name", `${quote(spelling.text)} is not a valid name`, at, end);
+    }
     return spelling;
   }
 
@@ -324,8 +325,9 @@ export class Input {
   }
 
   private countTo(at: number): void {
-    if (this.recount !== undefined && this.base > 0)
+    if (this.recount !== undefined && this.base > 0) {
       this.lines = this.recount(this.base + this.counted);
+    }
     if (at <= this.counted) return;
     this.lines.advance(this.window, this.counted, at, this.xml11);
     this.counted = at;

@@ -31,7 +31,8 @@ export function instructionMarkup(target: string, data: string, xml11: boolean):
 
 export function bindingsMarkup(bindings: readonly Binding[], escaping: Escaping): string {
   let markup = "";
-  for (const { qname } of bindings)
+  for (const { qname } of bindings) {
     markup += ` ${declarationName(qname.prefix)}="${escaping.attribute(qname.namespaceURI)}"`;
+  }
   return markup;
 }

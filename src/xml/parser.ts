@@ -20,8 +20,9 @@ const LEAST_BEFORE_RETRY = 64;
 const scratches = new Spare(() => ({ window: new Bytes(), text: new Bytes() }));
 
 export function checkChunk(chunk: unknown): asserts chunk is string | Uint8Array {
-  if (typeof chunk !== "string" && !isBytes(chunk))
+  if (typeof chunk !== "string" && !isBytes(chunk)) {
     throw new TypeError("XML must be given as a string or a Uint8Array");
+  }
 }
 
 export function pieceOf(chunk: string | Uint8Array, start: number): string | Uint8Array {
@@ -155,8 +156,9 @@ export class Parser {
     } catch (error) {
       if (error !== INCOMPLETE) throw error;
       const length = input.window.length - input.tokenStart;
-      if (length >= LONGEST_STRING)
+      if (length >= LONGEST_STRING) {
         refuse("limit-exceeded", "A tag is longer than the longest JavaScript string");
+      }
       const { maxTextLength } = input.limits;
       const bound = length > maxTextLength ? LONGEST_STRING : maxTextLength;
       this.awaited = new TokenEnd();

@@ -62,8 +62,9 @@ export function scanDoctype(
 /** A DOCTYPE ends with ">" or with the input, so a scan that stops at each ">" ends with it. */
 function checkCharactersUpTo(input: Input, start: number, end: number): void {
   input.beginValue(start);
-  for (let at = start; at < end; at++)
+  for (let at = start; at < end; at++) {
     at = input.scan(at, Stop.Greater, Stop.Greater, Stop.Greater);
+  }
 }
 
 function placeInDoctype({ code, reason }: XmlError, input: Input, { text, at }: DtdText): XmlError {

@@ -63,16 +63,18 @@ export class Scanner {
     const { input, document, tags } = this;
     const end = input.window.length;
     if (tags.depth > 0) input.unexpected(end, quote(`</${tags.openName}>`));
-    if (!document.hasRoot && !document.mayStillDeclare && !this.isFragment)
+    if (!document.hasRoot && !document.mayStillDeclare && !this.isFragment) {
       input.unexpected(end, "a root element");
+    }
     this.text.flush();
   }
 
   /** §3.1 [43]. */
   private readContent(array: Uint8Array, at: number): number {
     const first = array[at];
-    if (first !== Char.Less)
+    if (first !== Char.Less) {
       return first === Char.Ampersand ? this.readReference(at) : this.text.read(at);
+    }
     const second = array[at + 1];
     if (second === Char.Slash) return this.tags.readEnd(at);
     if (second === Char.Bang) return this.readSection(at);
@@ -92,11 +94,12 @@ export class Scanner {
         array[at + 1] !== Char.Bang &&
         array[at + 1] !== Char.Question &&
         array[at + 1] !== Char.Slash;
-      if (isStartTag)
+      if (isStartTag) {
         refuse(
           "invalid-structure",
           "A document has one root element; to read several, pass fragment: true",
         );
+      }
     }
     return this.readContent(array, at);
   }
@@ -113,12 +116,13 @@ export class Scanner {
     const end = input.xml11 ? at + input.spaceLength(at) : input.skipSpace(at);
     if (end > at) return end;
     const found = quote(String.fromCodePoint(input.characterAt(at)));
-    if (this.document.hasRoot)
+    if (this.document.hasRoot) {
       input.fail(
         "invalid-structure",
         `Text is not allowed after the root element, but ${found} follows it`,
         at,
       );
+    }
     return input.fail("not-xml", `Expected "<" to start the XML, but found ${found}`, at);
   }
 
@@ -127,14 +131,17 @@ export class Scanner {
     if (input.lookingAt(at, "<!--")) return this.readComment(at + 4);
     const inContent = this.tags.depth > 0 || this.isFragment;
     if (input.lookingAt(at, "<![CDATA[")) {
-      if (!inContent)
+      if (!inContent) {
         refuse("invalid-structure", "A CDATA section is not allowed outside the root element");
+      }
       return this.readCData(at + 9);
     }
-    if (!input.lookingAt(at, "<!DOCTYPE"))
+    if (!input.lookingAt(at, "<!DOCTYPE")) {
       input.unexpected(at + 2, '"--", "[CDATA[" or "DOCTYPE" after "<!"');
-    if (this.options.refuseDoctype === true)
+    }
+    if (this.options.refuseDoctype === true) {
       refuse("doctype-refused", "The document has a DOCTYPE, and refuseDoctype is set");
+    }
     if (inContent || document.hasRoot || document.hasDoctype) {
       refuse("invalid-structure", "A DOCTYPE is allowed once, before a document's root element");
     }
@@ -182,8 +189,9 @@ export class Scanner {
     const target = input.name(at + 2, undefined);
     const afterTarget = at + 2 + target.byteLength;
     const start = input.skipSpace(afterTarget);
-    if (start === afterTarget && !input.lookingAt(start, "?>"))
+    if (start === afterTarget && !input.lookingAt(start, "?>")) {
       input.unexpected(start, 'whitespace or "?>"');
+    }
     const end = this.scanUntil(start, Stop.Question, "?>", "a processing instruction");
     if (target.text === "xml") return this.readDeclaration(at, end + 2);
     checkTarget(target.text);
@@ -227,8 +235,9 @@ export class Scanner {
       return end + 1;
     }
     const name = input.name(start, undefined);
-    if (name.prefix !== "")
+    if (name.prefix !== "") {
       refuse("invalid-name", `${quote(name.text)} is not a valid entity name`);
+    }
     const character = PREDEFINED_ENTITIES.get(name.text);
     if (character === undefined) this.includeEntity(name.text);
     else this.text.addCharacter(character);

@@ -84,11 +84,12 @@ export class Serializer {
     if (!isEmpty) this.depth++;
     if (attributeCount === 0 && !declares && !isEmpty) return markup.startTag;
     let tag = markup.open;
-    if (declares)
+    if (declares) {
       tag += bindingsMarkup(
         isTop ? standingAlone(this.inherited, cursor.bindings) : cursor.bindings,
         escaping,
       );
+    }
     for (let index = 0; index < attributeCount; index++) {
       if (index > 0) tag += '"';
       tag += markupOf(cursor.attributeName(index)).attribute;

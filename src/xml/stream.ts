@@ -48,8 +48,9 @@ export function splitXml(
   options: SplitOptions = {},
 ): AsyncIterableIterator<XmlBuffer> {
   const { depth = 1 } = options;
-  if (!Number.isInteger(depth) || depth < 0)
+  if (!Number.isInteger(depth) || depth < 0) {
     throw new RangeError("depth must be a whole number, 0 or more");
+  }
   return split(source, new Splitter(depth, options), options);
 }
 

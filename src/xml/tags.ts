@@ -134,8 +134,9 @@ export class TagReader {
     const { limits } = this.input;
     const index = this.attributeCount++;
     if (index >= limits.maxAttributes) exceed(limits, "maxAttributes");
-    if (index === raw.length)
+    if (index === raw.length) {
       raw.push({ spelling, at, start: 0, end: 0, traits: 0, text: undefined, flags: 0 });
+    }
     const attribute = raw[index];
     attribute.spelling = spelling;
     attribute.at = at;
@@ -152,8 +153,9 @@ export class TagReader {
     if (array[at] !== Char.Equals) input.unexpected(at, '"=" and a value');
     if (array[++at] !== Char.Quote) at = input.skipSpace(at);
     const delimiter = array[at];
-    if (delimiter !== Char.Quote && delimiter !== Char.Apostrophe)
+    if (delimiter !== Char.Quote && delimiter !== Char.Apostrophe) {
       input.unexpected(at, "a value in quotes");
+    }
     const closer = Math.imul(delimiter, Utf8.EachByte);
     input.beginValue(++at);
     let end = input.scan(at, closer, Stop.Less, Stop.Ampersand);
@@ -169,12 +171,13 @@ export class TagReader {
     input.traits |= Trait.References;
     const end = input.scan(at, closer, Stop.Less, Stop.Less);
     const byte = input.bytes.array[end];
-    if (byte === Char.Less)
+    if (byte === Char.Less) {
       input.fail(
         "syntax",
         '"<" is not allowed in an attribute value: write &lt;, or add the closing quote',
         end,
       );
+    }
     return byte === delimiter ? end : input.unexpected(end, "the closing quote");
   }
 
@@ -212,8 +215,9 @@ export class TagReader {
     this.text.flush();
     // The ancestors of the pieces of a split stream are not in the writer.
     if (writer.depth > 0) writer.endElement();
-    if (namespaces.bindings.length !== this.outerBindings[depth])
+    if (namespaces.bindings.length !== this.outerBindings[depth]) {
       namespaces.truncate(this.outerBindings[depth]);
+    }
     if (this.outerDropping !== undefined) this.text.dropsWhitespace = this.outerDropping[depth];
     this.previous = this.open[depth];
     this.previousWasEnd = true;
@@ -247,8 +251,9 @@ export class TagReader {
       const attribute = raw[index];
       if ((attribute.traits & Trait.NotAsWritten) !== 0) this.valueOf(attribute);
       const prefix = attribute.spelling.declares;
-      if (prefix !== undefined)
+      if (prefix !== undefined) {
         namespaces.declare(this.bindingOf(prefix, attribute), outerBindings);
+      }
     }
     let count = 0;
     for (let index = 0; index < attributeCount; index++) {
@@ -326,8 +331,9 @@ export class TagReader {
     for (let index = 0; index < this.attributeCount; index++) {
       if (raw[index].spelling.text !== "xml:space") continue;
       const value = this.valueOf(raw[index]);
-      if (value === "preserve" || value === "default")
+      if (value === "preserve" || value === "default") {
         this.text.dropsWhitespace = value === "default";
+      }
     }
   }
 

@@ -53,8 +53,9 @@ export class TextReader {
     input.beginValue(start);
     let end = input.scan(start, Stop.Less, Stop.Ampersand, Stop.CloseBracket);
     while (array[end] === Char.CloseBracket) {
-      if (input.lookingAt(end, "]]>"))
+      if (input.lookingAt(end, "]]>")) {
         input.fail("syntax", '"]]>" is not allowed in text: write ]]&gt;', end, end + 3);
+      }
       end = input.scan(end + 1, Stop.Less, Stop.Ampersand, Stop.CloseBracket);
     }
     if (isDirect && array[end] === Char.Less && (input.traits & Trait.LineEnds) === 0) {
@@ -126,8 +127,9 @@ export class TextReader {
     for (let at = start; at < end;) {
       const byte = array[at];
       let lineEnd = byte >= 0x80 ? input.lineEnd11(at) : 0;
-      if (byte === Char.Return)
+      if (byte === Char.Return) {
         lineEnd = array[at + 1] === Char.LineFeed ? 2 : input.lineEnd11(at + 1) === 2 ? 3 : 1;
+      }
       copy[to++] = lineEnd === 0 ? byte : Char.LineFeed;
       at += lineEnd || 1;
     }

@@ -41,9 +41,9 @@ export function doctypeMarkup(range: Range, own: Doctype | undefined): string {
     const isAsDeclared =
       cursor.reference.systemId === undefined || cursor.reference.systemId === declared?.systemId;
     if (declared?.systemId !== undefined && !declared.isUnparsed && isAsDeclared) continue;
-    if (cursor.reference.systemId !== undefined)
+    if (cursor.reference.systemId !== undefined) {
       subset = `<!ENTITY ${name}${identifiersMarkup(cursor.reference)}>${subset ?? ""}`;
-    else if (declared !== undefined || !dtd.allowsUndeclared) {
+    } else if (declared !== undefined || !dtd.allowsUndeclared) {
       refuseUnexpanded(cursor, "There is no DOCTYPE here that would let it be written");
     }
   }
@@ -64,18 +64,22 @@ function attributeOverrides(range: Range, { attributeLists }: Dtd): string {
     const given = new Map(
       cursor.bindings.map(({ qname }) => [declarationName(qname.prefix), qname.namespaceURI]),
     );
-    for (let index = 0; index < cursor.attributeCount; index++)
+    for (let index = 0; index < cursor.attributeCount; index++) {
       given.set(cursor.attributeName(index).qname.qualifiedName, cursor.attributeValue(index));
+    }
     const override = (name: string): unknown =>
       overrides.add(`<!ATTLIST ${element} ${name} CDATA #IMPLIED>`);
-    for (const [name, value] of given)
-      if (list.byName.get(name)?.isTokenized === true && collapseSpaces(value) !== value)
+    for (const [name, value] of given) {
+      if (list.byName.get(name)?.isTokenized === true && collapseSpaces(value) !== value) {
         override(name);
+      }
+    }
     // One override serves every element, so a default is looked for until it is first missed.
     const missed = list.defaulted.filter(({ spelling }) => !given.has(spelling.text));
     for (const { spelling } of missed) override(spelling.text);
-    if (missed.length > 0)
+    if (missed.length > 0) {
       list.defaulted = list.defaulted.filter(({ spelling }) => given.has(spelling.text));
+    }
   }
   return [...overrides].join("");
 }
@@ -89,8 +93,9 @@ function referencesIn(range: Range): Map<string, Cursor> {
     const { name, systemId } = cursor.reference;
     const first = references.get(name);
     if (first === undefined) references.set(name, Cursor.on(range.store, cursor.position));
-    else if (first.reference.systemId !== systemId)
+    else if (first.reference.systemId !== systemId) {
       refuseUnexpanded(cursor, "Another entity here has the same name");
+    }
   }
   return references;
 }

@@ -11,8 +11,9 @@ export class SummingHandler {
 
   startElement(name, attributes) {
     this.sum += name.localName.length;
-    for (let index = 0; index < attributes.length; index++)
+    for (let index = 0; index < attributes.length; index++) {
       this.sum += attributes.value(index).length;
+    }
   }
 
   endElement() {
@@ -105,8 +106,9 @@ export function txmlSum(nodes, isTop = true) {
     else if (node.tagName.startsWith("?")) sum += txmlSum(node.children, isTop);
     else {
       sum += localLength(node.tagName) + 1 + txmlSum(node.children, false);
-      for (const [name, value] of Object.entries(node.attributes))
+      for (const [name, value] of Object.entries(node.attributes)) {
         sum += isDeclaration(name) ? 0 : value.length;
+      }
     }
   }
   return sum;
@@ -116,8 +118,9 @@ export function domSum(element) {
   let sum = element.localName.length + 1;
   const { attributes } = element;
   for (let index = 0; index < attributes.length; index++) {
-    if (attributes[index].namespaceURI !== "http://www.w3.org/2000/xmlns/")
+    if (attributes[index].namespaceURI !== "http://www.w3.org/2000/xmlns/") {
       sum += attributes[index].value.length;
+    }
   }
   for (let child = element.firstChild; child !== null; child = child.nextSibling) {
     if (child.nodeType === 1) sum += domSum(child);

@@ -15,8 +15,9 @@ const JARS = [
 export function measureJava(documents) {
   const program = resolve(process.env.XSB_DATA ?? "../shared", "peers/JavaPeers.java");
   const paths = documents.map(({ path }) => path);
-  if (paths.includes(undefined) || ![program, ...JARS.slice(0, 3)].every(existsSync))
+  if (paths.includes(undefined) || ![program, ...JARS.slice(0, 3)].every(existsSync)) {
     return undefined;
+  }
   const { status, stdout } = spawnSync(
     "java",
     ["-cp", JARS.filter(existsSync).join(":"), program, ...paths],

@@ -132,8 +132,9 @@ const SECTIONS = {
 };
 
 if (flags.only !== undefined && !flags.only.includes(",")) {
-  if (!Object.hasOwn(SECTIONS, flags.only))
+  if (!Object.hasOwn(SECTIONS, flags.only)) {
     throw new Error(`The sections are: ${Object.keys(SECTIONS).join(", ")}`);
+  }
   await SECTIONS[flags.only]();
 } else {
   show(

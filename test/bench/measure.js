@@ -32,8 +32,9 @@ export function time(jobs) {
     });
     for (const { name, run } of batches) bench.add(name, run, { async: false });
     bench.runSync();
-    for (const { name, size, means } of batches)
+    for (const { name, size, means } of batches) {
       means.push(bench.getTask(name).result.latency.mean / size);
+    }
   }
   return Object.fromEntries(batches.map(({ name, means }) => [name, median(means)]));
 }

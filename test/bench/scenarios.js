@@ -54,8 +54,9 @@ export async function measureWorkers({ text }) {
     return performance.now() - start;
   };
   const gains = [];
-  for (let round = 0; round < 7; round++)
+  for (let round = 0; round < 7; round++) {
     gains.push((await run(workers.slice(1))) / (await run(workers)));
+  }
   await Promise.all(workers.map((worker) => worker.terminate()));
   if (sums.size !== 1) throw new Error("The workers' checksums differ");
   return median(gains);
@@ -73,8 +74,9 @@ export async function measureStanzas(count) {
   const samples = [];
   let seen = 0;
   for await (const stanza of splitXml(stream())) {
-    if ((seen += stanza.treeCount) % (count / 10) === 0)
+    if ((seen += stanza.treeCount) % (count / 10) === 0) {
       samples.push((memoryInUse() - before) / 1e6);
+    }
   }
   return { samples, seconds: (performance.now() - start) / 1000 };
 }

@@ -35,8 +35,9 @@ async function checkSums({ name, text, bytes }, chunks) {
     parseXml(toXml(buffer)),
   ];
   for (const sum of [...forms.map(replaySum), pullSum(buffer)]) {
-    if (sum - defaultsSum(buffer) !== expected)
+    if (sum - defaultsSum(buffer) !== expected) {
       throw new Error(`${name}: our checksum differs from that of saxes`);
+    }
   }
   const peers = {
     txml: txmlSum(parseTxml(text, TXML)),
@@ -58,8 +59,9 @@ async function chunkedShare(text, chunks) {
     return (performance.now() - start) / calls;
   };
   const shares = [];
-  for (let round = 0; round < settings.rounds; round++)
+  for (let round = 0; round < settings.rounds; round++) {
     shares.push((await once(() => parseXml(text))) / (await once(() => parseXmlStream(chunks))));
+  }
   return median(shares);
 }
 
@@ -104,8 +106,9 @@ export async function measureSpeeds(documents, only) {
   // Every contender meets every document before any is timed, as in a program that has been running.
   for (const document of documents) {
     for (const job of Object.values(chosen(document))) {
-      for (const start = performance.now(); performance.now() - start < settings.milliseconds;)
+      for (const start = performance.now(); performance.now() - start < settings.milliseconds;) {
         sink.kept = job();
+      }
     }
   }
   const results = [];

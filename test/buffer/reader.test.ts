@@ -55,10 +55,12 @@ it("refuses a property that the event lacks", () => {
     expect(() => reader[property]).toThrow(`There is no ${property} at startElement "a"`);
   }
   reader.next();
-  for (const property of ["name", "attributes", "namespaceDeclarations"])
+  for (const property of ["name", "attributes", "namespaceDeclarations"]) {
     expect(() => reader[property]).toThrow(/at text "t"/);
-  for (const method of ["skipElement", "elementText", "mark"])
+  }
+  for (const method of ["skipElement", "elementText", "mark"]) {
     expect(() => reader[method]()).toThrow(TypeError);
+  }
 });
 
 it("passes only whitespace, comments and instructions on the way to a tag", () => {
@@ -80,8 +82,9 @@ it("passes only whitespace, comments and instructions on the way to a tag", () =
 
 it("requires a type and a name, and says where they were missed", () => {
   const reader = at("a", parseXml(XML, { locations: true }));
-  for (const name of [[], ["a"], ["a", "u"], [undefined, "u"]])
+  for (const name of [[], ["a"], ["a", "u"], [undefined, "u"]]) {
     reader.require("startElement", ...name);
+  }
   expect(errorOf(() => reader.require("startElement", "a", "d"))).toMatchObject({
     code: "unexpected-event",
     line: 1,
@@ -164,4 +167,17 @@ it("merges text, CDATA and typed values on request", () => {
     mergeText: true,
   });
   expect([located.next(), located.location]).toEqual(["text", { line: 1, column: 4 }]);
+});
+
+it("gives events whose attributes can be compared, cloned and built from", () => {
+  const startOf = (xml) => [...parseXml(xml).events()][1];
+  const { name, attributes } = startOf('<a k="1"/>');
+  expect(startOf('<a k="2"/>')).not.toEqual(startOf('<a k="1"/>'));
+  expect(structuredClone(attributes)).toMatchObject([{ name: { localName: "k" }, value: "1" }]);
+  expect([
+    attributes.map(({ value }) => value),
+    attributes.get("k"),
+    attributes.snapshot().length,
+  ]).toEqual([["1"], "1", 1]);
+  expect(toXml(new XmlBuilder().start(name, attributes).end().finish())).toBe('<a k="1"/>');
 });

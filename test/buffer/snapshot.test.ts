@@ -12,8 +12,9 @@ const FIXTURES = new URL("../fixtures/snapshots/", import.meta.url);
 
 function everythingAbout(buffer) {
   const locations = [];
-  for (const reader = buffer.reader(); reader.next() !== "endDocument";)
+  for (const reader = buffer.reader(); reader.next() !== "endDocument";) {
     locations.push(reader.location);
+  }
   const { kind, systemId, inScopeNamespaces } = buffer;
   return [
     kind,
@@ -68,10 +69,11 @@ it("refuses every truncation and every flipped bit", () => {
   const snapshot = pack(SAMPLES.mark());
   for (let at = 0; at < snapshot.length; at++) {
     expect(codeOf(() => unpack(snapshot.subarray(0, at)))).toBe("invalid-snapshot");
-    for (let bit = 0; bit < 8; bit++)
+    for (let bit = 0; bit < 8; bit++) {
       expect(
         errorOf(() => unpack(snapshot.with(at, snapshot[at] ^ (1 << bit)))).offset,
       ).toBeDefined();
+    }
   }
   expect(errorOf(() => unpack(resealed(snapshot.with(4, 2))))).toMatchObject({
     code: "unsupported-version",
@@ -131,8 +133,9 @@ describe("a shared snapshot", () => {
     const forged = pack(parseXml("<a><!--xyz--></a>"), { shared: true });
     forged[Buffer.from(forged).indexOf("xyz") + 2] = 0x2d;
     const opened = unpack(resealed(forged));
-    for (const touch of [toXml, logOf])
+    for (const touch of [toXml, logOf]) {
       expect(codeOf(() => touch(opened))).toBe("invalid-snapshot");
+    }
   });
 
   it("is replayed by several workers at once", async () => {

@@ -141,8 +141,9 @@ describe.each([1, 1000])("with fragments of %i words", (words) => {
         original,
         applyPatches(result, inverse),
         applyPatches(result, structuredClone(inverse)),
-      ])
+      ]) {
         expect(toXml(buffer)).toBe(XML);
+      }
     });
   });
 });
@@ -235,8 +236,9 @@ it("refuses misuse", () => {
   loop.children.push(loop);
   expect(codeOf(() => edit(buffer, (d) => root(d).children.push(loop)))).toBe("invalid-structure");
   const [, patches] = editWithPatches(buffer, (d) => setText(findElement(d, "a"), "2"));
-  for (const xml of ["<r/>", "<r><h><a/></h></r>"])
+  for (const xml of ["<r/>", "<r><h><a/></h></r>"]) {
     expect(() => applyPatches(parseXml(xml), patches)).toThrow(RangeError);
+  }
 });
 
 it("shares the fragments that it does not change, however often it is repeated", () => {
@@ -253,10 +255,11 @@ it("shares the fragments that it does not change, however often it is repeated",
   expect(Buffer.from(pack(once)).includes("secret100")).toBe(false);
   expect(patches).toMatchObject([{ op: "splice", path: [0, 100] }]);
   let latest = original;
-  for (let count = 0; count < 200; count++)
+  for (let count = 0; count < 200; count++) {
     latest = edit(latest, (draft) =>
       setAttribute(root(draft).children[(count * 37) % 200], "n", `${count}`),
     );
+  }
   expect(latest.byteSize).toBeLessThan(1.1 * original.byteSize);
 });
 

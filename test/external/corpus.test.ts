@@ -20,8 +20,9 @@ describeWith("the corpus, by xmllint", [data("corpus"), program("xmllint")], () 
     const expected = xmllint("--c14n", bytes);
     // The root alone has no DTD, so there its attribute defaults must have come from us.
     expect(expected.includes(xmllint("--c14n", toXml(buffer.root)))).toBe(true);
-    for (const copy of [buffer, builder.finish(), unpack(pack(buffer))])
+    for (const copy of [buffer, builder.finish(), unpack(pack(buffer))]) {
       expect(xmllint("--c14n", toXml(copy)) === expected).toBe(true);
+    }
     expect(toCanonicalXml(buffer, { comments: true }) === expected).toBe(true);
     expect(
       toCanonicalXml(buffer, { comments: true, exclusive: true }) === xmllint("--exc-c14n", bytes),
@@ -39,8 +40,9 @@ describeWith("the corpus", [data("corpus")], () => {
       const theirs = eventsFromSaxes(text, xmlns);
       // The infoset does not tell <a></a> from <a/>.
       theirs.forEach(([name, tag], at) => {
-        if (name === "opentag" && theirs[at + 1][0] === "closetag")
+        if (name === "opentag" && theirs[at + 1][0] === "closetag") {
           tag.isSelfClosing = theirs[at + 1][1].isSelfClosing = true;
+        }
       });
       // Nor does it order declarations among attributes.
       const comparable = (log) => [
@@ -85,8 +87,9 @@ describeWith("the corpus", [data("corpus")], () => {
       Buffer.from(clean.replaceAll("\n", "\r\n")),
       Buffer.from(clean.replaceAll("\n", "\r")),
     ];
-    for (const variant of variants)
+    for (const variant of variants) {
       expect(diff(parseXml(clean), parseXml(variant))).toBeUndefined();
+    }
     expect(errorOf(() => parseXml(windows1252(clean))).message).toContain("windows-1252");
     expect(errorOf(() => parseXml(Buffer.from(`\ufeff${clean}`, "utf16le"))).message).toContain(
       "the bytes are UTF-16LE",

@@ -88,7 +88,7 @@ describeWith("the Fast Infoset vectors", [data("fast-infoset/vectors")], () => {
             itemsOf(expected, "cdata"),
           ]);
         }
-        if (policy)
+        if (policy) {
           expect(
             Buffer.from(
               toFastInfoset(expected, {
@@ -97,6 +97,7 @@ describeWith("the Fast Infoset vectors", [data("fast-infoset/vectors")], () => {
               }),
             ),
           ).toEqual(bytes);
+        }
       }
       const { version, standalone, encoding } = buffers[0].reader().info;
       const { notations = [], unparsedEntities = [] } =
@@ -200,12 +201,14 @@ describeWith(
         "xml",
         "finf",
       );
-      for (const [at, bytes] of written.entries())
+      for (const [at, bytes] of written.entries()) {
         expect(diff(buffers[at], parseFastInfoset(bytes))).toBeUndefined();
-      for (const [at, buffer] of real.entries())
+      }
+      for (const [at, buffer] of real.entries()) {
         expect(toFastInfoset(buffer, { dropDeclaration: true }).length).toBeLessThanOrEqual(
           written[at].length,
         );
+      }
     });
   },
 );

@@ -55,8 +55,9 @@ describe.runIf(process.env.XSB_REQUIRE_EXTERNAL)(
       })
         .trim()
         .split("\n");
-      for (const file of files.filter((path) => existsSync(join(ROOT, path))))
+      for (const file of files.filter((path) => existsSync(join(ROOT, path)))) {
         cpSync(join(ROOT, file), join(clone, file));
+      }
       run(
         "sh",
         [
@@ -72,15 +73,17 @@ describe.runIf(process.env.XSB_REQUIRE_EXTERNAL)(
     function install(name, ...packages) {
       const cwd = join(folder, name);
       mkdirSync(cwd);
-      for (const [file, code] of Object.entries({ ...PROGRAMS, "package.json": "{}" }))
+      for (const [file, code] of Object.entries({ ...PROGRAMS, "package.json": "{}" })) {
         writeFileSync(join(cwd, file), code);
+      }
       run("npm", ["install", "--no-audit", "--no-fund", ...packages], { cwd });
       return cwd;
     }
 
     function expectMainJob(cwd, node = process.execPath) {
-      for (const file of Object.keys(PROGRAMS))
+      for (const file of Object.keys(PROGRAMS)) {
         expect(run(node, [file], { cwd })).toBe('é <b xmlns="u" k="1">é</b>\n');
+      }
     }
 
     it.each([

@@ -23,10 +23,11 @@ export function program(name) {
 export function describeWith(title, needs: string[], body) {
   const missing = needs.filter((path) => !existsSync(path));
   if (missing.length === 0) describe(title, body);
-  else
+  else {
     (process.env.XSB_REQUIRE_EXTERNAL ? it : it.skip)(`${title}: needs ${missing.join(", ")}`, () =>
       expect(missing).toEqual([]),
     );
+  }
 }
 
 /** Runs a program, which must succeed, and returns what it printed. */

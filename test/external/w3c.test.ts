@@ -37,8 +37,9 @@ function suiteForm(buffer) {
     startPrefixMapping: (prefix, uri) =>
       pairs.push([prefix === "" ? "xmlns" : `xmlns:${prefix}`, uri]),
     startElement(name, attributes) {
-      for (let at = 0; at < attributes.length; at++)
+      for (let at = 0; at < attributes.length; at++) {
         pairs.push([attributes.name(at).qualifiedName, attributes.value(at)]);
+      }
       const sorted = pairs.splice(0).sort(([a], [b]) => (a < b ? -1 : 1));
       form += `<${name.qualifiedName}${sorted.map(([key, value]) => ` ${key}="${text(value)}"`).join("")}>`;
     },
@@ -60,7 +61,8 @@ describeWith("the W3C conformance suite", [data("w3c/xmlconf.json")], () => {
     }
     const again = parseXml(toXml(parse()));
     expect(again.equals(parse())).toBe(true);
-    if (canonical !== undefined)
+    if (canonical !== undefined) {
       expect([suiteForm(parse()), suiteForm(again)]).toEqual([canonical, canonical]);
+    }
   });
 });

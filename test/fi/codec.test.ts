@@ -289,10 +289,11 @@ it("applies the limits, to what an index stands for too", () => {
 it("counts booleans, joined chunks and alphabets at their decoded size", () => {
   const booleans = octets(`00 3C0061 8C16FF ${"00".repeat(258)} FF`);
   const joined = octets(`00 3C0061 9261 ${"61".repeat(100)} ${"A0".repeat(20)} FF`);
-  for (const bytes of [booleans, joined])
+  for (const bytes of [booleans, joined]) {
     expect(codeOf(() => parseFastInfoset(bytes, { limits: { maxExpansion: 1000 } }))).toBe(
       "limit-exceeded",
     );
+  }
   expect(
     codeOf(() =>
       parseFastInfoset(octets("00 3C0061 880201 12121212 FF"), { limits: { maxTextLength: 5 } }),

@@ -9,8 +9,9 @@ import { eventsFromReplay, eventsFromSaxes } from "./events.js";
 const XML = `<?xml version="1.0" standalone="yes"?><!DOCTYPE r PUBLIC "p" "s" [<!ELEMENT r ANY>]><?t d?><r xmlns="d" xmlns:p="u" k="1"><p:a p:k="&amp;">x😀<![CDATA[y]]><!--c--></p:a><b/></r>`;
 
 it.each([false, true])("gives listeners what saxes gives them, with xmlns %s", (xmlns) => {
-  for (const xml of [XML, '<a __proto__="1"/>'])
+  for (const xml of [XML, '<a __proto__="1"/>']) {
     expect(eventsFromReplay(parseXml(xml), xmlns)).toEqual(eventsFromSaxes(xml, xmlns));
+  }
 });
 
 it("lets a listener stop the replay, and has no event for an unexpanded entity", () => {

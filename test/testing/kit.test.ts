@@ -94,8 +94,9 @@ describe("generates", () => {
         .map((forest) => toXml(forest))
         .join(""),
     ).toBe("");
-    for (const constraints of [{ maxDepth: 0 }, { names: [] }, { characters: "x" }])
+    for (const constraints of [{ maxDepth: 0 }, { names: [] }, { characters: "x" }]) {
       expect(() => xmlDocument(constraints)).toThrow(RangeError);
+    }
     expect(() => xmlName({ names: ["1"] })).toThrow(XmlError);
   });
 
@@ -113,16 +114,18 @@ describe("generates", () => {
     const buffer = parseXml('<!DOCTYPE a SYSTEM "s"><a x="1 2" y="\'">text\n<b/>&e;</a>');
     const spellings = sample(xmlSpelling(buffer));
     for (const spelling of spellings) expect(spelling).toEqualXml(buffer);
-    for (const sort of [/x='/, /&#\d/, /&#x/, /CDATA/, /y\s*=.*x\s*=/s, /\r\n/, /\s=/, /<\/b/])
+    for (const sort of [/x='/, /&#\d/, /&#x/, /CDATA/, /y\s*=.*x\s*=/s, /\r\n/, /\s=/, /<\/b/]) {
       expect(spellings.some((spelling) => sort.test(spelling))).toBe(true);
+    }
   });
 
   it("chunks that make up the input, and cut it anywhere", () => {
     const splits = sample(chunked(utf8("é😀")));
     for (const chunks of splits) expect(Buffer.concat(chunks).toString()).toBe("é😀");
     expect(splits.map(({ length }) => length)).toEqual(expect.arrayContaining([1, 6]));
-    for (const text of ["", "abc"])
+    for (const text of ["", "abc"]) {
       for (const chunks of sample(chunked(text), 20)) expect(chunks.join("")).toBe(text);
+    }
   });
 });
 

@@ -15,8 +15,9 @@ it.each(cases)("$id", ({ xml, base64, mark, c14n, reject, line }) => {
   }
   const buffer =
     mark?.reduce((parent, index) => [...parent.children()][index], parse().root) ?? parse();
-  for (const form of [buffer, parseXml(toXml(buffer))])
+  for (const form of [buffer, parseXml(toXml(buffer))]) {
     expect(toCanonicalXml(form, { comments: true })).toBe(c14n);
+  }
 });
 
 it.each([

@@ -49,8 +49,9 @@ describe("parseXmlStream", () => {
   });
 
   it("refuses sources that are not all text or all bytes", async () => {
-    for (const source of [["<a>", utf8("</a>")], [1], 1])
+    for (const source of [["<a>", utf8("</a>")], [1], 1]) {
       await expect(parseXmlStream(source)).rejects.toThrow(TypeError);
+    }
   });
 
   it("passes on a source's error", async () => {
@@ -67,10 +68,11 @@ describe("parseXmlStream", () => {
       new PassThrough(),
       new ReadableStream({ cancel: () => void (cancelled = true) }),
     ];
-    for (const source of [node, web])
+    for (const source of [node, web]) {
       await expect(parseXmlStream(source, { signal: AbortSignal.timeout(5) })).rejects.toThrow(
         /timeout/,
       );
+    }
     expect([node.destroyed, cancelled, web.locked]).toEqual([true, true, false]);
   });
 });
@@ -144,14 +146,16 @@ describe("splitXml", () => {
   it("keeps nothing for each stanza, though each has new names", async () => {
     function* stanzas() {
       yield "<stream>";
-      for (let at = 0; at < 120_000; at++)
+      for (let at = 0; at < 120_000; at++) {
         yield `<p${at}:e${at} xmlns:p${at}="urn:${at}" k${at}=""/>`;
+      }
       yield "</stream>";
     }
     const samples = [];
     let count = 0;
-    for await (const stanza of splitXml(stanzas()))
+    for await (const stanza of splitXml(stanzas())) {
       if ((count += stanza.treeCount) % 30_000 === 0) samples.push(memoryInUse());
+    }
     expect(samples).toHaveLength(4);
     expect(samples[3] - samples[0]).toBeLessThan(15e6);
   });

@@ -67,8 +67,9 @@ describe("toXml", () => {
       '<!DOCTYPE a [<!ENTITY x SYSTEM "x.xml">]>\n<a>&x;&x;</a>',
     );
     expect([toXml(buffer.child("c")), toXml(buffer.child("c").content())]).toEqual(["<c/>", ""]);
-    for (const part of [buffer.child("b"), buffer.content()])
+    for (const part of [buffer.child("b"), buffer.content()]) {
       expect(codeOf(() => toXml(part))).toBe("unexpanded-entity");
+    }
   });
 
   it("writes no DOCTYPE or comment that would be read as something else", () => {

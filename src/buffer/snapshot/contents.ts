@@ -89,8 +89,9 @@ function checkSpans({ words, length, repeatCount }: Structure, { narrow, wide }:
     if (op === Op.Instruction) checkValue(words[at + 1]);
     else if (op >= Op.Text) checkValue(words[at] >> Head.OpBits);
     const attributeCount = isStart(op) ? words[at + Slot.AttributeCount] : 0;
-    for (let index = 0; index < attributeCount; index++)
+    for (let index = 0; index < attributeCount; index++) {
       checkValue(words[attributeAt(at, index) + 1]);
+    }
   }
   words.subarray(words.length - repeatCount).forEach(checkValue);
 }

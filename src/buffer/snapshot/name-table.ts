@@ -20,8 +20,9 @@ export function readNameTable(source: SnapshotSource, xml11: boolean): readonly 
   const length = source.number();
   const start = source.skip(length);
   const known = knownByLength.get(length);
-  if (known?.xml11 === xml11 && sameBytes(known.bytes.view, 0, source.view, start, length))
+  if (known?.xml11 === xml11 && sameBytes(known.bytes.view, 0, source.view, start, length)) {
     return known.names;
+  }
 
   source.at = start;
   const names = readNames(source, readUris(source, xml11), xml11);

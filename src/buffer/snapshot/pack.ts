@@ -137,8 +137,9 @@ class Packer {
 
   private typedValue(typed: TypedValue): void {
     this.number(ObjectTag.Typed + TYPED_TAGS.indexOf(typed.type));
-    if (typed.type === "float" || typed.type === "double")
+    if (typed.type === "float" || typed.type === "double") {
       this.number(Number(typed.spelling === "java"));
+    }
     if (typed.type === "custom") {
       this.string(typed.uri);
       this.optionalString(typed.text);
@@ -172,8 +173,9 @@ class Packer {
   }
 
   private raw(bytes: Uint8Array): void {
-    if (this.out.length + bytes.length > LARGEST_SNAPSHOT)
+    if (this.out.length + bytes.length > LARGEST_SNAPSHOT) {
       refuse("limit-exceeded", "A snapshot cannot be larger than 4 GiB");
+    }
     this.out.appendArray(bytes);
   }
 

@@ -93,8 +93,9 @@ export class SnapshotSource implements ByteSource {
     const start = this.skipString();
     checkUtf8(this, start, this.at, xml11);
     // Browsers refuse to decode shared memory.
-    if (this.isShared)
+    if (this.isShared) {
       return decodeUtf8(new Uint8Array(this.array.subarray(start, this.at)), 0, this.at - start);
+    }
     return decodeUtf8(this.array, start, this.at);
   }
 

@@ -43,8 +43,9 @@ export function unpack(bytes: Uint8Array): XmlBuffer {
 
 function checkEnvelope(bytes: Uint8Array, view: DataView): void {
   const { length } = bytes;
-  if (!startsWithAscii(bytes, Header.Magic, SNAPSHOT_MAGIC))
+  if (!startsWithAscii(bytes, Header.Magic, SNAPSHOT_MAGIC)) {
     fail("These bytes are not a snapshot", Header.Magic);
+  }
   if (length < Header.Size + CHECKSUM_BYTES) fail("The snapshot is cut short", length);
   const version = view.getUint32(Header.Version, true);
   if (version !== VERSION) {
@@ -59,8 +60,9 @@ function checkEnvelope(bytes: Uint8Array, view: DataView): void {
     );
   }
   const end = length - CHECKSUM_BYTES;
-  if (checksum(view, end) !== view.getInt32(end, true))
+  if (checksum(view, end) !== view.getInt32(end, true)) {
     fail("The snapshot is damaged: its checksum is wrong", end);
+  }
 }
 
 function fail(reason: string, offset: number): never {
@@ -135,8 +137,9 @@ function readList(source: SnapshotSource, names: readonly Name[]): Name[] {
 function readStructure(source: SnapshotSource, allNames: readonly Name[]): Structure {
   const names = readList(source, allNames);
   const wordBytes = source.number();
-  if (wordBytes !== 2 && wordBytes !== 4)
+  if (wordBytes !== 2 && wordBytes !== 4) {
     refuseSnapshot("Words are neither two nor four bytes wide");
+  }
   const length = source.number();
   const spanCount = source.number();
   const repeatCount = source.number();
@@ -154,8 +157,9 @@ function readShortWords(source: SnapshotSource, count: number): Uint16Array {
   if (source.isShared || !isSmall(count)) return readWords(source, Uint16Array, count);
   const words = allocateWords(count);
   const start = source.skip(2 * count);
-  for (let index = 0; index < count; index++)
+  for (let index = 0; index < count; index++) {
     words[index] = source.view.getUint16(start + 2 * index, true);
+  }
   return words;
 }
 
@@ -169,8 +173,9 @@ function readWords<T>(source: SnapshotSource, Words: WordsClass<T>, count: numbe
   const { array } = source;
   const start = source.skip(count * size);
   const offset = array.byteOffset + start;
-  if (source.isShared && IS_LITTLE_ENDIAN && offset % size === 0)
+  if (source.isShared && IS_LITTLE_ENDIAN && offset % size === 0) {
     return new Words(array.buffer, offset, count);
+  }
   const copy = new Uint8Array(array.subarray(start, source.at));
   return new Words(reorder(copy, size, true).buffer, 0, count);
 }

@@ -77,8 +77,9 @@ export class Verifier {
       } else {
         if (this.depth === 0) this.checkOutside(op);
         if (op === Op.Text) this.checkValue(head >> Head.OpBits, false);
-        else if (op !== Op.Indent || head >>> Head.OpBits >= 2 * Capacity.IndentWidth)
+        else if (op !== Op.Indent || head >>> Head.OpBits >= 2 * Capacity.IndentWidth) {
           at += this.checkLeaf(at, remarks);
+        }
         at++;
       }
     }
@@ -89,8 +90,9 @@ export class Verifier {
 
   finish(): void {
     if (this.depth > 0) refuseSnapshot("An element does not end");
-    if (this.kind !== "forest" && this.treeCount !== 1)
+    if (this.kind !== "forest" && this.treeCount !== 1) {
       refuseSnapshot("There is not exactly one root");
+    }
   }
 
   private checkLeftOpen(): void {
@@ -122,8 +124,9 @@ export class Verifier {
     const first = stack.bindings.length;
     const count = this.countAt(at, 1);
     if (count === 0) refuseSnapshot("A scope declares nothing");
-    for (let index = 1; index <= count; index++)
+    for (let index = 1; index <= count; index++) {
       stack.declare(asBinding(this.entry(structure.words[at + index])), first);
+    }
     return at + 1 + count;
   }
 
@@ -132,8 +135,9 @@ export class Verifier {
     const { stack, attributeNames } = this;
     for (let index = 0, at = start; index < count; index++, at += 2) {
       const word = words[at];
-      if ((word & Attribute.TypeMask) >= ATTRIBUTE_TYPES.length)
+      if ((word & Attribute.TypeMask) >= ATTRIBUTE_TYPES.length) {
         refuseSnapshot("An attribute is of no known type");
+      }
       stack.checkAttribute((attributeNames[index] = this.entry(word >> Attribute.FlagBits)));
       this.checkValue(words[at + 1], true);
     }
@@ -170,8 +174,9 @@ export class Verifier {
       opOf(words[at]) === opOf(head) + (Op.End - Op.Start) &&
       this.entry(words[at] >> Head.OpBits) === opening.names[head >> Head.OpBits] &&
       (count === 0 || this.countAt(at + 1, 1) === count);
-    for (let index = 0; matches && index < count; index++)
+    for (let index = 0; matches && index < count; index++) {
       matches = this.entry(words[at + 2 + index]) === bindings[first + index];
+    }
     if (!matches) refuseSnapshot("An end tag does not match its start tag");
     this.stack.truncate(first);
     return count === 0 ? at + 1 : at + 2 + count;
@@ -179,8 +184,9 @@ export class Verifier {
 
   private checkOutside(op: Op): void {
     const isProlog = op === Op.Comment || op === Op.Instruction || op === Op.Doctype;
-    if (this.kind === "element" || (this.kind === "document" && !isProlog))
+    if (this.kind === "element" || (this.kind === "document" && !isProlog)) {
       refuseSnapshot("There is content outside the root");
+    }
   }
 
   /** Returns how many words the record has after its first. */
@@ -195,8 +201,9 @@ export class Verifier {
       this.entry(operand);
       this.checkValue(words[at + 1], false);
     } else if (op === Op.Doctype && this.tagOf(operand) === ObjectTag.Doctype) {
-      if (this.kind !== "document" || this.treeCount > 0 || this.hasDoctype)
+      if (this.kind !== "document" || this.treeCount > 0 || this.hasDoctype) {
         refuseSnapshot("A DOCTYPE is out of place");
+      }
       this.hasDoctype = true;
     } else if (
       !(op === Op.Typed && this.tagOf(operand) >= ObjectTag.Typed) &&
@@ -208,14 +215,16 @@ export class Verifier {
   }
 
   private checkValue(ref: number, mayBeTyped: boolean): void {
-    if (ref >>> Ref.KindBits >= this.valueCounts[kindOf(ref)])
+    if (ref >>> Ref.KindBits >= this.valueCounts[kindOf(ref)]) {
       this.checkObjectValue(ref, mayBeTyped);
+    }
   }
 
   private checkObjectValue(ref: number, mayBeTyped: boolean): void {
     const tag = this.tagOf(ref);
-    if (tag !== ObjectTag.String && !(mayBeTyped && tag >= ObjectTag.Typed))
+    if (tag !== ObjectTag.String && !(mayBeTyped && tag >= ObjectTag.Typed)) {
       refuseSnapshot("A value is not text");
+    }
   }
 
   private tagOf(ref: number): number {
