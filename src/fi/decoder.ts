@@ -122,7 +122,6 @@ class DocumentStream {
   private header: HeaderReader | undefined = undefined;
   private body: BodyReader | undefined = undefined;
   private info: DocumentInfo = NO_DECLARATION;
-  private itemStart: number = 0;
 
   constructor(options: DecodeOptions, carriesVocabulary: boolean) {
     const { vocabularies = [], algorithms = [], dialect } = options;
@@ -160,10 +159,9 @@ class DocumentStream {
     try {
       return this.readDocument();
     } catch (error) {
-      if (isUnplaced(error)) this.fail(error.code, error.reason, input.base + this.itemStart);
+      if (isUnplaced(error)) this.fail(error.code, error.reason, input.base + input.itemStart);
       if (error !== INCOMPLETE) throw error;
-      input.at = this.itemStart;
-      input.tables.journal.rollBack();
+      input.rollBack();
       return undefined;
     }
   }
@@ -190,14 +188,8 @@ class DocumentStream {
   }
 
   private readDocument(): XmlBuffer {
-    const { input, options } = this;
-    const body = (this.body ??= this.readHeader());
-    const { journal } = input.tables;
-    while (!body.isComplete) {
-      this.itemStart = input.at;
-      journal.commit();
-      body.step();
-    }
+    const { options } = this;
+    (this.body ??= this.readHeader()).run();
     this.header = this.body = undefined;
     const origin = { info: this.info, systemId: options.systemId };
     return bufferOf(
@@ -214,8 +206,7 @@ class DocumentStream {
     }
     let info: DocumentInfo | undefined;
     while (info === undefined) {
-      this.itemStart = input.at;
-      input.tables.journal.commit();
+      input.commit();
       info = this.header.step();
     }
     this.info = info;

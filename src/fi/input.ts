@@ -48,6 +48,7 @@ export class Input {
   readonly limits: SettledLimits;
   readonly tables: DecoderTables;
   at: number = 0;
+  itemStart: number = 0;
   /** The offset in the stream of the window's first octet. */
   base: number = 0;
   /** After `INCOMPLETE`, the offset up to which octets must have arrived to get further. */
@@ -99,26 +100,37 @@ export class Input {
     this.expansion.add(bytes, this.base + this.at - this.documentStart);
   }
 
+  /** Keeps all that has been read. If the octets run out, reading resumes from here. */
+  commit(): void {
+    this.itemStart = this.at;
+    this.tables.journal.commit();
+  }
+
+  /** Commits, and reads the first octet of the next item. */
+  startItem(): number {
+    this.commit();
+    return this.octet();
+  }
+
+  rollBack(): void {
+    this.at = this.itemStart;
+    this.tables.journal.rollBack();
+  }
+
   peek(): number {
     if (this.at >= this.window.length) this.wait(1);
     return this.window.array[this.at];
   }
 
   octet(): number {
-    const octet = this.peek();
-    this.at++;
-    return octet;
+    if (this.at >= this.window.length) this.wait(1);
+    return this.window.array[this.at++];
   }
 
   /** The field that starts in the octet `first`, which has been read. */
   number(field: Field, first: number): number {
     const bits = first & field.mask;
-    if (bits < field.short) return bits + 1;
-    // The two-octet form takes the patterns that come next.
-    const number = (bits - field.short) << 8;
-    return number < field.middleCount
-      ? field.short + 1 + number + this.octet()
-      : this.wideNumber(field, bits);
+    return bits < field.short ? bits + 1 : this.wideNumber(field, bits);
   }
 
   /** A field that has an octet to itself, after a padding bit. */
@@ -222,7 +234,10 @@ export class Input {
     throw INCOMPLETE;
   }
 
-  private wideNumber({ widths }: Field, bits: number): number {
+  private wideNumber({ short, middleCount, widths }: Field, bits: number): number {
+    // The two-octet form takes the patterns that come next.
+    const upper = (bits - short) << 8;
+    if (upper < middleCount) return short + 1 + upper + this.octet();
     for (let choice = 1; choice < widths.length; choice++) {
       const { low, high, pattern, numberMask, moreOctets } = widths[choice];
       if ((bits & ~numberMask) !== pattern) continue;

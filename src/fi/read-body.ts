@@ -17,6 +17,7 @@ import {
 import { exceed } from "../infoset/limits.js";
 import { internBinding, internName, type Name } from "../infoset/names.js";
 import { checkBinding, NamespaceStack } from "../infoset/namespaces.js";
+import type { Text } from "./decoder-tables.js";
 import { Has, Item, Octet, Shift } from "./format.js";
 import { type Input, refuseOctets } from "./input.js";
 import { INDEX_2, INDEX_3, INDEX_4 } from "./numbers.js";
@@ -71,27 +72,28 @@ export class BodyReader {
     this.options = options;
   }
 
-  get isComplete(): boolean {
-    return this.within === Within.Nothing;
+  /** Reads items up to the document's terminator. The commonest come first, in small methods. */
+  run(): void {
+    const { input } = this;
+    while (this.within !== Within.Nothing) {
+      const first = input.startItem();
+      if (first >= Item.Terminator) this.readTerminators(first);
+      else if (this.within === Within.Attributes) this.readAttribute(first);
+      else if (this.within !== Within.Children || first >= Item.AfterChunks) this.readRare(first);
+      else if (first < Item.Chunk) this.readElement(first);
+      else if (first < Item.IndexedChunk) this.readLiteralChunk(first);
+      else this.readIndexedChunk(first);
+    }
   }
 
-  step(): void {
-    const first = this.input.octet();
-    if (first >= Item.Terminator) this.readTerminators(first);
-    else if (this.within === Within.Children) this.readChild(first);
-    else if (this.within === Within.Attributes) this.readAttribute(first);
-    else if (this.within === Within.Namespaces) this.readNamespace(first);
-    else if (first === Item.Instruction) this.doctypeInstructions.push(this.readInstruction());
-    else refuseItem(first);
-  }
-
-  /** C.2.11 and C.3.7. */
-  private readChild(first: number): void {
+  /** C.2.11, C.3.7 and C.9. */
+  private readRare(first: number): void {
     const { input, writer } = this;
-    if (first < Item.Chunk) {
-      this.readElement(first);
-    } else if (first < Item.AfterChunks) {
-      this.readChunk(first);
+    if (this.within === Within.Namespaces) {
+      this.readNamespace(first);
+    } else if (this.within === Within.Doctype) {
+      if (first !== Item.Instruction) refuseItem(first);
+      this.doctypeInstructions.push(this.readInstruction());
     } else if (first === Item.Comment) {
       const value = input.string(input.tables.otherStrings);
       input.count(value.length);
@@ -102,7 +104,7 @@ export class BodyReader {
       this.writeAside(() => writer.instruction(internName("", "", target), data));
     } else if ((first & ~Has.Mask) === Item.Reference) {
       const reference = checkedReference(readExternalName(input, first), input.xml11);
-      this.requireContent();
+      if (writer.depth === 0) this.requireFragment();
       writer.object(Op.Reference, reference);
     } else if ((first & ~Has.Mask) === Item.Doctype) {
       this.readDoctype(first);
@@ -179,16 +181,19 @@ export class BodyReader {
     input.count(value.size);
     stack.checkAttribute(name);
     this.attributeNames[this.attributeCount++] = name;
-    const { values } = writer;
-    if (value.typed !== undefined) writer.attribute(name, values.addObject(value.typed), 0);
-    else if (isIndexed) writer.attribute(name, values.addRecurring(value), 0);
-    else {
-      writer.attribute(
-        name,
-        values.addUtf8(value.source, value.start, value.end, value.isAscii),
-        0,
-      );
-    }
+    const isRecurring = isIndexed && value.typed === undefined;
+    writer.attribute(
+      name,
+      isRecurring ? writer.values.addRecurring(value) : this.addValue(value),
+      0,
+    );
+  }
+
+  private addValue({ typed, source, start, end, isAscii }: Text): number {
+    const { values } = this.writer;
+    return typed === undefined
+      ? values.addUtf8(source, start, end, isAscii)
+      : values.addObject(typed);
   }
 
   private endStartTag(): void {
@@ -197,38 +202,54 @@ export class BodyReader {
     this.within = Within.Children;
   }
 
-  /** C.7. Adjacent chunks are one text. A terminator at least must follow, so looking ahead is safe. */
-  private readChunk(first: number): void {
+  /** C.7. */
+  private readLiteralChunk(first: number): void {
+    const { input } = this;
+    const text = input.readLiteral(input.tables.characterChunks, first, Shift.Chunk);
+    if (this.isWholeText(text))
+      this.writer.utf8Text(text.source, text.start, text.end, text.isAscii);
+    else this.addOtherChunk(text, true);
+  }
+
+  private readIndexedChunk(first: number): void {
+    const { input, writer } = this;
+    const text = input.entry(input.tables.characterChunks, input.number(INDEX_4, first));
+    if (!this.isWholeText(text)) this.addOtherChunk(text, false);
+    else if (text.indent === NO_INDENT) writer.recurringText(text);
+    else writer.indent(text.indent);
+  }
+
+  /** Counts a chunk, and says whether it is plain text with no other chunk beside it. */
+  private isWholeText(text: Text): boolean {
+    const isContinued = this.isChunkNext();
+    if (this.writer.depth === 0) this.requireFragment();
+    this.input.count(text.size);
+    return !isContinued && this.held.length === 0 && text.typed === undefined && !text.isCData;
+  }
+
+  /** A terminator at least must follow a chunk, so looking ahead never waits for the next document. */
+  private isChunkNext(): boolean {
+    const next = this.input.peek();
+    return next >= Item.Chunk && next < Item.AfterChunks;
+  }
+
+  /** Adjacent chunks of plain text are one text. */
+  private addOtherChunk(
+    { typed, isCData, source, start, end, size, isAscii }: Text,
+    isLiteral: boolean,
+  ): void {
     const { input, writer, held } = this;
-    const { characterChunks } = input.tables;
-    const isLiteral = first < Item.IndexedChunk;
-    const text = isLiteral
-      ? input.readLiteral(characterChunks, first, Shift.Chunk)
-      : input.entry(characterChunks, input.number(INDEX_4, first));
-    const next = input.peek();
-    const isContinued = next >= Item.Chunk && next < Item.AfterChunks;
-    const { typed, source, start, end, isAscii } = text;
-    this.requireContent();
-    input.count(end - start);
-    if (typed !== undefined || text.isCData) {
+    if (typed !== undefined || isCData) {
       this.releaseText();
       if (typed === undefined) writer.utf8(Op.CData, source, start, end, isAscii);
       else writer.object(Op.Typed, typed);
-    } else if (isContinued || held.length > 0) {
-      if (held.length + end - start > input.limits.maxTextLength) {
-        exceed(input.limits, "maxTextLength");
-      }
-      // Joined text is new text, so here a short entry is growth as well.
-      if (!isLiteral) input.grow(end - start);
-      held.append(source, start, end);
-      if (!isContinued) this.releaseText();
-    } else if (isLiteral) {
-      writer.utf8Text(source, start, end, isAscii);
-    } else if (text.indent === NO_INDENT) {
-      writer.recurringText(text);
-    } else {
-      writer.indent(text.indent);
+      return;
     }
+    if (held.length + size > input.limits.maxTextLength) exceed(input.limits, "maxTextLength");
+    // Joined text is new text, so here a short entry is growth as well.
+    if (!isLiteral) input.grow(size);
+    held.append(source, start, end);
+    if (!this.isChunkNext()) this.releaseText();
   }
 
   private releaseText(): void {
@@ -302,8 +323,8 @@ export class BodyReader {
     this.afterDoctype = undefined;
   }
 
-  private requireContent(): void {
-    if (this.writer.depth === 0 && this.options.fragment !== true) {
+  private requireFragment(): void {
+    if (this.options.fragment !== true) {
       refuse(
         "invalid-structure",
         "Text is not allowed outside the root element; to read a forest, pass fragment: true",
@@ -312,41 +333,36 @@ export class BodyReader {
   }
 
   private readTerminators(octet: number): void {
-    const { input } = this;
-    if (
-      octet !== Item.Terminator &&
-      (octet !== Item.TwoTerminators || this.within === Within.Namespaces)
-    ) {
-      refuseItem(octet);
+    if (octet !== Item.Terminator && octet !== Item.TwoTerminators) refuseItem(octet);
+    for (let count = octet === Item.Terminator ? 1 : 2; count > 0; count--) {
+      if (this.within === Within.Attributes) this.endStartTag();
+      else if (this.within === Within.Children && this.writer.depth > 0) this.endElement();
+      else this.endOther(octet);
     }
-    if (this.within === Within.Namespaces) {
-      const bits = input.octet();
-      if (bits >= Item.HasAttributes) refuseItem(bits);
-      this.readElementName(bits);
-      return;
-    }
-    this.terminate();
-    if (octet === Item.TwoTerminators) this.terminate();
   }
 
-  private terminate(): void {
-    const { writer, within } = this;
-    if (within === Within.Children && writer.depth > 0) {
-      writer.endElement();
-      const outer = this.outerBindings[writer.depth];
-      if (this.stack.bindings.length !== outer) this.stack.truncate(outer);
-    } else if (within === Within.Attributes) {
-      this.endStartTag();
+  private endElement(): void {
+    const { writer, stack } = this;
+    writer.endElement();
+    const outer = this.outerBindings[writer.depth];
+    if (stack.bindings.length !== outer) stack.truncate(outer);
+  }
+
+  private endOther(octet: number): void {
+    const { within, hasRoot } = this;
+    if (within === Within.Nothing) refuseOctets("There is one terminator too many");
+    if (within === Within.Namespaces) {
+      if (octet !== Item.Terminator) refuseItem(octet);
+      const bits = this.input.octet();
+      if (bits >= Item.HasAttributes) refuseItem(bits);
+      this.readElementName(bits);
     } else if (within === Within.Doctype) {
       this.within = Within.Children;
-    } else if (within === Within.Children) {
-      if (!this.hasRoot && this.options.fragment !== true) {
-        refuse("invalid-structure", "The document has no root element");
-      }
-      if (!this.hasRoot) this.writeDoctype(undefined);
-      this.within = Within.Nothing;
     } else {
-      refuseOctets("There is one terminator too many");
+      if (!hasRoot && this.options.fragment !== true)
+        refuse("invalid-structure", "The document has no root element");
+      if (!hasRoot) this.writeDoctype(undefined);
+      this.within = Within.Nothing;
     }
   }
 }

@@ -1,3 +1,5 @@
+import { refuse } from "./errors.js";
+
 /** Loops may read or write a whole 32-bit word at the last byte, so this much always follows it. */
 const SLACK = 8;
 /** Below these lengths a loop beats the call into native code. */
@@ -5,6 +7,7 @@ const SHORT_COPY = 96;
 const SHORT_STRING = 48;
 
 const encoder = new TextEncoder();
+const strictDecoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 /** Bytes with a view for reading four at a time. At least four more follow any that count. */
@@ -132,6 +135,15 @@ export class Bytes implements ByteSource {
 /** The text of bytes that are known to be UTF-8, as a flat string that shares nothing. */
 export function decodeUtf8(array: Uint8Array, start: number, end: number): string {
   return start === end ? "" : decoder.decode(array.subarray(start, end));
+}
+
+/** The same for bytes that may not be. */
+export function decodeStrictly(bytes: Uint8Array, what: string): string {
+  try {
+    return strictDecoder.decode(bytes);
+  } catch {
+    return refuse("invalid-encoding", `${what} is not valid UTF-8`);
+  }
 }
 
 /** A mask for the first `count` (0 to 3) bytes of a little-endian word. */

@@ -78,16 +78,19 @@ export function refuseCharacter(code: number): never {
   refuse("invalid-character", `${describeCharacter(code)}${lone} is not allowed here in XML`);
 }
 
-// With the u flag, the surrogate range matches only halves that stand alone.
-const ILLEGAL_10 = /[\0-\x08\v\f\x0e-\x1f\ud800-\udfff\ufffe\uffff]/u;
-const ILLEGAL_11 = /[\0\ud800-\udfff\ufffe\uffff]/u;
+const ILLEGAL_10 = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/;
+const ILLEGAL_11 = /[\0\ufffe\uffff]/;
+/** With the u flag, the range matches only halves that stand alone. It is slow: ask `isWellFormed` first. */
+export const LONE_SURROGATE: RegExp = /[\ud800-\udfff]/u;
 
 /** Characters that a document can hold, but only as references. */
 export const UNWRITABLE_10: RegExp = /\r/;
 export const UNWRITABLE_11: RegExp = /[\x01-\x08\v-\x1f\x7f-\x9f\u2028]/;
 
 export function checkCharacters(text: string, xml11: boolean): void {
-  const found = (xml11 ? ILLEGAL_11 : ILLEGAL_10).exec(text);
+  const found = (text.isWellFormed() ? (xml11 ? ILLEGAL_11 : ILLEGAL_10) : LONE_SURROGATE).exec(
+    text,
+  );
   if (found !== null) refuseCharacter(found[0].charCodeAt(0));
 }
 

@@ -1,6 +1,5 @@
-import { type ByteSource, firstBytes } from "./bytes.js";
+import { type ByteSource, decodeStrictly, firstBytes } from "./bytes.js";
 import { isQualifiedName } from "./characters.js";
-import { refuse } from "./errors.js";
 import { declaredPrefix, internName, internString, type Name, splitName } from "./names.js";
 
 /** A name or URI as UTF-8, decoded and examined once however often it is read. */
@@ -27,7 +26,7 @@ export class Spelling {
   private readonly words: Int32Array;
 
   constructor({ array, view }: ByteSource, start: number, end: number) {
-    this.text = internString(decode(new Uint8Array(array.subarray(start, end))));
+    this.text = internString(decodeStrictly(new Uint8Array(array.subarray(start, end)), "A name"));
     this.byteLength = end - start;
     this.isQualifiedName = isQualifiedName(this.text);
     this.isPlainText = !/[^ -~]/.test(this.text);
@@ -67,16 +66,6 @@ export class Spelling {
     }
     this.resolvedIn = 0;
     return (this.name = internName(prefix, namespaceURI, localName));
-  }
-}
-
-const strictDecoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
-
-function decode(bytes: Uint8Array): string {
-  try {
-    return strictDecoder.decode(bytes);
-  } catch {
-    return refuse("invalid-encoding", "A name is not valid UTF-8");
   }
 }
 

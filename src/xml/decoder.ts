@@ -1,5 +1,5 @@
 import { Bytes, startsWithAscii } from "../infoset/bytes.js";
-import { Char, describeCharacter } from "../infoset/characters.js";
+import { Char, describeCharacter, LONE_SURROGATE } from "../infoset/characters.js";
 import { quote, refuse, type XmlErrorCode } from "../infoset/errors.js";
 import { FAST_INFOSET_MAGIC, SNAPSHOT_MAGIC } from "../infoset/signatures.js";
 import { spellingOf } from "../infoset/spellings.js";
@@ -31,7 +31,6 @@ const SIGNATURE_BYTES = 4;
 const DECLARATION = "<?xml";
 /** A declaration is looked for no further, so that an endless one meets the scanner's limits. */
 const LONGEST_DECLARATION = 1 << 16;
-const LONE_SURROGATE = /[\ud800-\udfff]/u;
 
 /** Turns chunks of text, or of bytes in any encoding, into UTF-8 at the end of a window. */
 export class Decoder {

@@ -1,8 +1,9 @@
-import { type ByteSource, decodeUtf8 } from "../../infoset/bytes.js";
+import { type ByteSource, decodeStrictly } from "../../infoset/bytes.js";
+import { checkCharacters } from "../../infoset/characters.js";
 import { isUnplaced, refuse, XmlError } from "../../infoset/errors.js";
 import { LONGEST_STRING } from "../../infoset/limits.js";
 import { type Spelling, spellingOf } from "../../infoset/spellings.js";
-import { checkUtf8 } from "../../infoset/utf8.js";
+import { skipPlain } from "../../infoset/utf8.js";
 import { ALIGNMENT, CHECKSUM_BYTES } from "./format.js";
 
 export function refuseSnapshot(reason: string): never {
@@ -91,12 +92,13 @@ export class SnapshotSource implements ByteSource {
   /** Text whose characters are checked. */
   string(xml11: boolean): string {
     const start = this.skipString();
-    checkUtf8(this, start, this.at, xml11);
+    const { at: end } = this;
+    if (start === end) return "";
+    const view = this.array.subarray(start, end);
     // Browsers refuse to decode shared memory.
-    if (this.isShared) {
-      return decodeUtf8(new Uint8Array(this.array.subarray(start, this.at)), 0, this.at - start);
-    }
-    return decodeUtf8(this.array, start, this.at);
+    const text = decodeStrictly(this.isShared ? new Uint8Array(view) : view, "A string");
+    if (skipPlain(this, start, end) < end) checkCharacters(text, xml11);
+    return text;
   }
 
   skipString(): number {
