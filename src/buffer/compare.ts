@@ -17,8 +17,7 @@ export interface CompareOptions {
   readonly ignoreWhitespace?: boolean | undefined;
 }
 
-export type ItemKind =
-  "element" | "end" | "text" | "comment" | "instruction" | "reference" | "nothing";
+type ItemKind = "element" | "end" | "text" | "comment" | "instruction" | "reference" | "nothing";
 
 /** Steps through the infoset: the characters between two other items are one item. */
 export class ItemWalker {

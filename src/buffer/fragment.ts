@@ -36,7 +36,7 @@ export interface Contents {
 }
 
 /** Contents that are still bytes in a shared snapshot. */
-export type DeferredContents = () => Contents;
+type DeferredContents = () => Contents;
 
 export const NOTHING: readonly never[] = [];
 

@@ -21,7 +21,7 @@ export const READ_FLAGS = {
   select: { type: "string" },
 } as const;
 
-export interface ReadFlags {
+interface ReadFlags {
   readonly vocabulary?: string[] | undefined;
   readonly dialect?: string | undefined;
   readonly encoding?: string | undefined;

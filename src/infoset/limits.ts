@@ -8,7 +8,7 @@ export interface Limits {
   readonly maxAttributes?: number;
   /** One name. Default 50,000. */
   readonly maxNameLength?: number;
-  /** One text, attribute value, comment, instruction or DOCTYPE. Default 100,000,000. */
+  /** One text, attribute value, comment, instruction or DOCTYPE. Default 75,000,000. */
   readonly maxTextLength?: number;
   /** One document, or one piece of a split stream. Default 2^32. */
   readonly maxSize?: number;
@@ -24,7 +24,7 @@ export const DEFAULT_LIMITS: SettledLimits = Object.freeze({
   maxDepth: 100_000,
   maxAttributes: 100_000,
   maxNameLength: 50_000,
-  maxTextLength: 100_000_000,
+  maxTextLength: 75_000_000,
   maxSize: 2 ** 32,
   maxExpansion: 10_000_000,
   maxEntityDepth: 100,

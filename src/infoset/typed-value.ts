@@ -25,7 +25,7 @@ export type TypedValue =
   | CustomValue;
 
 /** The types whose value is a typed array. */
-export type ArrayType = Exclude<TypedValue["type"], "boolean">;
+type ArrayType = Exclude<TypedValue["type"], "boolean">;
 
 interface ArrayClass {
   new (buffer: ArrayBuffer): ArrayBufferView;

@@ -6,7 +6,7 @@ import { ESCAPING_10, ESCAPING_11 } from "../xml/escape.js";
 import { allows, within, type XmlConstraints } from "./constraints.js";
 import { xmlName, xmlText, xmlTypedValue } from "./values.js";
 
-export type Leaf =
+type Leaf =
   | { readonly type: "text" | "cdata" | "comment"; readonly value: string }
   | { readonly type: "typedValue"; readonly value: TypedValue }
   | { readonly type: "processingInstruction"; readonly target: string; readonly data: string };

@@ -1,8 +1,8 @@
 import type { Range } from "../buffer/store.js";
 import { Writer } from "../buffer/writer.js";
 import { Bytes, isBytes, startsWithAscii } from "../infoset/bytes.js";
-import { isUnplaced, refuse, XmlError } from "../infoset/errors.js";
-import { exceed, LONGEST_STRING, settleLimits } from "../infoset/limits.js";
+import { isUnplaced, XmlError } from "../infoset/errors.js";
+import { DEFAULT_LIMITS, exceed, LONGEST_STRING, settleLimits } from "../infoset/limits.js";
 import { checkedBinding, pairsOf } from "../infoset/namespaces.js";
 import { Scope } from "../infoset/scope.js";
 import { Spare } from "../infoset/spare.js";
@@ -15,6 +15,7 @@ import { NOT_YET, TokenEnd } from "./token-end.js";
 
 /** The most that is taken in at once, so that the window stays in the processor's cache. */
 export const PIECE_LENGTH: number = 1 << 16;
+const RETRY_GROWTH = 4;
 const LEAST_BEFORE_RETRY = 64;
 
 const scratches = new Spare(() => ({ window: new Bytes(), text: new Bytes() }));
@@ -44,9 +45,9 @@ export class Parser {
   private readonly isFragment: boolean;
   /** Set while a token is incomplete. */
   private awaited: TokenEnd | undefined = undefined;
-  /** A malformed token may never seem to end, so it is read again whenever it has doubled. */
+  /** A malformed token may never seem to end, so it is read again whenever it has grown fourfold. */
   private retryLength: number = 0;
-  /** Then nobody is waiting for the token, and doubling is soon enough. */
+  /** Then nobody is waiting for the token, and that is soon enough. */
   private hasAllInput: boolean = false;
 
   constructor(options: ParseOptions) {
@@ -155,15 +156,20 @@ export class Parser {
       this.scanner.run();
     } catch (error) {
       if (error !== INCOMPLETE) throw error;
-      const length = input.window.length - input.tokenStart;
-      if (length >= LONGEST_STRING) {
-        refuse("limit-exceeded", "A tag is longer than the longest JavaScript string");
-      }
-      const { maxTextLength } = input.limits;
-      const bound = length > maxTextLength ? LONGEST_STRING : maxTextLength;
-      this.awaited = new TokenEnd();
-      this.retryLength = Math.min(2 * length, bound) + LEAST_BEFORE_RETRY;
+      this.awaitToken(input.window.length - input.tokenStart);
     }
+  }
+
+  private awaitToken(length: number): void {
+    const { limits } = this.input;
+    const longestTag = Math.min(
+      2 * Math.max(limits.maxTextLength, DEFAULT_LIMITS.maxTextLength),
+      LONGEST_STRING,
+    );
+    if (length > longestTag) exceed(limits, "maxTextLength");
+    const nextLimit = length > limits.maxTextLength ? longestTag : limits.maxTextLength;
+    this.awaited = new TokenEnd();
+    this.retryLength = Math.min(RETRY_GROWTH * length, nextLimit) + LEAST_BEFORE_RETRY;
   }
 }
 

@@ -38,7 +38,10 @@ export class TokenEnd {
       const byte = array[at];
       let step = 1;
       if (this.closer !== "") {
-        if (startsWithAscii(array, at, this.closer)) {
+        const next = array.subarray(at, end).indexOf(this.closer.charCodeAt(0));
+        if (next !== 0) {
+          step = next < 0 ? end - at : next;
+        } else if (startsWithAscii(array, at, this.closer)) {
           step = this.closer.length;
           this.closer = "";
           if (this.closerEndsToken) return at + step;
