@@ -39,7 +39,9 @@ export function copyEvents(writer: Writer, store: Store, start: number, end: num
   }
 }
 
-/** Small fragments are merged, or edits would pile them up; and text must join the text beside it. */
+/**
+ * Small fragments are merged, or edits would pile them up; and text must join the text beside it.
+ */
 function canShare(writer: Writer, fragment: Fragment, isLast: boolean): boolean {
   if (fragment.byteSize < tuning.fragmentWords / 4) return false;
   if (writer.holdsText && isText(opOf(fragment.words[0]))) return false;

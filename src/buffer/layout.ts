@@ -59,7 +59,9 @@ export const enum Slot {
 }
 
 export const enum Extent {
-  /** Plus k, for the k-th element that a fragment leaves open: the store's `farEnds` has its end. */
+  /**
+   * Plus k, for the k-th element that a fragment leaves open: the store's `farEnds` has its end.
+   */
   Far = 1 << 14,
 }
 
@@ -119,7 +121,9 @@ export const INDENTS: readonly string[] = Array.from(
     String.fromCharCode(0x0a, ...new Array<number>(index >> 1).fill(index & 1 ? 0x09 : 0x20)),
 );
 
-/** A record's place in a store. The place after a fragment's last record is the next one's first. */
+/**
+ * A record's place in a store. The place after a fragment's last record is the next one's first.
+ */
 export function positionOf(fragment: number, offset: number): number {
   return fragment * Capacity.Words + offset;
 }

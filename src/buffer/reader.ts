@@ -160,7 +160,9 @@ export class XmlReader {
     return this.#state <= Op.Doctype ? this.#cursor.location : undefined;
   }
 
-  /** A new map of what this tag's element declares. A top element also declares what it inherits. */
+  /**
+   * A new map of what this tag's element declares. A top element also declares what it inherits.
+   */
   get namespaceDeclarations(): ReadonlyMap<string, string> {
     if (this.#state > Op.EndScope) this.#lacks("namespaceDeclarations");
     const inherited = this.depth === 1 ? Scope.inForce(this.#range.scope) : [];
@@ -233,14 +235,18 @@ export class XmlReader {
     this.#moveToEndOf(this.depth);
   }
 
-  /** Moves to the end tag of the element around this event (for a tag, its parent) in constant time. */
+  /**
+   * Moves to the end tag of the element around this event (for a tag, its parent) in constant time.
+   */
   leaveElement(): void {
     const depth = this.#state <= Op.EndScope ? this.depth - 1 : this.depth;
     if (depth === 0) throw new TypeError("leaveElement() needs the reader to be inside an element");
     this.#moveToEndOf(depth);
   }
 
-  /** Moves from a start tag to its end tag, and returns the text. A child element is an `XmlError`. */
+  /**
+   * Moves from a start tag to its end tag, and returns the text. A child element is an `XmlError`.
+   */
   elementText(): string {
     this.#requireStart("elementText");
     const { qualifiedName } = this.name;
@@ -342,7 +348,9 @@ export class XmlReader {
     return text;
   }
 
-  /** If this element holds one typed value and nothing else, moves to its end and returns a copy. */
+  /**
+   * If this element holds one typed value and nothing else, moves to its end and returns a copy.
+   */
   #typedContent(): TypedValue | undefined {
     if (this.#cursor.peek() !== Op.Typed) return undefined;
     const content = Cursor.on(this.#range.store, this.#cursor.nextPosition);

@@ -68,7 +68,8 @@ function play(
   tag: TagPointer,
   attributes: Attributes,
 ): boolean {
-  // Looked up once: in a program with many kinds of handler, each look-up costs as much as an event.
+  // Looked up once: in a program with many kinds of handler, each look-up costs as much as an
+  // event.
   // eslint-disable-next-line @typescript-eslint/unbound-method -- Each is called with the handler as `this`.
   const { startElement, endElement, text } = handler;
   fragments: for (let position = start; position < end;) {

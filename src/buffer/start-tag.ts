@@ -169,7 +169,9 @@ export class TagResolver {
     return name;
   }
 
-  /** An attribute keeps its prefix if it can. Otherwise it gets one that stands for its namespace. */
+  /**
+   * An attribute keeps its prefix if it can. Otherwise it gets one that stands for its namespace.
+   */
   private bindAttribute(init: Exclude<NameInit, string>): Name {
     const name = checkedName(init, this.xml11);
     const { namespaceURI, localName } = name.qname;

@@ -14,7 +14,9 @@ export function wantsLocations({ store, start, end }: Range, handler: Handler): 
   return store.fragments[fragmentOf(start)].locations !== undefined;
 }
 
-/** A replay that yields what each call of the handler returned, and takes back what that came to. */
+/**
+ * A replay that yields what each call of the handler returned, and takes back what that came to.
+ */
 function* steps(
   range: Range,
   handler: Handler,

@@ -57,7 +57,9 @@ export class XmlBuffer {
     Object.freeze(this);
   }
 
-  /** The content of all these buffers, less any DOCTYPE, in a new store that shares whole fragments. */
+  /**
+   * The content of all these buffers, less any DOCTYPE, in a new store that shares whole fragments.
+   */
   static forest(trees: Iterable<XmlBuffer>): XmlBuffer {
     const ranges = Array.from(trees, rangeOf);
     const version = ranges.some(({ store }) => isXml11(store.info)) ? "1.1" : undefined;
@@ -88,7 +90,9 @@ export class XmlBuffer {
     return bytes;
   }
 
-  /** A new map of the bindings in scope on the root, less `xml`; for a forest, those it inherits. */
+  /**
+   * A new map of the bindings in scope on the root, less `xml`; for a forest, those it inherits.
+   */
   get inScopeNamespaces(): ReadonlyMap<string, string> {
     return toMap(Scope.inForce(this.#level().scope));
   }
@@ -113,7 +117,9 @@ export class XmlBuffer {
     return AttributeList.lasting(this.#rootTag());
   }
 
-  /** The root's child elements, or a forest's trees. Each costs constant time, whatever its size. */
+  /**
+   * The root's child elements, or a forest's trees. Each costs constant time, whatever its size.
+   */
   children(): Iterable<XmlBuffer> {
     return marks(() => treesOf(this.#level()));
   }

@@ -91,7 +91,9 @@ function hasChild(parent: DomNode, type: NodeType): boolean {
   return child !== null;
 }
 
-/** An element joins its parent at its end, while the parent has no ancestors for the DOM to search. */
+/**
+ * An element joins its parent at its end, while the parent has no ancestors for the DOM to search.
+ */
 function nodeMaker(document: DomDocument, top: DomNode[], takesDoctype: boolean): Handler {
   const open: DomParent[] = [];
   const declarations: [prefix: string, uri: string][] = [];

@@ -15,8 +15,8 @@ export type Recipe = (draft: XmlDraft) => unknown;
 const immer = new Immer({ autoFreeze: false });
 
 /**
- * A new buffer with the recipe's changes, or the same buffer if there were none. The cost is that of
- * the nodes that are read and the fragments that change; all other fragments are shared.
+ * A new buffer with the recipe's changes, or the same buffer if there were none. The cost is that
+ * of the nodes that are read and the fragments that change; all other fragments are shared.
  */
 export function edit(buffer: XmlBuffer, recipe: Recipe): XmlBuffer {
   const range = rangeOf(buffer);
@@ -24,7 +24,10 @@ export function edit(buffer: XmlBuffer, recipe: Recipe): XmlBuffer {
   return edited === before ? buffer : bufferOf(commit(range, edited));
 }
 
-/** As `edit`, with the patches that redo and undo it. It also reads the changed levels of the result. */
+/**
+ * As `edit`, with the patches that redo and undo it. It also reads the changed levels of the
+ * result.
+ */
 export function editWithPatches(
   buffer: XmlBuffer,
   recipe: Recipe,
@@ -36,7 +39,9 @@ export function editWithPatches(
   return [bufferOf(result), ...patchesBetween(before, edited, nodesOf(result))];
 }
 
-/** A new buffer with patches applied in order, at the cost of an `edit`. They are left unchanged. */
+/**
+ * A new buffer with patches applied in order, at the cost of an `edit`. They are left unchanged.
+ */
 export function applyPatches(buffer: XmlBuffer, patches: readonly Patch[]): XmlBuffer {
   const range = rangeOf(buffer);
   return patches.length === 0 ? buffer : bufferOf(commit(range, patched(nodesOf(range), patches)));

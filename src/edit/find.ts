@@ -36,7 +36,9 @@ export function removeElement(parent: XmlDraft, localName: string, namespaceURI?
   return path !== undefined;
 }
 
-/** Removes every element that `findElements` would find, in one pass. Returns how many there were. */
+/**
+ * Removes every element that `findElements` would find, in one pass. Returns how many there were.
+ */
 export function removeElements(parent: XmlDraft, localName: string, namespaceURI?: string): number {
   const paths = [...pathsTo(parent, localName, namespaceURI)];
   const doomed = new Map<XmlDraft, Set<number>>();

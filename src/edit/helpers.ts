@@ -6,7 +6,10 @@ import type { TypedValue } from "../infoset/typed-value.js";
 import { nodesOf } from "./materialize.js";
 import type { AttributeNode, ElementNode, XmlNode } from "./nodes.js";
 
-/** Names that were given as strings. Their namespace is whatever their prefix means where they end up. */
+/**
+ * Names that were given as strings. Their namespace is whatever their prefix means where they end
+ * up.
+ */
 const unresolved = new WeakSet<QName>();
 
 function qnameOf(name: NameInit): QName {
@@ -60,7 +63,10 @@ function indexOfAttribute(attributes: readonly AttributeNode[], name: NameInit):
   );
 }
 
-/** Sets or adds an attribute or an `xmlns` declaration or, given undefined, removes it. Searches the element's attributes. */
+/**
+ * Sets or adds an attribute or an `xmlns` declaration or, given undefined, removes it. Searches the
+ * element's attributes.
+ */
 export function setAttribute(
   target: ElementNode,
   name: NameInit,

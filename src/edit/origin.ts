@@ -8,12 +8,16 @@ export interface NodeOrigin extends Range {
   children: XmlNode[] | undefined;
 }
 
-/** Makes `new` return an object that exists already, so that a subclass can give it a private field. */
+/**
+ * Makes `new` return an object that exists already, so that a subclass can give it a private field.
+ */
 const Adopt = function (target: object): object {
   return target;
 } as unknown as new (target: object) => object;
 
-/** A private field is unseen by immer and `structuredClone`, and costs less than a `WeakMap` entry. */
+/**
+ * A private field is unseen by immer and `structuredClone`, and costs less than a `WeakMap` entry.
+ */
 class Traced extends Adopt {
   readonly #origin: NodeOrigin;
 
@@ -40,7 +44,9 @@ export function intactOrigin(node: unknown): NodeOrigin | undefined {
   return Traced.originOf(node);
 }
 
-/** The origin of an element that may have been changed: immer's copy keeps the lists it left alone. */
+/**
+ * The origin of an element that may have been changed: immer's copy keeps the lists it left alone.
+ */
 export function elementOrigin(element: ElementNode): NodeOrigin | undefined {
   const origin = Traced.originOf(element.namespaces) ?? Traced.originOf(element.attributes);
   if (origin !== undefined) return origin;

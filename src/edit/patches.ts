@@ -4,7 +4,8 @@ import { elementOrigin, intactOrigin } from "./origin.js";
 
 /**
  * One step of an edit: plain data that lasts and survives `structuredClone`. A path is the child
- * indexes that lead to an element. Until it is cloned, a patch keeps the buffers it came from alive.
+ * indexes that lead to an element. Until it is cloned, a patch keeps the buffers it came from
+ * alive.
  */
 export type Patch =
   | {
@@ -32,8 +33,8 @@ interface Level {
 }
 
 /**
- * The patches from `before` to `after`, and back. immer's own would not do: they describe the draft,
- * whose indexes no longer hold once neighbouring texts have been joined.
+ * The patches from `before` to `after`, and back. immer's own would not do: they describe the
+ * draft, whose indexes no longer hold once neighbouring texts have been joined.
  */
 export function patchesBetween(
   before: readonly XmlNode[],

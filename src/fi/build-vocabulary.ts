@@ -23,7 +23,10 @@ export interface VocabularySources {
 
 const SCHEMA_NAMESPACE = "http://www.w3.org/2001/XMLSchema";
 
-/** An external vocabulary in which the most frequent entries have the smallest indexes. Reads each source once. */
+/**
+ * An external vocabulary in which the most frequent entries have the smallest indexes. Reads each
+ * source once.
+ */
 export function buildVocabulary(
   uri: string,
   { samples = [], schemas = [] }: VocabularySources,
@@ -147,7 +150,8 @@ function readSchemas(buffer: XmlBuffer, census: Census): void {
 function schemaHandler(schema: XmlBuffer, census: Census): Handler {
   const defaults = schema.attributes;
   const target = defaults.get("targetNamespace") ?? "";
-  // A name's entry includes its prefix. The samples know best which are used; the schema is a guess.
+  // A name's entry includes its prefix. The samples know best which are used; the schema is a
+  // guess.
   const own = [...schema.inScopeNamespaces]
     .filter(([, uri]) => uri === target)
     .map(([prefix]) => prefix);

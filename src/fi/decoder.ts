@@ -57,7 +57,8 @@ function checkChunk(chunk: unknown): void {
 
 /**
  * Decodes the documents of one connection from chunks that are cut anywhere. It holds one item of
- * input at a time, and each buffer that it returns lasts. After an error every call throws it again.
+ * input at a time, and each buffer that it returns lasts. After an error every call throws it
+ * again.
  */
 export class FastInfosetDecoder {
   readonly #stream: DocumentStream;

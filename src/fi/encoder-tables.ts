@@ -34,7 +34,9 @@ export class StringIndex {
     return this.size;
   }
 
-  /** Adds a vocabulary's entries. One that is listed twice takes two indexes, and keeps the first. */
+  /**
+   * Adds a vocabulary's entries. One that is listed twice takes two indexes, and keeps the first.
+   */
   list(entries: readonly string[]): this {
     for (const entry of entries) {
       if (this.indexOf(entry) === ABSENT) this.add(entry);

@@ -64,7 +64,9 @@ export const enum Octet {
   EmptyValue = 0xff,
 }
 
-/** A literal value starts on bit 1 and a chunk on bit 3, so their fields lie this far up the octet. */
+/**
+ * A literal value starts on bit 1 and a chunk on bit 3, so their fields lie this far up the octet.
+ */
 export const enum Shift {
   Value = 4,
   Chunk = 2,

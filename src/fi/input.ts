@@ -303,7 +303,9 @@ export class Input {
     return checkedTypedValue({ type: "custom", uri, value: octets, text }, this.xml11);
   }
 
-  /** With no dialect given, an index is taken as Java's only if the two numberings cannot overlap. */
+  /**
+   * With no dialect given, an index is taken as Java's only if the two numberings cannot overlap.
+   */
   private userEntry<T>(
     entries: readonly T[],
     first: Readonly<Record<Dialect, number>>,

@@ -1,4 +1,6 @@
-/** The integer fields of X.891 C.21 to C.28. A name's digit is the bit on which the field starts. */
+/**
+ * The integer fields of X.891 C.21 to C.28. A name's digit is the bit on which the field starts.
+ */
 
 /** One way to write a field: a pattern in the first octet, then the number less `low`. */
 interface Width {

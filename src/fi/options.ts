@@ -18,7 +18,9 @@ export interface EncodeOptions {
   readonly initialVocabulary?: Vocabulary | undefined;
   /** Who will read it. Unset, numbering is standard, and what only one side can read is avoided. */
   readonly dialect?: Dialect | undefined;
-  /** Write a forest, with no DOCTYPE. Nothing in the octets says so: the reader must be told too. */
+  /**
+   * Write a forest, with no DOCTYPE. Nothing in the octets says so: the reader must be told too.
+   */
   readonly fragment?: boolean | undefined;
   /** Values shorter than this many UTF-16 units are indexed. Default 32. */
   readonly indexLimit?: number | undefined;
@@ -26,7 +28,9 @@ export interface EncodeOptions {
   readonly maxIndexedCharacters?: number | undefined;
   /** Write literal values in UTF-16. */
   readonly utf16?: boolean | undefined;
-  /** Write a value in a restricted alphabet, built in or from a vocabulary, where that is shorter. */
+  /**
+   * Write a value in a restricted alphabet, built in or from a vocabulary, where that is shorter.
+   */
   readonly useAlphabets?: boolean | undefined;
   /** Start with `<?xml encoding='finf'?>`. */
   readonly finfDeclaration?: boolean | undefined;

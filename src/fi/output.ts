@@ -77,7 +77,9 @@ export class Output {
     return table.add(text) !== ABSENT;
   }
 
-  /** An item whose two low bits say which of two strings follow. Returns whether all have indexes. */
+  /**
+   * An item whose two low bits say which of two strings follow. Returns whether all have indexes.
+   */
   pair(
     item: number,
     firstTable: StringIndex,

@@ -227,7 +227,9 @@ export class BodyReader {
     return !isContinued && this.held.length === 0 && text.typed === undefined && !text.isCData;
   }
 
-  /** A terminator at least must follow a chunk, so looking ahead never waits for the next document. */
+  /**
+   * A terminator at least must follow a chunk, so looking ahead never waits for the next document.
+   */
   private isChunkNext(): boolean {
     const next = this.input.peek();
     return next >= Item.Chunk && next < Item.AfterChunks;

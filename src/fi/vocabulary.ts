@@ -143,7 +143,9 @@ function checkedName(entry: NameEntry): NameEntry {
   return Object.freeze([prefix, namespaceURI, localName] as const);
 }
 
-/** Works something out once for each vocabulary, and keeps it for as long as the vocabulary lives. */
+/**
+ * Works something out once for each vocabulary, and keeps it for as long as the vocabulary lives.
+ */
 export function perVocabulary<T>(
   compute: (vocabulary: Vocabulary) => T,
 ): (vocabulary: Vocabulary) => T {

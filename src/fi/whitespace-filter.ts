@@ -4,7 +4,10 @@ import type { Range } from "../buffer/store.js";
 import { isWhitespace } from "../infoset/characters.js";
 import type { EncodeOptions } from "./options.js";
 
-/** Finds the text that `dropWhitespace` drops: runs that hold nothing else, once other drops are made. */
+/**
+ * Finds the text that `dropWhitespace` drops: runs that hold nothing else, once other drops are
+ * made.
+ */
 export class WhitespaceFilter {
   private readonly range: Range;
   private readonly options: EncodeOptions;

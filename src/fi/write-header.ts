@@ -131,7 +131,9 @@ function doctypeOf(range: Range): Doctype | undefined {
   return undefined;
 }
 
-/** The caller's initial vocabulary, with the parts of its names and the algorithms that are used. */
+/**
+ * The caller's initial vocabulary, with the parts of its names and the algorithms that are used.
+ */
 function initialTables(
   output: Output,
   range: Range,

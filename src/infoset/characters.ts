@@ -80,7 +80,10 @@ export function refuseCharacter(code: number): never {
 
 const ILLEGAL_10 = /[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/;
 const ILLEGAL_11 = /[\0\ufffe\uffff]/;
-/** With the u flag, the range matches only halves that stand alone. It is slow: ask `isWellFormed` first. */
+/**
+ * With the u flag, the range matches only halves that stand alone. It is slow: ask `isWellFormed`
+ * first.
+ */
 export const LONE_SURROGATE: RegExp = /[\ud800-\udfff]/u;
 
 /** Characters that a document can hold, but only as references. */
@@ -94,7 +97,9 @@ export function checkCharacters(text: string, xml11: boolean): void {
   if (found !== null) refuseCharacter(found[0].charCodeAt(0));
 }
 
-/** Refuses legal characters that only a reference can carry, in text where references mean nothing. */
+/**
+ * Refuses legal characters that only a reference can carry, in text where references mean nothing.
+ */
 export function checkVerbatim(text: string, xml11: boolean, what: string): void {
   const found = (xml11 ? UNWRITABLE_11 : UNWRITABLE_10).exec(text);
   if (found === null) return;

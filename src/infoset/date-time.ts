@@ -1,6 +1,9 @@
 /** A `Date`, with the two things that an xs:dateTime has and a `Date` cannot hold. */
 export interface XsDateTime extends Date {
-  /** Minutes east of UTC. Undefined if the text gave no zone: the `Date`'s UTC fields are then as written. */
+  /**
+   * Minutes east of UTC. Undefined if the text gave no zone: the `Date`'s UTC fields are then as
+   * written.
+   */
   readonly zoneMinutes: number | undefined;
   /** Every digit after the seconds' point. The `Date` holds the first three. */
   readonly fraction: string;

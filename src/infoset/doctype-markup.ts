@@ -9,7 +9,9 @@ export function quoted(literal: string): string {
   return literal.includes('"') ? `'${literal}'` : `"${literal}"`;
 }
 
-/** Only a notation may have a public identifier alone. Elsewhere an empty system one must follow. */
+/**
+ * Only a notation may have a public identifier alone. Elsewhere an empty system one must follow.
+ */
 export function identifiersMarkup(
   { publicId, systemId }: ExternalName,
   isNotation: boolean = false,

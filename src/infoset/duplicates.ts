@@ -5,7 +5,9 @@ const enum Buckets {
   Mask = (1 << 14) - 1,
 }
 
-/** How many names of the tag being checked fall in each bucket, up to two. All zero between calls. */
+/**
+ * How many names of the tag being checked fall in each bucket, up to two. All zero between calls.
+ */
 const counts = new Uint8Array(Buckets.Mask + 1);
 
 /** Namespaces in XML §6.3: no two attributes share a namespace and a local name. */

@@ -64,7 +64,9 @@ function toUuids(bytes: Uint8Array): string {
   ).join(" ");
 }
 
-/** XML Schema 1.0 §3.2.4.2, or Java's `toString`, with the fewest digits that identify the value. */
+/**
+ * XML Schema 1.0 §3.2.4.2, or Java's `toString`, with the fewest digits that identify the value.
+ */
 function spellNumber(value: number, type: "float" | "double", asJava: boolean): string {
   if (Number.isNaN(value)) return "NaN";
   const sign = value < 0 || Object.is(value, -0) ? "-" : "";

@@ -20,7 +20,9 @@ export interface NameMarkup {
 /** URIs can be long, and mostly differ at the end. */
 const HASHED_URI_LENGTH = 8;
 
-/** A `QName` with what the library notes about it. Equal names are usually, not always, one object. */
+/**
+ * A `QName` with what the library notes about it. Equal names are usually, not always, one object.
+ */
 export class Name {
   readonly qname: QName;
   /** Equal for names with the same namespace and local name. */

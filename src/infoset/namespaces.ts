@@ -92,7 +92,10 @@ export class NamespaceStack {
   }
 }
 
-/** Prefixes that have gone out of scope stay in the index, up to this many, since they tend to return. */
+/**
+ * Prefixes that have gone out of scope stay in the index, up to this many, since they tend to
+ * return.
+ */
 const MOST_UNBOUND = 4096;
 
 /** Where on a stack of bindings each prefix was last declared, or -1. */

@@ -65,7 +65,9 @@ export function toMap(bindings: readonly Binding[]): Map<string, string> {
   return new Map(bindings.map(({ qname }) => [qname.prefix, qname.namespaceURI]));
 }
 
-/** What an element must declare to stand alone: what it inherits and does not rebind, then its own. */
+/**
+ * What an element must declare to stand alone: what it inherits and does not rebind, then its own.
+ */
 export function standingAlone(
   inherited: readonly Binding[],
   own: readonly Binding[],

@@ -56,7 +56,9 @@ export function firstFlagged(flags: number): number {
   return (31 - Math.clz32(flags & -flags)) >> 3;
 }
 
-/** Passes printable ASCII and line feeds, and returns where something else stands, or `end` or more. */
+/**
+ * Passes printable ASCII and line feeds, and returns where something else stands, or `end` or more.
+ */
 export function skipPlain({ array, view }: ByteSource, start: number, end: number): number {
   let at = start;
   while (at < end) {

@@ -152,7 +152,9 @@ function parseBase64(text: string): Uint8Array | undefined {
   return bytes;
 }
 
-/** Decoders for `elementAs` and `attributeAs`. Text out of range is refused, never rounded into it. */
+/**
+ * Decoders for `elementAs` and `attributeAs`. Text out of range is refused, never rounded into it.
+ */
 export const xs: SchemaDecoders = Object.freeze({
   boolean: itemDecoder("boolean", parseBoolean, (items) => items),
   short: itemDecoder(

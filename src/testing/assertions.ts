@@ -48,7 +48,9 @@ export const xmlMatchers: {
   },
 };
 
-/** A property for `fc.assert`: for every document, what `transform` returns has the same infoset. */
+/**
+ * A property for `fc.assert`: for every document, what `transform` returns has the same infoset.
+ */
 export function preservesInfoset(
   transform: (document: XmlBuffer) => XmlLike,
   options: XmlConstraints & CompareOptions = {},

@@ -5,7 +5,9 @@ import { toXml } from "../xml/write.js";
 import type { XmlConstraints } from "./constraints.js";
 import { modelDocument, modelElement, modelForest, type ModelNode } from "./model.js";
 
-/** Documents that favour what breaks XML code. They are valid by construction, and shrink to `<a/>`. */
+/**
+ * Documents that favour what breaks XML code. They are valid by construction, and shrink to `<a/>`.
+ */
 export function xmlDocument(constraints: XmlConstraints = {}): fc.Arbitrary<XmlBuffer> {
   return printable(modelDocument(constraints).map((nodes) => build(nodes, constraints)));
 }

@@ -10,7 +10,9 @@ export interface Difference {
   readonly actual: string | undefined;
 }
 
-/** The first difference in document order, or undefined. With no options it agrees with `equals`. */
+/**
+ * The first difference in document order, or undefined. With no options it agrees with `equals`.
+ */
 export function diff(
   expected: XmlBuffer,
   actual: XmlBuffer,

@@ -1,4 +1,6 @@
-/** Plain trees that XML can express. They are made from choices that are each valid in any context. */
+/**
+ * Plain trees that XML can express. They are made from choices that are each valid in any context.
+ */
 import fc from "fast-check";
 import { type QName, XML_NAMESPACE } from "../infoset/names.js";
 import type { TypedValue } from "../infoset/typed-value.js";
@@ -102,7 +104,9 @@ function choices(constraints: XmlConstraints): {
   return { element: new Hoisting(element), content: contentOf(new Hoisting(element)) };
 }
 
-/** Also shrinks an element to one of its child elements, which fast-check's combinators cannot do. */
+/**
+ * Also shrinks an element to one of its child elements, which fast-check's combinators cannot do.
+ */
 class Hoisting extends fc.Arbitrary<ElementChoice> {
   private readonly inner: fc.Arbitrary<ElementChoice>;
 

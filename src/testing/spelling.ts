@@ -27,7 +27,10 @@ export function xmlSpelling(buffer: XmlBuffer): fc.Arbitrary<string> {
     .map((choices) => new Speller(range, choices).write());
 }
 
-/** Writes a range, taking each decision from a list of numbers that it goes round. 0 is the plain choice. */
+/**
+ * Writes a range, taking each decision from a list of numbers that it goes round. 0 is the plain
+ * choice.
+ */
 class Speller {
   private readonly range: Range;
   private readonly cursor: Cursor;

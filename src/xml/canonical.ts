@@ -16,11 +16,13 @@ export interface CanonicalOptions {
   /** Exclusive XML Canonicalization 1.0, instead of Canonical XML 1.0. */
   readonly exclusive?: boolean | undefined;
   readonly comments?: boolean | undefined;
-  /** With `exclusive`, the InclusiveNamespaces PrefixList. `"#default"` is the default namespace. */
+  /**
+   * With `exclusive`, the InclusiveNamespaces PrefixList. `"#default"` is the default namespace.
+   */
   readonly inclusivePrefixes?: readonly string[] | undefined;
   /**
-   * Without `exclusive`, give a mark the `xml:*` attributes of its ancestors, as a signature over an
-   * element in place needs (Canonical XML §2.4). A detached mark has no ancestors.
+   * Without `exclusive`, give a mark the `xml:*` attributes of its ancestors, as a signature over
+   * an element in place needs (Canonical XML §2.4). A detached mark has no ancestors.
    */
   readonly inheritXmlAttributes?: boolean | undefined;
 }

@@ -85,7 +85,10 @@ export class Decoder {
     );
   }
 
-  /** A later document that declares nothing is in UTF-8, whatever the first one on the stream declared. */
+  /**
+   * A later document that declares nothing is in UTF-8, whatever the first one on the stream
+   * declared.
+   */
   checkUndeclared(): void {
     const { encoding = UTF_8 } = this;
     if (encoding === UTF_8 || isWide(encoding) || this.override !== undefined) return;

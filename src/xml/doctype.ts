@@ -298,7 +298,9 @@ class DoctypeReader {
     if (notation !== undefined) this.unparsedEntities.push({ name, ...identifiers, notation });
   }
 
-  /** §4.5: character and parameter references are replaced now, and general ones when it is used. */
+  /**
+   * §4.5: character and parameter references are replaced now, and general ones when it is used.
+   */
   private entityValue(written: string): string {
     return replaceEach(
       written,

@@ -26,7 +26,10 @@ export interface Entity extends ExternalName {
   readonly kind: EntityRequest["kind"];
   readonly baseId: string | undefined;
   readonly isUnparsed: boolean;
-  /** Declared in the external subset or a parameter entity, where a standalone document may not look. */
+  /**
+   * Declared in the external subset or a parameter entity, where a standalone document may not
+   * look.
+   */
   readonly isIndirect: boolean;
   /** The replacement text. For an external entity: undefined until asked for, null if not given. */
   text: string | null | undefined;
@@ -61,7 +64,10 @@ export class Dtd {
   readonly context: DtdContext;
   readonly entities: Map<string, Entity> = new Map();
   readonly attributeLists: Map<string, AttributeList> = new Map();
-  /** An external subset or a parameter entity makes an undeclared entity a matter of validity (§4.1). */
+  /**
+   * An external subset or a parameter entity makes an undeclared entity a matter of validity
+   * (§4.1).
+   */
   hasIndirectParts: boolean = false;
   private readonly open: Set<Entity> = new Set();
 
@@ -92,7 +98,9 @@ export class Dtd {
     return entity;
   }
 
-  /** An entity's replacement text, or undefined if it is external and the caller does not supply it. */
+  /**
+   * An entity's replacement text, or undefined if it is external and the caller does not supply it.
+   */
   textOf(entity: Entity): string | undefined {
     if (entity.text === undefined) {
       const { kind, name, publicId, systemId = "", baseId } = entity;

@@ -3,7 +3,9 @@ import { quote, refuse } from "../infoset/errors.js";
 /** Decodes the next bytes of a stream. `isLast` comes with the final call. */
 export type Transcoder = (bytes: Uint8Array, isLast: boolean) => string;
 
-/** Stands for bytes that do not decode: an unpaired surrogate, which the scanner reports in place. */
+/**
+ * Stands for bytes that do not decode: an unpaired surrogate, which the scanner reports in place.
+ */
 const INVALID = "\ud800?";
 
 export const UTF_8 = "utf-8";
@@ -106,7 +108,9 @@ function tableTranscoder(encoding: string): Transcoder {
   };
 }
 
-/** What Node's ICU makes of bytes that mean nothing: U+FFFD, a C1 control or a private character. */
+/**
+ * What Node's ICU makes of bytes that mean nothing: U+FFFD, a C1 control or a private character.
+ */
 const NO_CHARACTER = /[\x80-\x9f\uf8f0-\uf8ff\ufffd]/;
 // eslint-disable-next-line no-control-regex -- ICU's Shift_JIS gives each of these for another.
 const SWAPPED_CONTROLS = /[\x1a\x1c\x7f]/g;

@@ -177,7 +177,9 @@ export class Input {
     this.traits = Trait.None;
   }
 
-  /** Checks characters up to the first of three delimiters, or the end of input, and returns where. */
+  /**
+   * Checks characters up to the first of three delimiters, or the end of input, and returns where.
+   */
   scan(start: number, first: number, second: number, third: number): number {
     const { array, view, length } = this.bytes;
     let at = start;

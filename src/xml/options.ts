@@ -5,9 +5,13 @@ import type { NamespaceMap } from "../infoset/namespaces.js";
 /** An external entity, or the external subset, that a document refers to. */
 export interface EntityRequest extends ExternalName {
   readonly kind: "general" | "parameter" | "subset";
-  /** As written: it may be relative to `baseId`, and it is the document's word, not to be trusted. */
+  /**
+   * As written: it may be relative to `baseId`, and it is the document's word, not to be trusted.
+   */
   readonly systemId: string;
-  /** Where the declaration stands: the document's `systemId`, or an entity's resolved against that. */
+  /**
+   * Where the declaration stands: the document's `systemId`, or an entity's resolved against that.
+   */
   readonly baseId: string | undefined;
 }
 

@@ -45,7 +45,9 @@ export class Parser {
   private readonly isFragment: boolean;
   /** Set while a token is incomplete. */
   private awaited: TokenEnd | undefined = undefined;
-  /** A malformed token may never seem to end, so it is read again whenever it has grown fourfold. */
+  /**
+   * A malformed token may never seem to end, so it is read again whenever it has grown fourfold.
+   */
   private retryLength: number = 0;
   /** Then nobody is waiting for the token, and that is soon enough. */
   private hasAllInput: boolean = false;
@@ -123,7 +125,9 @@ export class Parser {
     }
   }
 
-  /** Hides what lies past the limit, so that the outcome does not depend on how much has arrived. */
+  /**
+   * Hides what lies past the limit, so that the outcome does not depend on how much has arrived.
+   */
   private scanUpToSizeLimit(): void {
     const { input } = this;
     const { window, limits } = input;

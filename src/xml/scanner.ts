@@ -17,8 +17,8 @@ import { TextReader } from "./text.js";
 
 /**
  * The grammar of XML, a token at a time, written straight into the store. Each `read` method takes
- * the index of a token and returns the index after it. None has any effect until its token is whole,
- * so one that throws `INCOMPLETE` can simply be run again.
+ * the index of a token and returns the index after it. None has any effect until its token is
+ * whole, so one that throws `INCOMPLETE` can simply be run again.
  */
 export class Scanner {
   readonly document: DocumentState;

@@ -17,9 +17,13 @@ import { doctypeMarkup, mayHoldReferences } from "./write-doctype.js";
 
 /** Settings for `toXml` and `toXmlStream`. */
 export interface WriteOptions {
-  /** Whether to write an XML declaration. Default: if a document had one. XML 1.1 always gets one. */
+  /**
+   * Whether to write an XML declaration. Default: if a document had one. XML 1.1 always gets one.
+   */
   readonly declaration?: boolean | undefined;
-  /** Lay out elements with this many spaces, or this string, a level. Mixed content is left alone. */
+  /**
+   * Lay out elements with this many spaces, or this string, a level. Mixed content is left alone.
+   */
   readonly indent?: number | string | undefined;
 }
 

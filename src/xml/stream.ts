@@ -39,9 +39,10 @@ export async function parseXmlStream(
 }
 
 /**
- * Yields each element at a depth as a lasting buffer of its own, as soon as its end tag has arrived.
- * What lies between those elements is checked and passed over. Input is pulled only as buffers are
- * asked for, memory does not grow with the stream, and leaving the loop closes the source.
+ * Yields each element at a depth as a lasting buffer of its own, as soon as its end tag has
+ * arrived. What lies between those elements is checked and passed over. Input is pulled only as
+ * buffers are asked for, memory does not grow with the stream, and leaving the loop closes the
+ * source.
  */
 export function splitXml(
   source: XmlSource,

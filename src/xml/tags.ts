@@ -24,7 +24,10 @@ export interface TagWatcher {
   afterEnd(depth: number, end: number): void;
 }
 
-/** An attribute as it was read. Its value is `text` or, if that is undefined, the bytes as they stand. */
+/**
+ * An attribute as it was read. Its value is `text` or, if that is undefined, the bytes as they
+ * stand.
+ */
 interface RawAttribute {
   spelling: Spelling;
   at: number;
@@ -244,7 +247,9 @@ export class TagReader {
     }
   }
 
-  /** Declares the tag's namespaces, then names its other attributes and returns how many they are. */
+  /**
+   * Declares the tag's namespaces, then names its other attributes and returns how many they are.
+   */
   private resolveAttributes(outerBindings: number): number {
     const { attributeCount, namespaces } = this;
     for (let index = 0; index < attributeCount; index++) {

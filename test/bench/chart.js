@@ -2,7 +2,10 @@ const [WIDTH, LABELS, BARS, ROW] = [760, 250, 440, 22];
 const OURS = "#0b6bcb";
 const THEIRS = "#9aa4b0";
 
-/** Panels of horizontal bars, as SVG. A panel is a title and rows of label, value and whether it is ours. */
+/**
+ * Panels of horizontal bars, as SVG. A panel is a title and rows of label, value and whether it is
+ * ours.
+ */
 export function barChart(panels) {
   let y = 8;
   const parts = [];

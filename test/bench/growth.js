@@ -38,7 +38,9 @@ const SHAPES = [
   ],
 ];
 
-/** Rows of: shape, scale, nanoseconds a byte to capture and to replay, and bytes retained a byte. */
+/**
+ * Rows of: shape, scale, nanoseconds a byte to capture and to replay, and bytes retained a byte.
+ */
 export function measureGrowth() {
   return SHAPES.flatMap(([shape, scales, make]) => {
     const inputs = scales.map((scale) => Buffer.from(make(scale)));

@@ -11,7 +11,10 @@ const JARS = [
   "javax.activation",
 ].map((name) => `/usr/share/java/${name}.jar`);
 
-/** Java's figures for each file, in MB a second; undefined if the program or its libraries are missing. */
+/**
+ * Java's figures for each file, in MB a second; undefined if the program or its libraries are
+ * missing.
+ */
 export function measureJava(documents) {
   const program = resolve(process.env.XSB_DATA ?? "../shared", "peers/JavaPeers.java");
   const paths = documents.map(({ path }) => path);

@@ -17,7 +17,9 @@ export function measureVocabulary() {
   });
 }
 
-/** Times to capture a document, and to change one attribute in it, at first and after 1,000 edits. */
+/**
+ * Times to capture a document, and to change one attribute in it, at first and after 1,000 edits.
+ */
 export function measureEdits({ text }) {
   let serial = 0;
   const change = (buffer) =>

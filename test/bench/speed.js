@@ -22,7 +22,9 @@ const TXML = { selfClosingTags: [], keepWhitespace: true, decodeEntities: true }
 const flattened = (text) => text.charCodeAt(text.length >> 1);
 const parseDom = (text) => new DOMParser().parseFromString(text, "text/xml");
 
-/** Throws if one of ours gives a wrong sum, and returns the peers that read the file differently. */
+/**
+ * Throws if one of ours gives a wrong sum, and returns the peers that read the file differently.
+ */
 async function checkSums({ name, text, bytes }, chunks) {
   const buffer = parseXml(text);
   const expected = saxesSum(text);
@@ -103,7 +105,8 @@ export async function measureSpeeds(documents, only) {
         ([job]) => job === "saxes" || (only?.includes(job) ?? true),
       ),
     );
-  // Every contender meets every document before any is timed, as in a program that has been running.
+  // Every contender meets every document before any is timed, as in a program that has been
+  // running.
   for (const document of documents) {
     for (const job of Object.values(chosen(document))) {
       for (const start = performance.now(); performance.now() - start < settings.milliseconds;) {
@@ -129,7 +132,10 @@ export async function measureSpeeds(documents, only) {
   return results;
 }
 
-/** Replay again, once the loop has served many kinds of handler. This cannot be undone, so it runs last. */
+/**
+ * Replay again, once the loop has served many kinds of handler. This cannot be undone, so it runs
+ * last.
+ */
 export function measureMixedReplay(documents) {
   const buffers = documents.map(({ text }) => parseXml(text));
   for (let pass = 0; pass < 20; pass++) {
@@ -142,7 +148,10 @@ export function measureMixedReplay(documents) {
   );
 }
 
-/** Bytes retained for each byte of XML. Every copy is made from its own input, which is then dropped. */
+/**
+ * Bytes retained for each byte of XML. Every copy is made from its own input, which is then
+ * dropped.
+ */
 export function measureMemory({ bytes }) {
   const fresh = () => new TextDecoder().decode(bytes);
   const perByte = (make, total) =>

@@ -15,7 +15,9 @@ function typed() {
   return builder.end().finish();
 }
 
-/** What each file in test/fixtures/snapshots holds. The files never change; new ones may be added. */
+/**
+ * What each file in test/fixtures/snapshots holds. The files never change; new ones may be added.
+ */
 export const SAMPLES = {
   document: () => parseXml(DOCUMENT, { systemId: "sample.xml", locations: true }),
   fragmented: () => withFragmentWords(4, () => parseXml(DOCUMENT)),

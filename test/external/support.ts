@@ -19,7 +19,10 @@ export function program(name) {
   );
 }
 
-/** A suite that needs these files. Without one it is skipped, or fails if XSB_REQUIRE_EXTERNAL is set. */
+/**
+ * A suite that needs these files. Without one it is skipped, or fails if XSB_REQUIRE_EXTERNAL is
+ * set.
+ */
 export function describeWith(title, needs: string[], body) {
   const missing = needs.filter((path) => !existsSync(path));
   if (missing.length === 0) describe(title, body);

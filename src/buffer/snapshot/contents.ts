@@ -71,7 +71,9 @@ export function readFragment(
   return fragment;
 }
 
-/** A span can be anything, since `substring` keeps it in bounds; but it must not split a character. */
+/**
+ * A span can be anything, since `substring` keeps it in bounds; but it must not split a character.
+ */
 function checkSpans({ words, length, repeatCount }: Structure, { narrow, wide }: Contents): void {
   if (SECOND_HALF.test(narrow)) refuseSnapshot("The Latin-1 text is not Latin-1");
   if (!SECOND_HALF.test(wide)) return;

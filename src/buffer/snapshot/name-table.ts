@@ -11,7 +11,9 @@ interface KnownTable {
   readonly names: readonly Name[];
 }
 
-/** Messages of one kind have one name table, and reading it is a fifth of the work for a small one. */
+/**
+ * Messages of one kind have one name table, and reading it is a fifth of the work for a small one.
+ */
 const knownByLength = new Map<number, KnownTable>();
 const MOST_KNOWN = 32;
 const LONGEST_KNOWN = 4096;

@@ -10,7 +10,9 @@ export function refuseSnapshot(reason: string): never {
   refuse("invalid-snapshot", reason);
 }
 
-/** Reads the fields of a snapshot, and never past them. The checksum is the slack that loops need. */
+/**
+ * Reads the fields of a snapshot, and never past them. The checksum is the slack that loops need.
+ */
 export class SnapshotSource implements ByteSource {
   readonly array: Uint8Array;
   readonly view: DataView;

@@ -42,7 +42,9 @@ export class Verifier {
   // The fragment being checked.
   private structure!: Structure;
   private objectTags!: readonly number[];
-  /** By the kind of a value, how many there are. Objects count as none: each needs a closer look. */
+  /**
+   * By the kind of a value, how many there are. Objects count as none: each needs a closer look.
+   */
   private valueCounts: readonly number[] = [];
   private base: number = 0;
 
@@ -51,7 +53,9 @@ export class Verifier {
     for (const binding of inherited) this.stack.declare(asBinding(binding), 0);
   }
 
-  /** Checks the next fragment. Returns where its comments and instructions are, whose text is not. */
+  /**
+   * Checks the next fragment. Returns where its comments and instructions are, whose text is not.
+   */
   verify(structure: Structure, objectTags: readonly number[]): number[] {
     const { words, length, repeatCount } = structure;
     const spanCount = (words.length - length - repeatCount) >> 1;
