@@ -4,6 +4,7 @@ export { type EventType, type ReaderOptions, XmlReader } from "./buffer/reader.j
 export type { AttributesInit, NameInit } from "./buffer/start-tag.js";
 export type { BufferKind } from "./buffer/store.js";
 export { type AsyncReplayOptions, type ReplayOptions, XmlBuffer } from "./buffer/xml-buffer.js";
+export type { ChunkSource, WebStream } from "./infoset/chunks.js";
 export { XmlError, type XmlErrorCode } from "./infoset/errors.js";
 export {
   type Attributes,

@@ -195,7 +195,9 @@ function writeLeaf(node: Exclude<XmlNode, ElementNode> | XmlBuffer, assembler: A
   else if (node.type === "entityReference") assembler.reference(node.reference);
   else if ((node.type as unknown) === "doctype") assembler.doctype(node.doctype);
   else {
-    throw new TypeError("A draft can hold only nodes with a known type: see element() and graft()");
+    throw new TypeError(
+      "A child must be one node with a known type: spread a list, as in push(...graft(buffer))",
+    );
   }
 }
 

@@ -1,10 +1,13 @@
+import { type Draft, isDraft, original } from "immer";
 import { type NameInit, partsOf } from "../buffer/start-tag.js";
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { requireString } from "../infoset/errors.js";
 import { declaredPrefix, hasName, type QName, splitName } from "../infoset/names.js";
+import { Scope } from "../infoset/scope.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 import { nodesOf } from "./materialize.js";
-import type { AttributeNode, ElementNode, XmlNode } from "./nodes.js";
+import type { ElementNode, XmlNode } from "./nodes.js";
+import { intactOrigin } from "./origin.js";
 
 /**
  * Names that were given as strings. Their namespace is whatever their prefix means where they end
@@ -54,13 +57,29 @@ export function graft(buffer: XmlBuffer): XmlNode[] {
   return nodesOf(rangeOf(buffer)).filter((node) => node.type !== "doctype");
 }
 
-function indexOfAttribute(attributes: readonly AttributeNode[], name: NameInit): number {
-  if (typeof name === "string") {
-    return attributes.findIndex((attribute) => attribute.name.qualifiedName === name);
-  }
-  return attributes.findIndex((attribute) =>
-    hasName(attribute.name, name.localName, name.namespaceURI ?? ""),
+function indexOfAttribute(target: ElementNode, name: NameInit): number {
+  const { qualifiedName, prefix, localName, namespaceURI } = qnameOf(name);
+  const uri = typeof name === "string" && prefix !== "" ? uriAt(target, prefix) : namespaceURI;
+  return target.attributes.findIndex(
+    ({ name: other }) =>
+      (typeof name === "string" && other.qualifiedName === qualifiedName) ||
+      (uri !== undefined && hasName(other, localName, uri)),
   );
+}
+
+/** What a prefix means on an element, as far as that is known before the edit ends. */
+function uriAt(target: ElementNode, prefix: string): string | undefined {
+  const origin = intactOrigin(isDraft(target) ? original(target as Draft<ElementNode>) : target);
+  return (
+    target.namespaces.find((declared) => declared.prefix === prefix)?.uri ??
+    Scope.lookup(origin?.scope, prefix)
+  );
+}
+
+function requireElement(target: ElementNode | undefined): void {
+  if (target?.type !== "element") {
+    throw new TypeError("Expected an element: did findElement find one?");
+  }
 }
 
 /**
@@ -72,13 +91,14 @@ export function setAttribute(
   name: NameInit,
   value: string | TypedValue | undefined,
 ): void {
+  requireElement(target);
   const prefix = typeof name === "string" ? declaredPrefix(name) : undefined;
   if (prefix !== undefined) {
     setNamespace(target, prefix, value as string | undefined);
     return;
   }
   const { attributes } = target;
-  const index = indexOfAttribute(attributes, name);
+  const index = indexOfAttribute(target, name);
   if (value === undefined) {
     if (index >= 0) attributes.splice(index, 1);
   } else if (index >= 0) {
@@ -97,6 +117,7 @@ function setNamespace({ namespaces }: ElementNode, prefix: string, uri: string |
 
 /** Replaces all that is inside an element with text. */
 export function setText(target: ElementNode, value: string): void {
+  requireElement(target);
   requireString(value, "Text");
   const { children } = target;
   if (children.length === 1 && children[0].type === "text") children[0].value = value;

@@ -19,7 +19,10 @@ const scratches = new Spare(() => new OutputScratch());
 const DEFAULTS: EncodeOptions = {};
 
 /** A document or mark as Fast Infoset, in linear time. The bytes are the caller's own. */
-export function toFastInfoset(buffer: XmlBuffer, options: EncodeOptions = DEFAULTS): Uint8Array {
+export function toFastInfoset(
+  buffer: XmlBuffer,
+  options: EncodeOptions = DEFAULTS,
+): Uint8Array<ArrayBuffer> {
   checkOptions(options);
   return encode(
     checkedRange(buffer, options),
@@ -63,7 +66,7 @@ function encode(
   options: EncodeOptions,
   tables: EncoderTables,
   areFresh: boolean,
-): Uint8Array {
+): Uint8Array<ArrayBuffer> {
   const scratch = scratches.take();
   const output = new Output(scratch, tables, options);
   writeHeader(output, range, options, areFresh);
@@ -90,7 +93,7 @@ export class FastInfosetEncoder implements Handler {
   }
 
   /** The next document's octets, which are the caller's own. */
-  encode(buffer: XmlBuffer): Uint8Array {
+  encode(buffer: XmlBuffer): Uint8Array<ArrayBuffer> {
     const options = this.#options;
     const range = checkedRange(buffer, options);
     if (this.#isOutOfStep) {
@@ -108,7 +111,7 @@ export class FastInfosetEncoder implements Handler {
   }
 
   /** The octets of the documents that were replayed to this encoder since the last call. */
-  take(): Uint8Array {
+  take(): Uint8Array<ArrayBuffer> {
     const octets = new Uint8Array(this.#encoded.reduce((length, part) => length + part.length, 0));
     let at = 0;
     for (const part of this.#encoded.splice(0)) {

@@ -206,9 +206,9 @@ export class BodyReader {
   private readLiteralChunk(first: number): void {
     const { input } = this;
     const text = input.readLiteral(input.tables.characterChunks, first, Shift.Chunk);
-    if (this.isWholeText(text))
+    if (this.isWholeText(text)) {
       this.writer.utf8Text(text.source, text.start, text.end, text.isAscii);
-    else this.addOtherChunk(text, true);
+    } else this.addOtherChunk(text, true);
   }
 
   private readIndexedChunk(first: number): void {
@@ -361,8 +361,9 @@ export class BodyReader {
     } else if (within === Within.Doctype) {
       this.within = Within.Children;
     } else {
-      if (!hasRoot && this.options.fragment !== true)
+      if (!hasRoot && this.options.fragment !== true) {
         refuse("invalid-structure", "The document has no root element");
+      }
       if (!hasRoot) this.writeDoctype(undefined);
       this.within = Within.Nothing;
     }

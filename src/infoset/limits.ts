@@ -3,22 +3,22 @@ import { refuse } from "./errors.js";
 /** Bounds on what input may cost. Lengths count bytes of UTF-8; `Infinity` lifts a limit. */
 export interface Limits {
   /** Elements open at once. Default 100,000. */
-  readonly maxDepth?: number;
+  readonly maxDepth?: number | undefined;
   /** Attributes and namespace declarations on one element. Default 100,000. */
-  readonly maxAttributes?: number;
+  readonly maxAttributes?: number | undefined;
   /** One name. Default 50,000. */
-  readonly maxNameLength?: number;
+  readonly maxNameLength?: number | undefined;
   /** One text, attribute value, comment, instruction or DOCTYPE. Default 75,000,000. */
-  readonly maxTextLength?: number;
+  readonly maxTextLength?: number | undefined;
   /** One document, or one piece of a split stream. Default 2^32. */
-  readonly maxSize?: number;
+  readonly maxSize?: number | undefined;
   /** Growth through entities, attribute defaults and Fast Infoset indexes. Default 10,000,000. */
-  readonly maxExpansion?: number;
+  readonly maxExpansion?: number | undefined;
   /** Entities open at once. Default 100. */
-  readonly maxEntityDepth?: number;
+  readonly maxEntityDepth?: number | undefined;
 }
 
-export type SettledLimits = Required<Limits>;
+export type SettledLimits = Readonly<Record<keyof Limits, number>>;
 
 export const DEFAULT_LIMITS: SettledLimits = Object.freeze({
   maxDepth: 100_000,

@@ -75,8 +75,9 @@ export function skipPlain({ array, view }: ByteSource, start: number, end: numbe
       ((unprintableBytes(view.getInt32(at, true)) | unprintableBytes(view.getInt32(at + 4, true))) &
         Utf8.HighBits) ===
         0
-    )
+    ) {
       at += 8;
+    }
   }
   return at;
 }

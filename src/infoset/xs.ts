@@ -28,8 +28,8 @@ export interface SchemaDecoders {
   readonly QName: ValueDecoder<QName>;
   readonly dateTime: ValueDecoder<XsDateTime>;
   /** Allows whitespace, and the URL-safe alphabet with or without padding. */
-  readonly base64Binary: ValueDecoder<Uint8Array>;
-  readonly hexBinary: ValueDecoder<Uint8Array>;
+  readonly base64Binary: ValueDecoder<Uint8Array<ArrayBuffer>>;
+  readonly hexBinary: ValueDecoder<Uint8Array<ArrayBuffer>>;
   /** Items parted by whitespace. */
   list<T, List>(item: ItemDecoder<T, List>): ValueDecoder<List>;
   list<T>(item: ValueDecoder<T>): ValueDecoder<T[]>;
@@ -51,11 +51,13 @@ function textDecoder<T>(name: string, decode: ValueDecoder<T>["decode"]): ValueD
 
 function binaryDecoder(
   storedAs: "base64" | "hex",
-  decode: (text: string) => Uint8Array | undefined,
-): ValueDecoder<Uint8Array> {
+  decode: (text: string) => Uint8Array<ArrayBuffer> | undefined,
+): ValueDecoder<Uint8Array<ArrayBuffer>> {
   // Both types hold plain bytes, so either serves either decoder.
-  const fromTyped = (typed: TypedValue): Uint8Array | undefined =>
-    typed.type === "base64" || typed.type === "hex" ? typed.value : undefined;
+  const fromTyped = (typed: TypedValue): Uint8Array<ArrayBuffer> | undefined =>
+    typed.type === "base64" || typed.type === "hex"
+      ? (typed.value as Uint8Array<ArrayBuffer>)
+      : undefined;
   return Object.freeze({ name: `xs:${storedAs}Binary`, decode, fromTyped });
 }
 
@@ -123,7 +125,7 @@ function parseQName(qualifiedName: string, context: ValueContext): QName | undef
 }
 
 /** §3.2.15. */
-function parseHex(text: string): Uint8Array | undefined {
+function parseHex(text: string): Uint8Array<ArrayBuffer> | undefined {
   if (text.length % 2 !== 0 || /[^\da-fA-F]/.test(text)) return undefined;
   const bytes = new Uint8Array(text.length / 2);
   for (let at = 0; at < bytes.length; at++) {
@@ -133,7 +135,7 @@ function parseHex(text: string): Uint8Array | undefined {
 }
 
 /** §3.2.16, which wants the padding and wants the unused bits to be zero. */
-function parseBase64(text: string): Uint8Array | undefined {
+function parseBase64(text: string): Uint8Array<ArrayBuffer> | undefined {
   const padded = text.replaceAll(" ", "");
   const digits = padded.replace(/==?$/, "");
   const isUrlSafe = !/[^\w-]/.test(digits);

@@ -44,6 +44,9 @@ export interface SaxListeners<Tag = SaxTag, Attribute = { name: string; value: s
   comment?(text: string): unknown;
   processinginstruction?(instruction: { target: string; body: string }): unknown;
   end?(): unknown;
+  ready?(): unknown;
+  /** Never called, since a buffer is well-formed. */
+  error?(error: Error): unknown;
 }
 
 /** A handler that calls saxes listeners, for one replay at a time. It allocates as saxes does. */
@@ -105,7 +108,11 @@ export function toSaxEvents(
       const standalone = info.standalone === undefined ? undefined : info.standalone ? "yes" : "no";
       return on.xmldecl?.({ version: info.version, encoding: info.encoding, standalone });
     },
-    endDocument: () => on.end?.(),
+    endDocument(): unknown {
+      const result = on.end?.();
+      on.ready?.();
+      return result;
+    },
     doctype: (doctype) => on.doctype?.(doctypeBody(doctype, doctype.internalSubset)),
     startPrefixMapping: (prefix, uri) => declarations.push([prefix, uri]),
     startElement: (name, attributes) => after(() => start(name, attributes)),

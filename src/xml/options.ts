@@ -25,7 +25,7 @@ export interface ParseOptions {
   /** Bindings that are in scope around the input. */
   readonly namespaces?: NamespaceMap | undefined;
   /** The transport's charset. It overrules the declaration, but not a byte order mark. */
-  readonly encoding?: string | undefined;
+  readonly encoding?: string | null | undefined;
   /** Names the input in errors, and in `buffer.systemId`. It is never opened. */
   readonly systemId?: string | undefined;
   readonly limits?: Limits | undefined;

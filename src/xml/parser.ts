@@ -55,7 +55,7 @@ export class Parser {
   constructor(options: ParseOptions) {
     const { window, text } = this.scratch;
     window.length = text.length = 0;
-    this.decoder = new Decoder(options.encoding);
+    this.decoder = new Decoder(options.encoding ?? undefined);
     this.isFragment = options.fragment === true;
     this.input = new Input(window, this.decoder, settleLimits(options.limits), options.systemId);
     this.scanner = new Scanner(this.input, this.writer, this.decoder, text, options);
@@ -81,7 +81,8 @@ export class Parser {
   writeAll(whole: string | Uint8Array, { encoding, locations }: ParseOptions): void {
     this.hasAllInput = true;
     if (whole.length > PIECE_LENGTH && locations !== true) {
-      this.input.recount = (offset) => countLines(whole, encoding, offset, this.input.xml11);
+      this.input.recount = (offset) =>
+        countLines(whole, encoding ?? undefined, offset, this.input.xml11);
     }
     this.write(whole, true);
   }

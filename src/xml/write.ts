@@ -21,10 +21,10 @@ export function toXml(buffer: XmlBuffer, options: WriteOptions = {}): string {
 export function toXmlStream(
   buffer: XmlBuffer,
   options: WriteOptions = {},
-): ReadableStream<Uint8Array> {
+): ReadableStream<Uint8Array<ArrayBuffer>> {
   const serializer = new Serializer(rangeOf(buffer), options);
   const encoder = new TextEncoder();
-  return new ReadableStream<Uint8Array>(
+  return new ReadableStream<Uint8Array<ArrayBuffer>>(
     {
       pull(controller): void {
         const chunk = serializer.write(CHUNK_LENGTH);

@@ -276,3 +276,15 @@ it("leaves the application's immer, and the caller's objects, alone", () => {
     Object.isFrozen(produce({}, (draft) => void (draft.x = 1))),
   ]).toEqual([false, true]);
 });
+
+it("finds an attribute by what its prefix means, and says when it is given no element", () => {
+  const buffer = parseXml('<a xmlns:p="u" xmlns:q="u"><b p:k="1" xml:lang="fi"/></a>');
+  const changed = edit(buffer, (draft) => {
+    setAttribute(findElement(draft, "b"), "q:k", "2");
+    setAttribute(findElement(draft, "b"), "xml:lang", undefined);
+  });
+  expect(toXml(changed)).toContain('<b p:k="2"/>');
+  expect(() => edit(buffer, (draft) => setText(findElement(draft, "absent"), ""))).toThrow(
+    /findElement/,
+  );
+});

@@ -117,7 +117,7 @@ describe.runIf(process.env.XSB_REQUIRE_EXTERNAL)(
       [
         "lib.dom",
         ["--lib", "es2022,dom"],
-        "const [node] = toDom(fromDom(document), document.body); node.remove(); await parseXmlStream(new Blob([]).stream());",
+        "const [node] = toDom(fromDom(document), document.body); node.remove(); new Blob([pack(fromDom(node)), toFastInfoset(fromDom(node))]); await parseXmlStream(new Blob([]).stream());",
       ],
       [
         "@types/node",
@@ -132,7 +132,7 @@ describe.runIf(process.env.XSB_REQUIRE_EXTERNAL)(
         "slimdom@4",
         "@types/node@20",
       );
-      const imports = `import { parseXmlStream } from "xml-stream-buffer"; import { fromDom, toDom } from "xml-stream-buffer/dom"; import * as slimdom from "slimdom";`;
+      const imports = `import { pack, parseXmlStream } from "xml-stream-buffer"; import { toFastInfoset } from "xml-stream-buffer/fi"; import { fromDom, toDom } from "xml-stream-buffer/dom"; import * as slimdom from "slimdom";`;
       const others = ["fi", "sax", "edit", "testing"]
         .map((path) => `import "xml-stream-buffer/${path}";`)
         .join("");

@@ -2,7 +2,7 @@ import { SaxesParser } from "saxes";
 import { toSaxEvents } from "xml-stream-buffer/sax";
 
 const NAMES =
-  "xmldecl doctype opentagstart attribute opentag closetag text cdata comment processinginstruction end".split(
+  "xmldecl doctype opentagstart attribute opentag closetag text cdata comment processinginstruction end ready".split(
     " ",
   );
 

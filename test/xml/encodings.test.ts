@@ -93,6 +93,10 @@ it.each([
   });
 });
 
+it("takes a missing charset for none", () => {
+  expect(parseXml(declared("latin1", "\xe9"), { encoding: null }).text()).toBe("é");
+});
+
 it("lets the transport overrule the declaration, and a byte order mark overrule both", () => {
   expect(parseXml(declared("UTF-8", "\xe9"), { encoding: "latin1" }).text()).toBe("é");
   expect(parseXml(Buffer.from("\ufeff<a>é</a>"), { encoding: "latin1" }).text()).toBe("é");

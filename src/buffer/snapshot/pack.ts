@@ -34,6 +34,12 @@ const packers = new Spare(() => new Packer());
  * A buffer as bytes that every later release can `unpack`. They are the caller's own, and take time
  * linear in their size. A mark's snapshot holds only the mark, its namespaces and its `systemId`.
  */
+export function pack(
+  buffer: XmlBuffer,
+  options?: { readonly shared?: false | undefined },
+): Uint8Array<ArrayBuffer>;
+/** The same, perhaps in shared memory. */
+export function pack(buffer: XmlBuffer, options?: PackOptions): Uint8Array;
 export function pack(buffer: XmlBuffer, options?: PackOptions): Uint8Array {
   const range = rangeOf(buffer);
   const packer = packers.take();
