@@ -45,11 +45,9 @@ export class Parser {
   private readonly isFragment: boolean;
   /** Set while a token is incomplete. */
   private awaited: TokenEnd | undefined = undefined;
-  /**
-   * A malformed token may never seem to end, so it is read again whenever it has grown fourfold.
-   */
+  /** A malformed token may never seem to end, so at this length it is read again regardless. */
   private retryLength: number = 0;
-  /** Then nobody is waiting for the token, and that is soon enough. */
+  /** With all the input at hand nobody waits for a token, so its end is not looked for. */
   private hasAllInput: boolean = false;
 
   constructor(options: ParseOptions) {
