@@ -59,7 +59,9 @@ export class Serializer {
   /** The next `length` characters, or somewhat more. Fewer means that the text is complete. */
   write(length: number): string {
     const { cursor, indenter } = this;
-    let text = this.head ?? "";
+    // Made by `+`, so that V8 knows it for a string and reads its length without a look-up.
+    let text = "";
+    text += this.head ?? "";
     const isFirst = this.head !== undefined;
     this.head = undefined;
     while (text.length < length && cursor.advance()) {

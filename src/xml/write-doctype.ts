@@ -8,7 +8,7 @@ import { checkedDoctype, type Doctype, isXml11 } from "../infoset/items.js";
 import { Expansion, settleLimits } from "../infoset/limits.js";
 import { declarationName } from "../infoset/names.js";
 import { readDoctype } from "./doctype.js";
-import { checkedSource, collapseSpaces, Dtd } from "./dtd.js";
+import { type AttributeDeclaration, checkedSource, collapseSpaces, Dtd } from "./dtd.js";
 import { DtdText } from "./dtd-text.js";
 import { instructionMarkup } from "./markup.js";
 
@@ -57,29 +57,33 @@ export function doctypeMarkup(range: Range, own: Doctype | undefined): string {
  */
 function attributeOverrides(range: Range, { attributeLists }: Dtd): string {
   const overrides = new Set<string>();
+  let tagNumber = 0;
   for (const cursor = Cursor.over(range); attributeLists.size > 0 && cursor.advanceToElement();) {
     const element = cursor.name.qname.qualifiedName;
     const list = attributeLists.get(element);
     if (list === undefined || !list.altersValues) continue;
-    const given = new Map(
-      cursor.bindings.map(({ qname }) => [declarationName(qname.prefix), qname.namespaceURI]),
-    );
-    for (let index = 0; index < cursor.attributeCount; index++) {
-      given.set(cursor.attributeName(index).qname.qualifiedName, cursor.attributeValue(index));
-    }
     const override = (name: string): unknown =>
       overrides.add(`<!ATTLIST ${element} ${name} CDATA #IMPLIED>`);
-    for (const [name, value] of given) {
-      if (list.byName.get(name)?.isTokenized === true && collapseSpaces(value) !== value) {
-        override(name);
-      }
+    const note = (name: string, value: string): void => {
+      const declaration = list.byName.get(name);
+      if (declaration === undefined) return;
+      declaration.givenIn = tagNumber;
+      if (declaration.isTokenized && collapseSpaces(value) !== value) override(name);
+    };
+    tagNumber++;
+    for (const { qname } of cursor.bindings) {
+      note(declarationName(qname.prefix), qname.namespaceURI);
     }
+    for (let index = 0; index < cursor.attributeCount; index++) {
+      note(cursor.attributeName(index).qname.qualifiedName, cursor.attributeValue(index));
+    }
+    const isGiven = ({ givenIn }: AttributeDeclaration): boolean => givenIn === tagNumber;
+    if (list.defaulted.every(isGiven)) continue;
     // One override serves every element, so a default is looked for until it is first missed.
-    const missed = list.defaulted.filter(({ spelling }) => !given.has(spelling.text));
-    for (const { spelling } of missed) override(spelling.text);
-    if (missed.length > 0) {
-      list.defaulted = list.defaulted.filter(({ spelling }) => given.has(spelling.text));
+    for (const declaration of list.defaulted) {
+      if (!isGiven(declaration)) override(declaration.spelling.text);
     }
+    list.defaulted = list.defaulted.filter(isGiven);
   }
   return [...overrides].join("");
 }
