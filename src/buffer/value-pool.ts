@@ -42,9 +42,9 @@ export interface Recurring {
   readonly start: number;
   readonly end: number;
   readonly isAscii: boolean;
-  /** Its reference, and the serial number of the fragment in which that holds. */
-  ref: number;
-  refIn: number;
+  /** Its span, and the serial number of the fragment in which that holds. */
+  span: number;
+  spanIn: number;
 }
 
 let lastSerial = 0;
@@ -68,6 +68,11 @@ export class ValuePool {
     return 2 * this.spanCount + this.repeatCount;
   }
 
+  /** The length of the longer of the two strings. */
+  get longestText(): number {
+    return Math.max(this.narrow.units, this.wide.units);
+  }
+
   get scratchBytes(): number {
     const lanes =
       this.narrow.bytes.array.length + this.wide.bytes.array.length + this.encoded.array.length;
@@ -84,19 +89,17 @@ export class ValuePool {
       return this.reuse(known * Span.Size);
     }
     recentSpans[slot] = this.spanCount;
-    if (ascii) return this.addSpan(Value.Narrow, source, start, end, length);
-    return this.addMeasured(source, start, end);
+    return this.addSpan(source, start, end, ascii);
   }
 
-  /** As `addUtf8`, but once the value is a repeat it is neither hashed nor compared again. */
+  /** As `addUtf8`, for a source that finds equal values itself: none is hashed or compared. */
   addRecurring(value: Recurring): number {
-    if (value.refIn === this.serial) return value.ref;
-    const ref = this.addUtf8(value.source, value.start, value.end, value.isAscii);
-    if (kindOf(ref) === Value.Repeat) {
-      value.ref = ref;
-      value.refIn = this.serial;
-    }
-    return ref;
+    if (value.spanIn === this.serial) return this.reuse(value.span);
+    const { source, start, end } = value;
+    if (end - start >= Capacity.LongValue) return this.addLong(source, start, end);
+    value.span = this.spanCount * Span.Size;
+    value.spanIn = this.serial;
+    return this.addSpan(source, start, end, value.isAscii);
   }
 
   /** Adds a copy, unless the string is long and `isOwn` says that it keeps nothing else alive. */
@@ -155,6 +158,11 @@ export class ValuePool {
     return spans[span + Span.Best];
   }
 
+  private addSpan(source: ByteSource, start: number, end: number, ascii: boolean): number {
+    if (ascii) return this.addToLane(Value.Narrow, source, start, end, end - start);
+    return this.addMeasured(source, start, end);
+  }
+
   private addMeasured(source: ByteSource, start: number, end: number): number {
     const { view } = source;
     let units = end - start;
@@ -167,10 +175,10 @@ export class ValuePool {
       wideBytes |= word & ((word & ~Utf8.HighBits) + (0xff - Narrow.LastByte) * Utf8.EachByte);
     }
     const kind = (wideBytes & Utf8.HighBits) === 0 ? Value.Narrow : Value.Wide;
-    return this.addSpan(kind, source, start, end, units);
+    return this.addToLane(kind, source, start, end, units);
   }
 
-  private addSpan(
+  private addToLane(
     kind: Value,
     source: ByteSource,
     start: number,

@@ -1,4 +1,4 @@
-import { indentOf, indentOfUtf8, NO_INDENT } from "../buffer/indent.js";
+import { indentOf, NO_INDENT } from "../buffer/indent.js";
 import type { Recurring } from "../buffer/value-pool.js";
 import { Bytes, type ByteSource } from "../infoset/bytes.js";
 import { refuse } from "../infoset/errors.js";
@@ -18,12 +18,19 @@ export class Text implements Recurring {
   isAscii: boolean = true;
   /** Whether it is known to hold no control that only XML 1.1 allows. */
   suitsXml10: boolean = true;
+  /** Whether its literal was a CDATA section. Taken from a table, it is plain text regardless. */
   isCData: boolean = false;
   typed: TypedValue | undefined = undefined;
-  /** For an entry of a table, its index among the indents. */
+  /** Whether a table holds it. If not, it is valid only until the next string is read. */
+  readonly isEntry: boolean;
+  /** For a character chunk, its index among the indents. */
   indent: number = NO_INDENT;
-  ref: number = 0;
-  refIn: number = 0;
+  span: number = 0;
+  spanIn: number = 0;
+
+  constructor(isEntry: boolean) {
+    this.isEntry = isEntry;
+  }
 
   /** What it adds to a document, in bytes. */
   get size(): number {
@@ -47,7 +54,7 @@ function listed<Entry, T>(entries: readonly Entry[], convert: (entry: Entry) => 
 const NONE_LISTED: Listed<never> = listed([], (entry) => entry);
 
 /** The tables that the current item has added to. */
-class Journal {
+export class Journal {
   private readonly tables: { size: number }[] = [];
   private count: number = 0;
 
@@ -128,7 +135,7 @@ function spell(text: string): Spelling {
 
 function toText(value: string): Text {
   const bytes = Bytes.of(value);
-  const text = new Text();
+  const text = new Text(true);
   text.source = bytes;
   text.end = bytes.length;
   text.isAscii = checkUtf8(bytes, 0, bytes.length, true);
@@ -163,6 +170,9 @@ export class DecoderTables {
   readonly journal: Journal = new Journal();
   /** Holds the UTF-8 of the values that documents add. */
   private readonly arena: Bytes = new Bytes();
+  /** The entries whose UTF-8 is still where it was read. */
+  private readonly borrowing: Text[] = [];
+  private borrowingCount: number = 0;
   alphabets: readonly Alphabet[] = [];
   algorithms: readonly string[] = [];
   readonly prefixes: Table<Spelling> = new Table("prefixes", this.journal);
@@ -199,24 +209,29 @@ export class DecoderTables {
     this.otherStrings.start(base.otherStrings);
     this.elementNames.start(base.elementNames);
     this.attributeNames.start(base.attributeNames);
-    this.arena.length = 0;
+    this.arena.length = this.borrowingCount = 0;
   }
 
-  /** Adds a lasting copy of a text. Taken from a table, it is no longer a CDATA section. */
-  addText(table: Table<Text>, text: Text): void {
-    if (table.isFull) return;
-    const { arena } = this;
-    const entry = table.leftOver ?? new Text();
-    entry.refIn = 0;
-    entry.source = arena;
-    entry.start = arena.length;
-    entry.end = arena.length + text.size;
-    entry.isAscii = text.isAscii;
-    entry.suitsXml10 = text.suitsXml10;
-    entry.typed = text.typed;
-    // Typed data is never read from the arena, but its size is counted there.
-    arena.append(text.source, text.start, text.end);
-    if (text.typed === undefined) entry.indent = indentOfUtf8(arena, entry.start, entry.end);
+  /** Adds an entry to a table that has room. The caller fills it in. */
+  addText(table: Table<Text>): Text {
+    const entry = table.leftOver ?? new Text(true);
+    entry.spanIn = 0;
     table.add(entry);
+    return (this.borrowing[this.borrowingCount++] = entry);
+  }
+
+  /** Gives the new entries their own copies, before the octets that they were read from go. */
+  keepTexts(): void {
+    const { arena } = this;
+    for (let index = 0; index < this.borrowingCount; index++) {
+      const entry = this.borrowing[index];
+      const start = arena.length;
+      // Typed data is never read from the arena, but its size is counted there.
+      arena.append(entry.source, entry.start, entry.end);
+      entry.source = arena;
+      entry.start = start;
+      entry.end = arena.length;
+    }
+    this.borrowingCount = 0;
   }
 }

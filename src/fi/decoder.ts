@@ -145,11 +145,7 @@ class DocumentStream {
   }
 
   append(chunk: Uint8Array): void {
-    const { input } = this;
-    if (input.at > 0) input.window.discard(input.at);
-    input.base += input.at;
-    input.at = 0;
-    input.window.appendArray(chunk);
+    this.input.append(chunk);
   }
 
   /** The next document, or undefined if its octets have not all arrived. */

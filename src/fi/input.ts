@@ -1,3 +1,4 @@
+import { indentOfUtf8 } from "../buffer/indent.js";
 import { type Bytes, decodeUtf8 } from "../infoset/bytes.js";
 import { checkCharacters } from "../infoset/characters.js";
 import { quote, refuse } from "../infoset/errors.js";
@@ -9,7 +10,7 @@ import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import { checkUtf8 } from "../infoset/utf8.js";
 import { type Algorithm, valueOf } from "./algorithms.js";
 import { type Alphabet, DATE_TIME, NUMERIC } from "./alphabet.js";
-import { type DecoderTables, type Table, Text } from "./decoder-tables.js";
+import { type DecoderTables, type Journal, type Table, Text } from "./decoder-tables.js";
 import {
   ADD_TO_TABLE,
   ALGORITHM_TYPES,
@@ -28,7 +29,7 @@ import { type Field, INDEX_2, LENGTH_2, LENGTH_5, LENGTH_7 } from "./numbers.js"
 /** Thrown when an item runs past the octets that have arrived. The item is read again later. */
 export const INCOMPLETE: Error = new Error("More octets are needed");
 
-const NO_TEXT = new Text();
+const NO_TEXT = new Text(false);
 
 export function refuseOctets(reason: string): never {
   refuse("invalid-fast-infoset", reason);
@@ -58,8 +59,12 @@ export class Input {
   private readonly dialect: Dialect | undefined;
   private readonly algorithms: readonly Algorithm[];
   private readonly expansion: Expansion;
-  /** The literal that was read last. */
-  private readonly literal: Text = new Text();
+  /** The window's array and length, and the tables' journal: every item needs them. */
+  private array: Uint8Array;
+  private end: number = 0;
+  private readonly journal: Journal;
+  /** The last literal that no table took. */
+  private readonly literal: Text = new Text(false);
   /** Set when a literal finds its table full. */
   private missedIndex: boolean = false;
   private documentStart: number = 0;
@@ -78,6 +83,22 @@ export class Input {
     this.algorithms = algorithms;
     this.expansion = new Expansion(limits);
     this.tables = scratch.tables;
+    this.array = scratch.window.array;
+    this.journal = scratch.tables.journal;
+  }
+
+  /** Copies a chunk into the window, in place of the octets that have been read. */
+  append(chunk: Uint8Array): void {
+    const { window, at } = this;
+    if (at > 0) {
+      this.tables.keepTexts();
+      window.discard(at);
+    }
+    window.appendArray(chunk);
+    this.base += at;
+    this.at = 0;
+    this.array = window.array;
+    this.end = window.length;
   }
 
   startDocument(): void {
@@ -103,7 +124,7 @@ export class Input {
   /** Keeps all that has been read. If the octets run out, reading resumes from here. */
   commit(): void {
     this.itemStart = this.at;
-    this.tables.journal.commit();
+    this.journal.commit();
   }
 
   /** Commits, and reads the first octet of the next item. */
@@ -114,17 +135,17 @@ export class Input {
 
   rollBack(): void {
     this.at = this.itemStart;
-    this.tables.journal.rollBack();
+    this.journal.rollBack();
   }
 
   peek(): number {
-    if (this.at >= this.window.length) this.wait(1);
-    return this.window.array[this.at];
+    if (this.at >= this.end) this.wait(1);
+    return this.array[this.at];
   }
 
   octet(): number {
-    if (this.at >= this.window.length) this.wait(1);
-    return this.window.array[this.at++];
+    if (this.at >= this.end) this.wait(1);
+    return this.array[this.at++];
   }
 
   /** The field that starts in the octet `first`, which has been read. */
@@ -145,10 +166,12 @@ export class Input {
   }
 
   /** Counted octets that are a name, a URI or the like. */
-  spelling(isName: boolean): Spelling {
+  spelling(isName: boolean, guess?: Spelling): Spelling {
     const length = this.paddedNumber(LENGTH_2);
     if (isName && length > this.limits.maxNameLength) exceed(this.limits, "maxNameLength");
-    const spelling = spellingOf(this.window, this.take(length), this.at);
+    const start = this.take(length);
+    const isGuessed = guess?.byteLength === length && guess.isAt(this.window.view, start);
+    const spelling = isGuessed ? guess : spellingOf(this.window, start, this.at);
     if (isName && spelling.text !== spelling.localName) {
       refuse("invalid-name", `${quote(spelling.text)} is not a valid name`);
     }
@@ -159,7 +182,8 @@ export class Input {
   /** C.13. */
   ident(table: Table<Spelling>, isName: boolean): Spelling {
     if (this.peek() >= Octet.Indexed) return table.get(this.number(INDEX_2, this.octet()));
-    const spelling = this.spelling(isName);
+    // Messages of one kind bring their names in one order.
+    const spelling = this.spelling(isName, table.leftOver);
     if (!table.add(spelling)) this.missedIndex = true;
     return spelling;
   }
@@ -172,13 +196,15 @@ export class Input {
     const prefix = (flags & Has.First) === 0 ? "" : this.ident(prefixes, true).text;
     const namespaceURI = (flags & Has.Second) === 0 ? "" : this.ident(namespaceNames, false).text;
     const local = this.ident(localNames, true);
-    const name = local.nameWith(prefix, namespaceURI, local.text);
+    const guess = table.leftOver;
+    const isGuessed = guess?.hasParts(prefix, namespaceURI, local.text) === true;
+    const name = isGuessed ? guess : local.nameWith(prefix, namespaceURI, local.text);
     // A name is a triple of indexes, so it gets none if one of its parts got none.
     if (!(this.missedIndex as boolean)) table.add(name);
     return name;
   }
 
-  /** C.14. The result is valid until the next string is read. */
+  /** C.14. */
   value(table: Table<Text>): Text {
     const first = this.octet();
     if (first < Octet.Indexed) return this.readLiteral(table, first, Shift.Value);
@@ -197,21 +223,22 @@ export class Input {
     return text;
   }
 
-  /** C.19 and C.20. The result is valid until the next string is read. */
+  /** C.19 and C.20. */
   readLiteral(table: Table<Text>, first: number, shift: Shift): Text {
-    const { literal } = this;
     const form: Form = (first >> shift) & 3;
     const lengthOctet = form < Form.Alphabet ? first : this.octet();
     const start = this.take(this.number(shift === Shift.Value ? LENGTH_5 : LENGTH_7, lengthOctet));
-    literal.typed = undefined;
-    literal.isCData = false;
-    literal.suitsXml10 = !this.xml11;
-    if (form === Form.Utf8) this.setUtf8(this.window, start, this.at);
+    const isAdded = ((first >> shift) & ADD_TO_TABLE) !== 0 && !table.isFull;
+    const text = isAdded ? this.tables.addText(table) : this.literal;
+    text.typed = undefined;
+    text.isCData = false;
+    text.suitsXml10 = !this.xml11;
+    if (form === Form.Utf8) this.setUtf8(text, this.window, start, this.at);
     else {
-      this.decodeOther(form, (((first << (8 - shift)) | (lengthOctet >> shift)) & 0xff) + 1, start);
+      const index = (((first << (8 - shift)) | (lengthOctet >> shift)) & 0xff) + 1;
+      this.decodeOther(text, form, index, start);
     }
-    if (((first >> shift) & ADD_TO_TABLE) !== 0) this.tables.addText(table, literal);
-    return literal;
+    return text;
   }
 
   /** Passes `length` octets and returns where they start. Nothing is allocated for a mere claim. */
@@ -219,7 +246,7 @@ export class Input {
     const { at, limits } = this;
     if (length > limits.maxTextLength) exceed(limits, "maxTextLength");
     if (this.base + at + length - this.documentStart > limits.maxSize) exceed(limits, "maxSize");
-    if (at + length > this.window.length) this.wait(length);
+    if (at + length > this.end) this.wait(length);
     this.at = at + length;
     return at;
   }
@@ -256,32 +283,33 @@ export class Input {
     text.suitsXml10 = true;
   }
 
-  private setUtf8(source: Bytes, start: number, end: number): void {
-    const { literal } = this;
-    literal.source = source;
-    literal.start = start;
-    literal.end = end;
-    literal.isAscii = checkUtf8(source, start, end, this.xml11);
+  private setUtf8(text: Text, source: Bytes, start: number, end: number): void {
+    text.source = source;
+    text.start = start;
+    text.end = end;
+    text.isAscii = checkUtf8(source, start, end, this.xml11);
+    text.indent = indentOfUtf8(source, start, end);
   }
 
-  private decodeOther(form: Form, index: number, start: number): void {
-    const { literal, window } = this;
+  private decodeOther(text: Text, form: Form, index: number, start: number): void {
+    const { window } = this;
     const octets = window.array.subarray(start, this.at);
     if (form === Form.Algorithm && index === CDATA_ALGORITHM) {
-      literal.isCData = true;
-      this.setUtf8(window, start, this.at);
+      text.isCData = true;
+      this.setUtf8(text, window, start, this.at);
     } else if (form === Form.Algorithm) {
-      literal.typed = this.typedValue(index, octets);
-      literal.source = window;
-      literal.start = start;
-      literal.end = this.at;
+      text.typed = this.typedValue(index, octets);
+      text.source = window;
+      text.start = start;
+      text.end = this.at;
     } else {
       const { transcoded } = this.scratch;
       transcoded.length = 0;
       if (form === Form.Utf16) transcoded.appendString(decodeUtf16(octets));
       else this.alphabet(index).decode(octets, transcoded, this.limits.maxTextLength);
       if (transcoded.length > this.limits.maxTextLength) exceed(this.limits, "maxTextLength");
-      this.setUtf8(transcoded, 0, transcoded.length);
+      this.setUtf8(text, transcoded, 0, transcoded.length);
+      if (text.isEntry) this.tables.keepTexts();
     }
   }
 

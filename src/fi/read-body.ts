@@ -18,7 +18,7 @@ import { exceed } from "../infoset/limits.js";
 import { internBinding, internName, type Name } from "../infoset/names.js";
 import { checkBinding, NamespaceStack } from "../infoset/namespaces.js";
 import type { Text } from "./decoder-tables.js";
-import { Has, Item, Octet, Shift } from "./format.js";
+import { Has, Item, Shift } from "./format.js";
 import { type Input, refuseOctets } from "./input.js";
 import { INDEX_2, INDEX_3, INDEX_4 } from "./numbers.js";
 import type { DecodeOptions } from "./options.js";
@@ -81,8 +81,7 @@ export class BodyReader {
       else if (this.within === Within.Attributes) this.readAttribute(first);
       else if (this.within !== Within.Children || first >= Item.AfterChunks) this.readRare(first);
       else if (first < Item.Chunk) this.readElement(first);
-      else if (first < Item.IndexedChunk) this.readLiteralChunk(first);
-      else this.readIndexedChunk(first);
+      else this.readChunk(first);
     }
   }
 
@@ -169,7 +168,6 @@ export class BodyReader {
     const name = isLiteral
       ? input.literalName(attributeNames, first)
       : attributeNames.get(input.number(INDEX_2, first));
-    const isIndexed = input.peek() >= Octet.Indexed;
     const value = input.value(attributeValues);
     if (
       this.attributeCount + stack.bindings.length - this.firstBinding >=
@@ -181,19 +179,14 @@ export class BodyReader {
     input.count(value.size);
     stack.checkAttribute(name);
     this.attributeNames[this.attributeCount++] = name;
-    const isRecurring = isIndexed && value.typed === undefined;
-    writer.attribute(
-      name,
-      isRecurring ? writer.values.addRecurring(value) : this.addValue(value),
-      0,
-    );
+    writer.attribute(name, this.addValue(value), 0);
   }
 
-  private addValue({ typed, source, start, end, isAscii }: Text): number {
+  private addValue(text: Text): number {
     const { values } = this.writer;
-    return typed === undefined
-      ? values.addUtf8(source, start, end, isAscii)
-      : values.addObject(typed);
+    if (text.typed !== undefined) return values.addObject(text.typed);
+    if (text.isEntry) return values.addRecurring(text);
+    return values.addUtf8(text.source, text.start, text.end, text.isAscii);
   }
 
   private endStartTag(): void {
@@ -203,28 +196,21 @@ export class BodyReader {
   }
 
   /** C.7. */
-  private readLiteralChunk(first: number): void {
-    const { input } = this;
-    const text = input.readLiteral(input.tables.characterChunks, first, Shift.Chunk);
-    if (this.isWholeText(text)) {
-      this.writer.utf8Text(text.source, text.start, text.end, text.isAscii);
-    } else this.addOtherChunk(text, true);
-  }
-
-  private readIndexedChunk(first: number): void {
+  private readChunk(first: number): void {
     const { input, writer } = this;
-    const text = input.entry(input.tables.characterChunks, input.number(INDEX_4, first));
-    if (!this.isWholeText(text)) this.addOtherChunk(text, false);
-    else if (text.indent === NO_INDENT) writer.recurringText(text);
-    else writer.indent(text.indent);
-  }
-
-  /** Counts a chunk, and says whether it is plain text with no other chunk beside it. */
-  private isWholeText(text: Text): boolean {
-    const isContinued = this.isChunkNext();
-    if (this.writer.depth === 0) this.requireFragment();
-    this.input.count(text.size);
-    return !isContinued && this.held.length === 0 && text.typed === undefined && !text.isCData;
+    const { characterChunks } = input.tables;
+    const isLiteral = first < Item.IndexedChunk;
+    const text = isLiteral
+      ? input.readLiteral(characterChunks, first, Shift.Chunk)
+      : input.entry(characterChunks, input.number(INDEX_4, first));
+    const isJoined = this.isChunkNext() || this.held.length > 0;
+    if (writer.depth === 0) this.requireFragment();
+    input.count(text.size);
+    if (text.typed !== undefined || (isLiteral && text.isCData)) this.addSection(text);
+    else if (isJoined) this.joinText(text, isLiteral);
+    else if (text.indent !== NO_INDENT) writer.indent(text.indent);
+    else if (text.isEntry) writer.recurringText(text);
+    else writer.utf8(Op.Text, text.source, text.start, text.end, text.isAscii);
   }
 
   /**
@@ -235,18 +221,16 @@ export class BodyReader {
     return next >= Item.Chunk && next < Item.AfterChunks;
   }
 
+  /** Typed data or CDATA, which joins no text beside it. */
+  private addSection({ typed, source, start, end, isAscii }: Text): void {
+    this.releaseText();
+    if (typed === undefined) this.writer.utf8(Op.CData, source, start, end, isAscii);
+    else this.writer.object(Op.Typed, typed);
+  }
+
   /** Adjacent chunks of plain text are one text. */
-  private addOtherChunk(
-    { typed, isCData, source, start, end, size, isAscii }: Text,
-    isLiteral: boolean,
-  ): void {
-    const { input, writer, held } = this;
-    if (typed !== undefined || isCData) {
-      this.releaseText();
-      if (typed === undefined) writer.utf8(Op.CData, source, start, end, isAscii);
-      else writer.object(Op.Typed, typed);
-      return;
-    }
+  private joinText({ source, start, end, size }: Text, isLiteral: boolean): void {
+    const { input, held } = this;
     if (held.length + size > input.limits.maxTextLength) exceed(input.limits, "maxTextLength");
     // Joined text is new text, so here a short entry is growth as well.
     if (!isLiteral) input.grow(size);

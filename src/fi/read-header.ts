@@ -218,7 +218,7 @@ export class HeaderReader {
         const hasRoom = !tables[table].isFull;
         // The version comes later, so controls are judged when the entry is used.
         input.xml11 = true;
-        tables.addText(tables[table], input.readLiteral(tables[table], first, Shift.Value));
+        input.readLiteral(tables[table], first | (ADD_TO_TABLE << Shift.Value), Shift.Value);
         return hasRoom;
       }
       case "elementNames":

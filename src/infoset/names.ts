@@ -44,6 +44,15 @@ export class Name {
       qname.namespaceURI === "" && qname.prefix === "" && !["", "xmlns"].includes(qname.localName);
     this.hash = hashOf(qname.namespaceURI.slice(-HASHED_URI_LENGTH) + qname.localName);
   }
+
+  hasParts(prefix: string, namespaceURI: string, localName: string): boolean {
+    const { qname } = this;
+    return (
+      qname.namespaceURI === namespaceURI &&
+      qname.prefix === prefix &&
+      qname.localName === localName
+    );
+  }
 }
 
 /** A namespace declaration: a name with no local part, so that one table holds both kinds. */

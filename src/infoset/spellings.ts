@@ -22,6 +22,8 @@ export class Spelling {
   afterEnd: Spelling | undefined = undefined;
   nextAttribute: Spelling | undefined = undefined;
   nextInBucket: Spelling | undefined = undefined;
+  /** The name before `name`, since one spelling often stands for two by turns. */
+  private formerName: Name | undefined = undefined;
   /** The bytes as little-endian words. The last holds the 0 to 3 bytes left over. */
   private readonly words: Int32Array;
 
@@ -56,16 +58,12 @@ export class Spelling {
 
   /** The name with these parts, remembered here because it will likely be asked for again. */
   nameWith(prefix: string, namespaceURI: string, localName: string): Name {
-    const last = this.name;
-    if (
-      last?.qname.namespaceURI === namespaceURI &&
-      last.qname.prefix === prefix &&
-      last.qname.localName === localName
-    ) {
-      return last;
-    }
+    const { name: last, formerName: former } = this;
+    if (last?.hasParts(prefix, namespaceURI, localName) === true) return last;
     this.resolvedIn = 0;
-    return (this.name = internName(prefix, namespaceURI, localName));
+    this.formerName = last;
+    const isFormer = former?.hasParts(prefix, namespaceURI, localName) === true;
+    return (this.name = isFormer ? former : internName(prefix, namespaceURI, localName));
   }
 }
 

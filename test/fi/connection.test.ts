@@ -40,6 +40,20 @@ it.each([false, true])(
   },
 );
 
+it.each([{}, { utf16: true }, { useAlphabets: true }])(
+  "remembers indexed values after their octets have gone, with %o",
+  (options) => {
+    const twice = '<a k="12345678">23456789</a><a k="other">text</a>'.repeat(2);
+    const xml = `<r>${twice}</r>`;
+    const bytes = toFastInfoset(parseXml(xml), options);
+    for (let cut = 0; cut < bytes.length; cut++) {
+      const decoder = new FastInfosetDecoder();
+      decoder.write(bytes.subarray(0, cut));
+      expect(toXml(decoder.write(bytes.subarray(cut))[0])).toBe(xml);
+    }
+  },
+);
+
 it("sits in a tee, and gives the octets that toFastInfoset does", async () => {
   const typed = new XmlBuilder().typedValue({ type: "hex", value: hex("01") }).finish();
   const documents = [
