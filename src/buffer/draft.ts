@@ -1,8 +1,10 @@
 import type { Name } from "../infoset/names.js";
 import { contentBytes, Fragment } from "./fragment.js";
-import { Capacity, Slot, type Words } from "./layout.js";
+import { Attribute, Capacity, Slot, type Words } from "./layout.js";
 import { ValuePool } from "./value-pool.js";
-import { allocateWords } from "./words.js";
+import { shortWords } from "./words.js";
+
+const LARGEST_SHORT_WORD = 0xffff;
 
 /** Tests lower this, so that small documents cross every seam. */
 export const tuning: { fragmentWords: number } = { fragmentWords: Capacity.Words };
@@ -75,7 +77,7 @@ export class Draft {
     this.reserve(values.wordCount);
     values.writeWords(this.words, length);
     const structure = {
-      words: narrowest(this.words, length + values.wordCount),
+      words: this.copyWords(length + values.wordCount),
       length,
       repeatCount: values.repeatCount,
       names: this.names.slice(0, this.nameCount),
@@ -101,20 +103,20 @@ export class Draft {
     return name.slot;
   }
 
+  /**
+   * Only a huge start tag takes a fragment past `Capacity`. Its names bound its counts and its
+   * values, so a word overflows first as an attribute's name or as an offset into the text.
+   */
+  private copyWords(count: number): Words {
+    const isShort =
+      this.nameCount <= LARGEST_SHORT_WORD >> Attribute.FlagBits &&
+      this.values.longestText <= LARGEST_SHORT_WORD;
+    return isShort ? shortWords(this.words, count) : this.words.slice(0, count);
+  }
+
   private grow(count: number): void {
     const larger = new Int32Array(Math.max(this.words.length * 2, this.length + count));
     larger.set(this.words);
     this.words = larger;
   }
-}
-
-function narrowest(scratch: Int32Array, length: number): Words {
-  const words = allocateWords(length);
-  let allBits = 0;
-  for (let at = 0; at < length; at++) {
-    const word = scratch[at];
-    words[at] = word;
-    allBits |= word;
-  }
-  return allBits <= 0xffff ? words : scratch.slice(0, length);
 }

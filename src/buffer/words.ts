@@ -21,6 +21,14 @@ export function allocateWords(length: number): Uint16Array {
   return new Uint16Array(slab, used - bytes, length);
 }
 
+/** The first `length` of these words, which must each fit 16 bits. */
+export function shortWords(source: Int32Array, length: number): Uint16Array {
+  const words = allocateWords(length);
+  if (isSmall(length)) for (let at = 0; at < length; at++) words[at] = source[at];
+  else words.set(source.subarray(0, length));
+  return words;
+}
+
 /** Whether `allocateWords` gives an array of this length without a buffer of its own. */
 export function isSmall(length: number): boolean {
   return length * Uint16Array.BYTES_PER_ELEMENT <= SLAB_BYTES / 2;

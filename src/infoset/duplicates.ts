@@ -1,6 +1,9 @@
 import { quote, refuse } from "./errors.js";
 import type { Name } from "./names.js";
 
+/** Up to this many, comparing every pair is quickest. */
+const FEW_NAMES = 6;
+
 const enum Buckets {
   Mask = (1 << 14) - 1,
 }
@@ -12,6 +15,20 @@ const counts = new Uint8Array(Buckets.Mask + 1);
 
 /** Namespaces in XML §6.3: no two attributes share a namespace and a local name. */
 export function checkDistinct(names: readonly Name[], count: number): void {
+  if (count > FEW_NAMES || shareAHash(names, count)) checkByBuckets(names, count);
+}
+
+function shareAHash(names: readonly Name[], count: number): boolean {
+  for (let index = 1; index < count; index++) {
+    const { hash } = names[index];
+    for (let earlier = 0; earlier < index; earlier++) {
+      if (names[earlier].hash === hash) return true;
+    }
+  }
+  return false;
+}
+
+function checkByBuckets(names: readonly Name[], count: number): void {
   let collides = false;
   for (let index = 0; index < count; index++) {
     const bucket = names[index].hash & Buckets.Mask;
