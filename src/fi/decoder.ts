@@ -15,7 +15,7 @@ import { HeaderReader } from "./read-header.js";
 import { NO_VOCABULARY, requireVocabulary, type Vocabulary } from "./vocabulary.js";
 
 /** `parseFastInfoset` takes in this much at a time, so that its window stays small. */
-const PIECE_LENGTH = 1 << 16;
+const PIECE_LENGTH = 1 << 18;
 const DEFAULTS: DecodeOptions = {};
 
 const scratches = new Spare<InputScratch>(() => ({

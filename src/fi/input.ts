@@ -293,11 +293,13 @@ export class Input {
 
   private decodeOther(text: Text, form: Form, index: number, start: number): void {
     const { window } = this;
-    const octets = window.array.subarray(start, this.at);
     if (form === Form.Algorithm && index === CDATA_ALGORITHM) {
       text.isCData = true;
       this.setUtf8(text, window, start, this.at);
-    } else if (form === Form.Algorithm) {
+      return;
+    }
+    const octets = window.array.subarray(start, this.at);
+    if (form === Form.Algorithm) {
       text.typed = this.typedValue(index, octets);
       text.source = window;
       text.start = start;
