@@ -129,7 +129,24 @@ export function domSum(element) {
   return sum;
 }
 
-/** Handlers of several shapes, as a real program has. */
+class TagCounter {
+  count = 0;
+
+  startElement(name, attributes) {
+    this.count += attributes.length;
+  }
+
+  endElement() {
+    this.count++;
+  }
+
+  text() {}
+}
+
+/**
+ * Handlers of several shapes, as a real program has. None shares code with the timed consumer, or
+ * the run would measure that consumer's slowing and not the replay's.
+ */
 export function otherHandlers() {
   const seen = new Set();
   let count = 0;
@@ -143,8 +160,6 @@ export function otherHandlers() {
     },
     { endElement: (name) => name.prefix, text: (value) => value.trim(), cdata() {} },
     { startDocument() {}, startElement: () => count++, endElement: () => count--, text() {} },
-    new (class extends SummingHandler {
-      text() {}
-    })(),
+    new TagCounter(),
   ];
 }

@@ -1,6 +1,6 @@
 import { Bench } from "tinybench";
 
-export const settings = { rounds: 7, milliseconds: 40 };
+export const settings = { rounds: 15, milliseconds: 25 };
 
 /** Results go here, so that no work can be optimised away. */
 export const sink = { kept: undefined };

@@ -16,6 +16,7 @@ import {
 import { median, retained, settings, sink, time } from "./measure.js";
 
 const CHUNK = 65536;
+const WARM_UP_MS = 80;
 const TXML = { selfClosingTags: [], keepWhitespace: true, decodeEntities: true };
 
 /** Reading a character makes V8 join a string that is still in parts. */
@@ -109,7 +110,7 @@ export async function measureSpeeds(documents, only) {
   // running.
   for (const document of documents) {
     for (const job of Object.values(chosen(document))) {
-      for (const start = performance.now(); performance.now() - start < settings.milliseconds;) {
+      for (const start = performance.now(); performance.now() - start < WARM_UP_MS;) {
         sink.kept = job();
       }
     }
