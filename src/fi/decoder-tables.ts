@@ -1,7 +1,8 @@
 import { indentOf, NO_INDENT } from "../buffer/indent.js";
 import type { Recurring } from "../buffer/value-pool.js";
-import { Bytes, type ByteSource } from "../infoset/bytes.js";
+import { Bytes, type ByteSource, decodeUtf8 } from "../infoset/bytes.js";
 import { refuse } from "../infoset/errors.js";
+import { lexicalForm } from "../infoset/lexical.js";
 import { internName, type Name, XML_NAMESPACE } from "../infoset/names.js";
 import { type Spelling, spellingOf } from "../infoset/spellings.js";
 import type { TypedValue } from "../infoset/typed-value.js";
@@ -35,6 +36,11 @@ export class Text implements Recurring {
   /** What it adds to a document, in bytes. */
   get size(): number {
     return this.end - this.start;
+  }
+
+  decode(): string {
+    const { typed, source, start, end } = this;
+    return typed === undefined ? decodeUtf8(source.array, start, end) : lexicalForm(typed);
   }
 }
 
@@ -110,9 +116,8 @@ export class Table<T> {
 
   /** Indexes count from 1. */
   get(index: number): T {
-    if (index > this.size) this.refuseIndex(index);
     const at = index - 1 - this.baseLength;
-    return at >= 0 ? this.own[at] : this.base.at(index - 1);
+    return at >= 0 && index <= this.size ? this.own[at] : this.listedAt(index);
   }
 
   /** Returns false, and adds nothing, if the table is full. */
@@ -123,7 +128,8 @@ export class Table<T> {
     return true;
   }
 
-  private refuseIndex(index: number): never {
+  private listedAt(index: number): T {
+    if (index <= this.size) return this.base.at(index - 1);
     refuse("invalid-fast-infoset", `The table of ${this.name} has no entry ${index}`);
   }
 }

@@ -1,9 +1,8 @@
-import { indentOfUtf8 } from "../buffer/indent.js";
-import { type Bytes, decodeUtf8 } from "../infoset/bytes.js";
+import { indentOfUtf8, NO_INDENT } from "../buffer/indent.js";
+import type { Bytes } from "../infoset/bytes.js";
 import { checkCharacters } from "../infoset/characters.js";
 import { quote, refuse } from "../infoset/errors.js";
 import { exceed, Expansion, type SettledLimits } from "../infoset/limits.js";
-import { lexicalForm } from "../infoset/lexical.js";
 import type { Name } from "../infoset/names.js";
 import { type Spelling, spellingOf } from "../infoset/spellings.js";
 import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
@@ -21,7 +20,7 @@ import {
   Form,
   Has,
   Octet,
-  ORDINARY_ENTRY_BYTES,
+  Ordinary,
   Shift,
 } from "./format.js";
 import { type Field, INDEX_2, LENGTH_2, LENGTH_5, LENGTH_7 } from "./numbers.js";
@@ -68,7 +67,8 @@ export class Input {
   /** Set when a literal finds its table full. */
   private missedIndex: boolean = false;
   private documentStart: number = 0;
-  private decodedSize: number = 0;
+  /** How much of `maxSize` the decoded document has left. */
+  private room: number = 0;
 
   constructor(
     scratch: InputScratch,
@@ -103,17 +103,15 @@ export class Input {
 
   startDocument(): void {
     this.documentStart = this.base + this.at;
-    this.decodedSize = 0;
+    this.room = this.limits.maxSize;
     this.xml11 = false;
     this.expansion.reset();
   }
 
   /** Counts something that has joined the document, since an index can repeat a long string. */
   count(bytes: number): void {
-    this.decodedSize += bytes + 1;
-    if (bytes > ORDINARY_ENTRY_BYTES || this.decodedSize > this.limits.maxSize) {
-      this.checkGrowth(bytes);
-    }
+    this.room -= bytes + 1;
+    if (this.room < 0 || bytes > Ordinary.EntryBytes) this.checkGrowth(bytes);
   }
 
   /** Counts memory that the document takes beyond its own octets. */
@@ -129,8 +127,11 @@ export class Input {
 
   /** Commits, and reads the first octet of the next item. */
   startItem(): number {
-    this.commit();
-    return this.octet();
+    const at = (this.itemStart = this.at);
+    this.journal.commit();
+    if (at >= this.end) this.wait(1);
+    this.at = at + 1;
+    return this.array[at];
   }
 
   rollBack(): void {
@@ -151,7 +152,17 @@ export class Input {
   /** The field that starts in the octet `first`, which has been read. */
   number(field: Field, first: number): number {
     const bits = first & field.mask;
-    return bits < field.short ? bits + 1 : this.wideNumber(field, bits);
+    if (bits < field.short) return bits + 1;
+    // The two-octet form takes the patterns that come next.
+    const upper = (bits - field.short) << 8;
+    return upper < field.middleCount
+      ? field.short + 1 + upper + this.octet()
+      : this.wideNumber(field, bits);
+  }
+
+  /** The entry whose index starts in the octet `first`. */
+  indexed<T>(table: Table<T>, field: Field, first: number): T {
+    return table.get(this.number(field, first));
   }
 
   /** A field that has an octet to itself, after a padding bit. */
@@ -181,7 +192,7 @@ export class Input {
 
   /** C.13. */
   ident(table: Table<Spelling>, isName: boolean): Spelling {
-    if (this.peek() >= Octet.Indexed) return table.get(this.number(INDEX_2, this.octet()));
+    if (this.peek() >= Octet.Indexed) return this.indexed(table, INDEX_2, this.octet());
     // Messages of one kind bring their names in one order.
     const spelling = this.spelling(isName, table.leftOver);
     if (!table.add(spelling)) this.missedIndex = true;
@@ -208,17 +219,16 @@ export class Input {
   value(table: Table<Text>): Text {
     const first = this.octet();
     if (first < Octet.Indexed) return this.readLiteral(table, first, Shift.Value);
-    return first === Octet.EmptyValue ? NO_TEXT : this.entry(table, this.number(INDEX_2, first));
+    return first === Octet.EmptyValue ? NO_TEXT : this.entry(table, INDEX_2, first);
   }
 
   /** A value where only characters will do. */
   string(table: Table<Text>): string {
-    const { typed, source, start, end } = this.value(table);
-    return typed === undefined ? decodeUtf8(source.array, start, end) : lexicalForm(typed);
+    return this.value(table).decode();
   }
 
-  entry(table: Table<Text>, index: number): Text {
-    const text = table.get(index);
+  entry(table: Table<Text>, field: Field, first: number): Text {
+    const text = this.indexed(table, field, first);
     if (!text.suitsXml10 && !this.xml11) this.checkForXml10(text);
     return text;
   }
@@ -252,8 +262,8 @@ export class Input {
   }
 
   private checkGrowth(bytes: number): void {
-    if (this.decodedSize > this.limits.maxSize) exceed(this.limits, "maxSize");
-    this.grow(bytes - ORDINARY_ENTRY_BYTES);
+    if (this.room < 0) exceed(this.limits, "maxSize");
+    this.grow(bytes - Ordinary.EntryBytes);
   }
 
   private wait(length: number): never {
@@ -261,10 +271,7 @@ export class Input {
     throw INCOMPLETE;
   }
 
-  private wideNumber({ short, middleCount, widths }: Field, bits: number): number {
-    // The two-octet form takes the patterns that come next.
-    const upper = (bits - short) << 8;
-    if (upper < middleCount) return short + 1 + upper + this.octet();
+  private wideNumber({ widths }: Field, bits: number): number {
     for (let choice = 1; choice < widths.length; choice++) {
       const { low, high, pattern, numberMask, moreOctets } = widths[choice];
       if ((bits & ~numberMask) !== pattern) continue;
@@ -301,6 +308,7 @@ export class Input {
     const octets = window.array.subarray(start, this.at);
     if (form === Form.Algorithm) {
       text.typed = this.typedValue(index, octets);
+      text.indent = NO_INDENT;
       text.source = window;
       text.start = start;
       text.end = this.at;

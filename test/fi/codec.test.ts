@@ -39,6 +39,15 @@ it("writes every width of length and index", () => {
   expect(roundTrip(buffer).equals(buffer)).toBe(true);
 });
 
+it("keeps nothing of an earlier document's entry", () => {
+  expect(toXml(parseFastInfoset(octets("00 3C0061 900A 00F0 A0 FF")))).toBe("<a>\n<a/>\n</a>");
+  expect(toXml(parseFastInfoset(octets("00 3C0061 9C00AB 00F0 A0 FF")))).toBe("<a>AB<a/>AB</a>");
+});
+
+it("reads a comment that is given as typed data", () => {
+  expect(toXml(parseFastInfoset(octets("00 3C0061 E23000AB FF")))).toBe("<a><!--AB--></a>");
+});
+
 it("goes on correctly once tables are full", () => {
   const filler = Array.from({ length: 2 ** 20 - 1 }, (_, at) => `v${at}`);
   const vocabulary = new Vocabulary("full", { localNames: filler, characterChunks: filler });
