@@ -115,6 +115,13 @@ it.each(["document", "fragmented", "mark", "typed"])(
   },
 );
 
+it.each([2, 7, 40])("refuses a forged repeat among %i attributes", (count) => {
+  const others = Array.from({ length: count - 2 }, (_, at) => `k${at}=""`).join(" ");
+  const snapshot = pack(parseXml(`<a twinA="" ${others} twinB=""/>`));
+  const forged = snapshot.with(Buffer.from(snapshot).indexOf("twinB") + 4, "A".charCodeAt(0));
+  expect(errorOf(() => unpack(resealed(forged))).message).toContain('"twinA" is given twice');
+});
+
 describe("a shared snapshot", () => {
   const buffer = parseXml(
     `<r>${Array.from({ length: 20_000 }, (_, at) => `<a k="${at}">é${at}</a>`).join("")}<last>end</last></r>`,
