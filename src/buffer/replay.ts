@@ -7,7 +7,6 @@ import { Cursor, NO_FRAGMENT } from "./cursor.js";
 import type { Fragment } from "./fragment.js";
 import {
   attributeAt,
-  bindingsAt,
   fragmentOf,
   Head,
   INDENTS,
@@ -16,7 +15,6 @@ import {
   Op,
   opOf,
   positionOf,
-  recordEnd,
   Slot,
 } from "./layout.js";
 import { endOfElement, type Range, type Store } from "./store.js";
@@ -59,7 +57,10 @@ function playInheriting(
   return true;
 }
 
-/** The hot loop. Returns false if stopped. */
+/**
+ * The hot loop. Returns false if stopped. It steps over records itself: V8 inlines only so much,
+ * and `recordEnd` would take the room that a handler needs.
+ */
 function play(
   store: Store,
   start: number,
@@ -83,25 +84,31 @@ function play(
       const op = opOf(head);
       let result: unknown;
       if (op <= Op.StartScope) {
-        if (op === Op.StartScope && startMappings(fragment, at, handler) === STOP) return false;
+        let next = attributeAt(at, words[at + Slot.AttributeCount]);
+        if (op === Op.StartScope) {
+          if (startMappings(fragment, next, handler) === STOP) return false;
+          next += 1 + words[next];
+        }
         tag.at = at;
         result = startElement?.call(handler, names[operand].qname, attributes);
         if (typeof result === "symbol" && result === SKIP) {
           position = endOfElement(store, positionOf(index, at));
           continue fragments;
         }
-        at =
-          op === Op.Start ? attributeAt(at, words[at + Slot.AttributeCount]) : recordEnd(words, at);
+        at = next;
       } else if (op === Op.End) {
         result = endElement?.call(handler, names[operand].qname);
         at++;
       } else if (op === Op.Indent || op === Op.Text) {
         result = text?.call(handler, op === Op.Indent ? INDENTS[operand] : fragment.value(operand));
         at++;
+      } else if (op === Op.EndScope) {
+        result = endElement?.call(handler, names[operand].qname);
+        if (result !== STOP) result = endMappings(fragment, at + 1, handler);
+        at += 2 + words[at + 1];
       } else {
-        result =
-          op === Op.EndScope ? endScope(fragment, at, handler) : sendLeaf(fragment, at, handler);
-        at = recordEnd(words, at);
+        result = sendLeaf(fragment, at, handler);
+        at += op === Op.Instruction ? 2 : 1;
       }
       // The type test spares the general comparison, which handlers that return values would meet.
       if (typeof result === "symbol" && result === STOP) return false;
@@ -111,9 +118,9 @@ function play(
   return true;
 }
 
-function startMappings({ words, names }: Fragment, at: number, handler: Handler): unknown {
+/** `count` is the offset of a record's count of bindings. */
+function startMappings({ words, names }: Fragment, count: number, handler: Handler): unknown {
   if (handler.startPrefixMapping === undefined) return undefined;
-  const count = bindingsAt(words, at);
   for (let index = 1; index <= words[count]; index++) {
     const { prefix, namespaceURI } = names[words[count + index]].qname;
     if (handler.startPrefixMapping(prefix, namespaceURI) === STOP) return STOP;
@@ -121,11 +128,10 @@ function startMappings({ words, names }: Fragment, at: number, handler: Handler)
   return undefined;
 }
 
-function endScope({ words, names }: Fragment, at: number, handler: Handler): unknown {
-  if (handler.endElement?.(names[words[at] >> Head.OpBits].qname) === STOP) return STOP;
+function endMappings({ words, names }: Fragment, count: number, handler: Handler): unknown {
   if (handler.endPrefixMapping === undefined) return undefined;
-  for (let index = words[at + 1]; index > 0; index--) {
-    if (handler.endPrefixMapping(names[words[at + 1 + index]].qname.prefix) === STOP) return STOP;
+  for (let index = words[count]; index > 0; index--) {
+    if (handler.endPrefixMapping(names[words[count + index]].qname.prefix) === STOP) return STOP;
   }
   return undefined;
 }
