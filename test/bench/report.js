@@ -103,7 +103,7 @@ export function chart(results) {
       title: "Replay, as a multiple of saxes's speed",
       rows: rows({
         replay: ours,
-        mixedReplay: "the same, with many kinds of handler",
+        mixedReplay: "with many kinds of handler",
         domWalk: "xmldom tree walk",
         javaReplay: "Java XMLStreamBuffer",
       }),
