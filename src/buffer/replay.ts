@@ -118,20 +118,19 @@ function play(
   return true;
 }
 
-/** `count` is the offset of a record's count of bindings. */
-function startMappings({ words, names }: Fragment, count: number, handler: Handler): unknown {
+function startMappings({ words, names }: Fragment, countAt: number, handler: Handler): unknown {
   if (handler.startPrefixMapping === undefined) return undefined;
-  for (let index = 1; index <= words[count]; index++) {
-    const { prefix, namespaceURI } = names[words[count + index]].qname;
+  for (let index = 1; index <= words[countAt]; index++) {
+    const { prefix, namespaceURI } = names[words[countAt + index]].qname;
     if (handler.startPrefixMapping(prefix, namespaceURI) === STOP) return STOP;
   }
   return undefined;
 }
 
-function endMappings({ words, names }: Fragment, count: number, handler: Handler): unknown {
+function endMappings({ words, names }: Fragment, countAt: number, handler: Handler): unknown {
   if (handler.endPrefixMapping === undefined) return undefined;
-  for (let index = words[count]; index > 0; index--) {
-    if (handler.endPrefixMapping(names[words[count + index]].qname.prefix) === STOP) return STOP;
+  for (let index = words[countAt]; index > 0; index--) {
+    if (handler.endPrefixMapping(names[words[countAt + index]].qname.prefix) === STOP) return STOP;
   }
   return undefined;
 }

@@ -6,7 +6,7 @@ import { type QName, XML_NAMESPACE } from "../infoset/names.js";
 import {
   type IdentTableName,
   type NameTableName,
-  Ordinary,
+  ORDINARY_ENTRY_BYTES,
   type TableName,
   VALUE_TABLES,
   type ValueTableName,
@@ -109,8 +109,8 @@ class Census {
   }
 
   value(table: ValueTableName, value: string | undefined): void {
-    if (value === undefined || value === "" || value.length > Ordinary.EntryBytes) return;
-    if (Bytes.of(value).length <= Ordinary.EntryBytes) this.count(table, value, value);
+    if (value === undefined || value === "" || value.length > ORDINARY_ENTRY_BYTES) return;
+    if (Bytes.of(value).length <= ORDINARY_ENTRY_BYTES) this.count(table, value, value);
   }
 
   dropSingles(table: TableName): void {

@@ -1,8 +1,7 @@
 import { indentOf, NO_INDENT } from "../buffer/indent.js";
 import type { Recurring } from "../buffer/value-pool.js";
-import { Bytes, type ByteSource, decodeUtf8 } from "../infoset/bytes.js";
+import { Bytes, type ByteSource } from "../infoset/bytes.js";
 import { refuse } from "../infoset/errors.js";
-import { lexicalForm } from "../infoset/lexical.js";
 import { internName, type Name, XML_NAMESPACE } from "../infoset/names.js";
 import { type Spelling, spellingOf } from "../infoset/spellings.js";
 import type { TypedValue } from "../infoset/typed-value.js";
@@ -36,11 +35,6 @@ export class Text implements Recurring {
   /** What it adds to a document, in bytes. */
   get size(): number {
     return this.end - this.start;
-  }
-
-  decode(): string {
-    const { typed, source, start, end } = this;
-    return typed === undefined ? decodeUtf8(source.array, start, end) : lexicalForm(typed);
   }
 }
 

@@ -76,9 +76,7 @@ export const enum Shift {
 export const ADD_TO_TABLE = 4;
 
 /** What an index may stand for without counting as growth. The usual policy stays below it. */
-export const enum Ordinary {
-  EntryBytes = 128,
-}
+export const ORDINARY_ENTRY_BYTES = 128;
 
 export const TABLE_CAPACITY: number = 1 << 20;
 export const LAST_TYPE_INDEX = 256;

@@ -1,8 +1,9 @@
-import { indentOfUtf8, NO_INDENT } from "../buffer/indent.js";
-import type { Bytes } from "../infoset/bytes.js";
+import { indentOfUtf8 } from "../buffer/indent.js";
+import { type Bytes, decodeUtf8 } from "../infoset/bytes.js";
 import { checkCharacters } from "../infoset/characters.js";
 import { quote, refuse } from "../infoset/errors.js";
 import { exceed, Expansion, type SettledLimits } from "../infoset/limits.js";
+import { lexicalForm } from "../infoset/lexical.js";
 import type { Name } from "../infoset/names.js";
 import { type Spelling, spellingOf } from "../infoset/spellings.js";
 import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
@@ -20,7 +21,7 @@ import {
   Form,
   Has,
   Octet,
-  Ordinary,
+  ORDINARY_ENTRY_BYTES,
   Shift,
 } from "./format.js";
 import { type Field, INDEX_2, LENGTH_2, LENGTH_5, LENGTH_7 } from "./numbers.js";
@@ -111,7 +112,7 @@ export class Input {
   /** Counts something that has joined the document, since an index can repeat a long string. */
   count(bytes: number): void {
     this.room -= bytes + 1;
-    if (this.room < 0 || bytes > Ordinary.EntryBytes) this.checkGrowth(bytes);
+    if (this.room < 0 || bytes > ORDINARY_ENTRY_BYTES) this.checkGrowth(bytes);
   }
 
   /** Counts memory that the document takes beyond its own octets. */
@@ -127,11 +128,8 @@ export class Input {
 
   /** Commits, and reads the first octet of the next item. */
   startItem(): number {
-    const at = (this.itemStart = this.at);
-    this.journal.commit();
-    if (at >= this.end) this.wait(1);
-    this.at = at + 1;
-    return this.array[at];
+    this.commit();
+    return this.octet();
   }
 
   rollBack(): void {
@@ -224,7 +222,8 @@ export class Input {
 
   /** A value where only characters will do. */
   string(table: Table<Text>): string {
-    return this.value(table).decode();
+    const { typed, source, start, end } = this.value(table);
+    return typed === undefined ? decodeUtf8(source.array, start, end) : lexicalForm(typed);
   }
 
   entry(table: Table<Text>, field: Field, first: number): Text {
@@ -263,7 +262,7 @@ export class Input {
 
   private checkGrowth(bytes: number): void {
     if (this.room < 0) exceed(this.limits, "maxSize");
-    this.grow(bytes - Ordinary.EntryBytes);
+    this.grow(bytes - ORDINARY_ENTRY_BYTES);
   }
 
   private wait(length: number): never {
@@ -308,7 +307,6 @@ export class Input {
     const octets = window.array.subarray(start, this.at);
     if (form === Form.Algorithm) {
       text.typed = this.typedValue(index, octets);
-      text.indent = NO_INDENT;
       text.source = window;
       text.start = start;
       text.end = this.at;

@@ -81,8 +81,7 @@ export class BodyReader {
       else if (this.within === Within.Attributes) this.readAttribute(first);
       else if (this.within !== Within.Children || first >= Item.AfterChunks) this.readRare(first);
       else if (first < Item.Chunk) this.readElement(first);
-      else if (first < Item.IndexedChunk) this.readLiteralChunk(first);
-      else this.readIndexedChunk(first);
+      else this.readChunk(first);
     }
   }
 
@@ -95,7 +94,10 @@ export class BodyReader {
       if (first !== Item.Instruction) refuseItem(first);
       this.doctypeInstructions.push(this.readInstruction());
     } else if (first === Item.Comment) {
-      this.readComment();
+      const value = input.string(input.tables.otherStrings);
+      input.count(value.length);
+      checkComment(value);
+      this.writeAside(() => writer.string(Op.Comment, value, true));
     } else if (first === Item.Instruction) {
       const { target, data } = this.readInstruction();
       this.writeAside(() => writer.instruction(internName("", "", target), data));
@@ -175,7 +177,7 @@ export class BodyReader {
     }
     input.count(name.qname.qualifiedName.length);
     input.count(value.size);
-    if (!name.isBare) stack.checkAttribute(name);
+    stack.checkAttribute(name);
     this.attributeNames[this.attributeCount++] = name;
     writer.attribute(name, this.addValue(value), 0);
   }
@@ -194,26 +196,14 @@ export class BodyReader {
   }
 
   /** C.7. */
-  private readLiteralChunk(first: number): void {
-    const { input } = this;
-    this.addChunk(input.readLiteral(input.tables.characterChunks, first, Shift.Chunk), true);
-  }
-
-  /** Most are the indentation between two tags, which takes a short way. */
-  private readIndexedChunk(first: number): void {
+  private readChunk(first: number): void {
     const { input, writer } = this;
-    const text = input.entry(input.tables.characterChunks, INDEX_4, first);
-    if (text.indent === NO_INDENT || writer.depth === 0 || this.joinsText()) {
-      this.addChunk(text, false);
-    } else {
-      input.count(text.size);
-      writer.indent(text.indent);
-    }
-  }
-
-  private addChunk(text: Text, isLiteral: boolean): void {
-    const { input, writer } = this;
-    const isJoined = this.joinsText();
+    const { characterChunks } = input.tables;
+    const isLiteral = first < Item.IndexedChunk;
+    const text = isLiteral
+      ? input.readLiteral(characterChunks, first, Shift.Chunk)
+      : input.entry(characterChunks, INDEX_4, first);
+    const isJoined = this.isChunkNext() || this.held.length > 0;
     if (writer.depth === 0) this.requireFragment();
     input.count(text.size);
     if (text.typed !== undefined || (isLiteral && text.isCData)) this.addSection(text);
@@ -221,10 +211,6 @@ export class BodyReader {
     else if (text.indent !== NO_INDENT) writer.indent(text.indent);
     else if (text.isEntry) writer.recurringText(text);
     else writer.utf8(Op.Text, text.source, text.start, text.end, text.isAscii);
-  }
-
-  private joinsText(): boolean {
-    return this.isChunkNext() || this.held.length > 0;
   }
 
   /**
@@ -256,20 +242,6 @@ export class BodyReader {
     const { held } = this;
     if (held.length > 0) this.writer.utf8Text(held, 0, held.length, false);
     held.length = 0;
-  }
-
-  /** C.8. */
-  private readComment(): void {
-    const { input, writer } = this;
-    const text = input.value(input.tables.otherStrings);
-    const value = text.decode();
-    input.count(value.length);
-    checkComment(value);
-    if (this.afterDoctype === undefined && text.typed === undefined) {
-      writer.utf8(Op.Comment, text.source, text.start, text.end, text.isAscii);
-    } else {
-      this.writeAside(() => writer.string(Op.Comment, value, true));
-    }
   }
 
   /** C.5. */

@@ -24,8 +24,6 @@ import type { BufferKind } from "../store.js";
 import { ObjectTag } from "./format.js";
 import { refuseSnapshot } from "./source.js";
 
-const TYPE_COUNT = ATTRIBUTE_TYPES.length;
-
 /**
  * Checks that words from outside are records that a writer could have written. The rest of the
  * library trusts a store, so this is all that stands between it and a forged snapshot.
@@ -138,30 +136,16 @@ export class Verifier {
 
   private checkAttributes(start: number, count: number): void {
     const { words } = this.structure;
-    // Each name sets a bit, by its hash. In most tags no two set the same, and so none is repeated.
-    let bits = 0;
-    let sharedBits = 0;
-    for (let at = start; at < start + 2 * count; at += 2) {
+    const { stack, attributeNames } = this;
+    for (let index = 0, at = start; index < count; index++, at += 2) {
       const word = words[at];
-      if ((word & Attribute.TypeMask) >= TYPE_COUNT) {
+      if ((word & Attribute.TypeMask) >= ATTRIBUTE_TYPES.length) {
         refuseSnapshot("An attribute is of no known type");
       }
-      const name = this.entry(word >> Attribute.FlagBits);
-      if (!name.isBare) this.stack.checkAttribute(name);
-      sharedBits |= bits & (1 << name.hash);
-      bits |= 1 << name.hash;
+      stack.checkAttribute((attributeNames[index] = this.entry(word >> Attribute.FlagBits)));
       this.checkValue(words[at + 1], true);
     }
-    if (sharedBits !== 0) this.checkNamesDiffer(start, count);
-  }
-
-  private checkNamesDiffer(start: number, count: number): void {
-    const { words, names } = this.structure;
-    const { attributeNames } = this;
-    for (let index = 0; index < count; index++) {
-      attributeNames[index] = names[words[start + 2 * index] >> Attribute.FlagBits];
-    }
-    checkDistinct(attributeNames, count);
+    if (count > 1) checkDistinct(attributeNames, count);
   }
 
   private checkEnd(at: number): number {
