@@ -98,18 +98,12 @@ function multiplesOfSaxes(times) {
   );
 }
 
-/** For each document, every job's speed as a multiple of saxes's, with `only` naming a subset. */
-export async function measureSpeeds(documents, only) {
-  const chosen = (document) =>
-    Object.fromEntries(
-      Object.entries(jobsFor(document)).filter(
-        ([job]) => job === "saxes" || (only?.includes(job) ?? true),
-      ),
-    );
+/** For each document, every job's speed as a multiple of saxes's. */
+export async function measureSpeeds(documents) {
   // Every contender meets every document before any is timed, as in a program that has been
   // running.
   for (const document of documents) {
-    for (const job of Object.values(chosen(document))) {
+    for (const job of Object.values(jobsFor(document))) {
       for (const start = performance.now(); performance.now() - start < WARM_UP_MS;) {
         sink.kept = job();
       }
@@ -121,7 +115,7 @@ export async function measureSpeeds(documents, only) {
     const chunks = Array.from({ length: Math.ceil(bytes.length / CHUNK) }, (_, index) =>
       bytes.subarray(index * CHUNK, (index + 1) * CHUNK),
     );
-    const times = time(chosen(document));
+    const times = time(jobsFor(document));
     const speeds = multiplesOfSaxes(times);
     speeds.captureChunks = speeds.capture * (await chunkedShare(text, chunks));
     results.push({
