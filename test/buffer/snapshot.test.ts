@@ -115,7 +115,7 @@ it.each(["document", "fragmented", "mark", "typed"])(
   },
 );
 
-it.each([2, 7, 40])("refuses a forged repeat among %i attributes", (count) => {
+it.each([2, 7, 40, 900])("refuses a forged repeat among %i attributes", (count) => {
   const others = Array.from({ length: count - 2 }, (_, at) => `k${at}=""`).join(" ");
   const snapshot = pack(parseXml(`<a twinA="" ${others} twinB=""/>`));
   const forged = snapshot.with(Buffer.from(snapshot).indexOf("twinB") + 4, "A".charCodeAt(0));

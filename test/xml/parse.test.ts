@@ -231,3 +231,9 @@ describe("limits", () => {
     );
   });
 });
+
+it("tells a repeated attribute from one that a tag had 65,536 tags before", () => {
+  const start = `<r><a x="" y=""/>${'<b p="" q=""/>'.repeat(2 ** 16 - 1)}`;
+  expect([...parseXml(`${start}<a x="" y=""/></r>`).findAll("a")]).toHaveLength(2);
+  expect(() => parseXml(`${start}<a x="" y="" x=""/></r>`)).toThrow('"x" is given twice');
+});
