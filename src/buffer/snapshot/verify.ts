@@ -1,4 +1,4 @@
-import { checkDistinct } from "../../infoset/duplicates.js";
+import { checkDistinct, mayRepeat, newStamp } from "../../infoset/duplicates.js";
 import type { Binding, Name } from "../../infoset/names.js";
 import { NamespaceStack } from "../../infoset/namespaces.js";
 import type { Structure } from "../fragment.js";
@@ -32,7 +32,6 @@ export class Verifier {
   readonly farEnds: number[][] = [];
   private readonly kind: BufferKind;
   private readonly stack: NamespaceStack = new NamespaceStack();
-  private readonly attributeNames: Name[] = [];
   /** The position of each open element, whose record has been checked. */
   private readonly openStarts: number[] = [];
   private readonly structures: Structure[] = [];
@@ -68,26 +67,7 @@ export class Verifier {
       if (kind === Value.Repeat || kind === Value.Object) refuseSnapshot("A repeat is not a span");
       this.checkValue(words[at], false);
     }
-    const remarks: number[] = [];
-    const lastStart = Math.min(length, Capacity.Words) - 1;
-    let at = 0;
-    while (at <= lastStart) {
-      const head = words[at];
-      const op = opOf(head);
-      if (op <= Op.StartScope) {
-        at = this.checkStart(at);
-      } else if (op <= Op.EndScope) {
-        at = this.checkEnd(at);
-      } else {
-        if (this.depth === 0) this.checkOutside(op);
-        if (op === Op.Text) this.checkValue(head >> Head.OpBits, false);
-        else if (op !== Op.Indent || head >>> Head.OpBits >= 2 * Capacity.IndentWidth) {
-          at += this.checkLeaf(at, remarks);
-        }
-        at++;
-      }
-    }
-    if (at !== length || length === 0) refuseSnapshot("The records do not fill their fragment");
+    const remarks = this.checkRecords();
     this.checkLeftOpen();
     return remarks;
   }
@@ -97,6 +77,52 @@ export class Verifier {
     if (this.kind !== "forest" && this.treeCount !== 1) {
       refuseSnapshot("There is not exactly one root");
     }
+  }
+
+  /** The hot loop. It checks plain tags itself, from local variables, and hands on the rest. */
+  private checkRecords(): number[] {
+    const { words, length, names } = this.structure;
+    const { stack, openStarts, base } = this;
+    const remarks: number[] = [];
+    const lastStart = Math.min(length, Capacity.Words) - 1;
+    let { depth } = this;
+    let at = 0;
+    while (at <= lastStart) {
+      const head = words[at];
+      const op = opOf(head);
+      const operand = head >> Head.OpBits;
+      if (op <= Op.StartScope) {
+        const count = words[at + Slot.AttributeCount];
+        let end = attributeAt(at, count);
+        if (!(count >= 0 && end <= length)) refuseOverrun();
+        if (op === Op.StartScope) end = this.checkBindings(end);
+        stack.checkElement(nameAt(names, operand));
+        if (count > 0) this.checkAttributes(at + Slot.Attributes, count);
+        if (depth === 0) this.treeCount++;
+        openStarts[depth++] = base + at;
+        at = end;
+      } else if (op <= Op.EndScope) {
+        if (depth === 0) refuseSnapshot("An end tag has no start tag");
+        const start = openStarts[--depth];
+        const startAt = start - base;
+        const isPlain =
+          op === Op.End &&
+          startAt >= 0 &&
+          words[startAt] + (Op.End - Op.Start) === head &&
+          words[startAt + Slot.Extent] === at - startAt;
+        at = isPlain ? at + 1 : this.checkOtherEnd(at, start);
+      } else {
+        if (depth === 0) this.checkOutside(op);
+        if (op === Op.Text) this.checkValue(operand, false);
+        else if (op !== Op.Indent || head >>> Head.OpBits >= 2 * Capacity.IndentWidth) {
+          at += this.checkLeaf(at, remarks);
+        }
+        at++;
+      }
+    }
+    if (at !== length || length === 0) refuseSnapshot("The records do not fill their fragment");
+    this.depth = depth;
+    return remarks;
   }
 
   private checkLeftOpen(): void {
@@ -110,60 +136,45 @@ export class Verifier {
     this.farEnds.push(new Array<number>(depth - first));
   }
 
-  private checkStart(at: number): number {
-    const { words } = this.structure;
-    const head = words[at];
-    const count = this.countAt(at + Slot.AttributeCount, 2);
-    let end = attributeAt(at, count);
-    if (opOf(head) === Op.StartScope) end = this.checkBindings(end);
-    this.stack.checkElement(this.entry(head >> Head.OpBits));
-    if (count > 0) this.checkAttributes(attributeAt(at, 0), count);
-    if (this.depth === 0) this.treeCount++;
-    this.openStarts[this.depth++] = this.base + at;
-    return end;
-  }
-
   private checkBindings(at: number): number {
     const { stack, structure } = this;
     const first = stack.bindings.length;
-    const count = this.countAt(at, 1);
+    const count = this.countAt(at);
     if (count === 0) refuseSnapshot("A scope declares nothing");
     for (let index = 1; index <= count; index++) {
-      stack.declare(asBinding(this.entry(structure.words[at + index])), first);
+      stack.declare(asBinding(nameAt(structure.names, structure.words[at + index])), first);
     }
     return at + 1 + count;
   }
 
   private checkAttributes(start: number, count: number): void {
-    const { words } = this.structure;
-    const { stack, attributeNames } = this;
-    for (let index = 0, at = start; index < count; index++, at += 2) {
+    const { words, names } = this.structure;
+    const stamp = newStamp();
+    let isSuspect = false;
+    for (let at = start; at < start + 2 * count; at += 2) {
       const word = words[at];
       if ((word & Attribute.TypeMask) >= ATTRIBUTE_TYPES.length) {
         refuseSnapshot("An attribute is of no known type");
       }
-      stack.checkAttribute((attributeNames[index] = this.entry(word >> Attribute.FlagBits)));
+      const name = nameAt(names, word >> Attribute.FlagBits);
+      if (!name.isBare) this.stack.checkAttribute(name);
+      if (mayRepeat(name, stamp)) isSuspect = true;
       this.checkValue(words[at + 1], true);
     }
-    if (count > 1) checkDistinct(attributeNames, count);
+    if (isSuspect) checkDistinct(this.attributeNames(start, count), count);
   }
 
-  private checkEnd(at: number): number {
-    if (this.depth === 0) refuseSnapshot("An end tag has no start tag");
-    const { words } = this.structure;
-    const start = this.openStarts[--this.depth];
-    const startAt = start - this.base;
-    const head = words[at];
-    const isPlain =
-      opOf(head) === Op.End && startAt >= 0 && words[startAt] + (Op.End - Op.Start) === head;
-    return isPlain && words[startAt + Slot.Extent] === at - startAt
-      ? at + 1
-      : this.checkOtherEnd(at, start);
+  private attributeNames(start: number, count: number): Name[] {
+    const { words, names } = this.structure;
+    return Array.from(
+      { length: count },
+      (_, index) => names[words[start + 2 * index] >> Attribute.FlagBits],
+    );
   }
 
   /** An end record that ends declarations, or whose start is in another fragment. */
   private checkOtherEnd(at: number, start: number): number {
-    const { words } = this.structure;
+    const { words, names } = this.structure;
     const opening = this.structures[fragmentOf(start)];
     const startAt = offsetOf(start);
     const head = opening.words[startAt];
@@ -176,10 +187,10 @@ export class Verifier {
     const first = bindings.length - count;
     let matches =
       opOf(words[at]) === opOf(head) + (Op.End - Op.Start) &&
-      this.entry(words[at] >> Head.OpBits) === opening.names[head >> Head.OpBits] &&
-      (count === 0 || this.countAt(at + 1, 1) === count);
+      nameAt(names, words[at] >> Head.OpBits) === opening.names[head >> Head.OpBits] &&
+      (count === 0 || this.countAt(at + 1) === count);
     for (let index = 0; matches && index < count; index++) {
-      matches = this.entry(words[at + 2 + index]) === bindings[first + index];
+      matches = nameAt(names, words[at + 2 + index]) === bindings[first + index];
     }
     if (!matches) refuseSnapshot("An end tag does not match its start tag");
     this.stack.truncate(first);
@@ -195,14 +206,14 @@ export class Verifier {
 
   /** Returns how many words the record has after its first. */
   private checkLeaf(at: number, remarks: number[]): number {
-    const { words } = this.structure;
+    const { words, names } = this.structure;
     const op = opOf(words[at]);
     const operand = words[at] >> Head.OpBits;
     if (op === Op.Comment || op === Op.Instruction) remarks.push(at);
     if (op === Op.CData || op === Op.Comment) {
       this.checkValue(operand, false);
     } else if (op === Op.Instruction) {
-      this.entry(operand);
+      nameAt(names, operand);
       this.checkValue(words[at + 1], false);
     } else if (op === Op.Doctype && this.tagOf(operand) === ObjectTag.Doctype) {
       if (this.kind !== "document" || this.treeCount > 0 || this.hasDoctype) {
@@ -237,19 +248,21 @@ export class Verifier {
     return exists ? this.objectTags[index] : refuseSnapshot("A value is out of range");
   }
 
-  /** The count at `at`, of items of `size` words that must follow it among the records. */
-  private countAt(at: number, size: number): number {
+  /** The count at `at`, of bindings that must follow it among the records. */
+  private countAt(at: number): number {
     const { words, length } = this.structure;
-    const fits = at < length && words[at] >= 0 && at + words[at] * size < length;
-    return fits ? words[at] : refuseSnapshot("A record runs past its fragment");
+    return at < length && words[at] >= 0 && at + words[at] < length ? words[at] : refuseOverrun();
   }
+}
 
-  private entry(index: number): Name {
-    const { names } = this.structure;
-    return index >= 0 && index < names.length
-      ? names[index]
-      : refuseSnapshot("A name is out of range");
-  }
+function nameAt(names: readonly Name[], index: number): Name {
+  return index >= 0 && index < names.length
+    ? names[index]
+    : refuseSnapshot("A name is out of range");
+}
+
+function refuseOverrun(): never {
+  refuseSnapshot("A record runs past its fragment");
 }
 
 function asBinding(name: Name): Binding {
