@@ -97,7 +97,7 @@ export class Verifier {
         if (!(count >= 0 && end <= length)) refuseOverrun();
         if (op === Op.StartScope) end = this.checkBindings(end);
         stack.checkElement(nameAt(names, operand));
-        if (count > 0) this.checkAttributes(at + Slot.Attributes, count);
+        if (count > 0) this.checkAttributes(attributeAt(at, 0), count);
         if (depth === 0) this.treeCount++;
         openStarts[depth++] = base + at;
         at = end;
@@ -157,7 +157,7 @@ export class Verifier {
         refuseSnapshot("An attribute is of no known type");
       }
       const name = nameAt(names, word >> Attribute.FlagBits);
-      if (!name.isBare) this.stack.checkAttribute(name);
+      this.stack.checkAttribute(name);
       if (mayRepeat(name, stamp)) isSuspect = true;
       this.checkValue(words[at + 1], true);
     }
