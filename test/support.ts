@@ -1,7 +1,7 @@
 import { expect } from "vitest";
 import { XmlError } from "xml-stream-buffer";
-import { tuning } from "../src/buffer/draft.js";
-import { checksum } from "../src/buffer/snapshot/format.js";
+import { tuning } from "../src/store/open-fragment.js";
+import { checksum } from "../src/snapshot/format.js";
 
 export const utf8 = (text) => new TextEncoder().encode(text);
 export const hex = (digits) => Uint8Array.from(Buffer.from(digits.replaceAll(" ", ""), "hex"));

@@ -1,5 +1,5 @@
 import { checkCharacters } from "../infoset/characters.js";
-import { quote, refuse, requireString } from "../infoset/errors.js";
+import { quote, refuse, requireString } from "../base/errors.js";
 import type { Handler } from "../infoset/handler.js";
 import {
   checkComment,
@@ -17,14 +17,14 @@ import { type Binding, internBinding, internName, type Name } from "../infoset/n
 import { checkedBinding, NamespaceStack, refuseRedeclaration } from "../infoset/namespaces.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
 import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
-import { copyEvents, copyStartTag } from "./copy.js";
-import { Cursor } from "./cursor.js";
-import { isStart, Op } from "./layout.js";
-import { elementAt, fitsDocument } from "./navigate.js";
+import { copyEvents, copyStartTag } from "../store/copy.js";
+import { Cursor } from "../store/cursor.js";
+import { isStart, Op } from "../store/layout.js";
+import { elementAt, fitsDocument } from "../store/navigate.js";
 import { replay } from "./replay.js";
 import { type AttributeEntry, attributeEntries, type NameInit, TagResolver } from "./start-tag.js";
-import type { BufferKind, Range } from "./store.js";
-import { type Origin, Writer } from "./writer.js";
+import type { BufferKind, Range } from "../store/store.js";
+import { type Origin, Writer } from "../store/store-writer.js";
 
 interface OpenElement {
   readonly name: Name;

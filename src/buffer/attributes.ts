@@ -1,8 +1,8 @@
 import type { Attributes, AttributeType } from "../infoset/handler.js";
 import type { QName } from "../infoset/names.js";
 import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
-import type { Fragment } from "./fragment.js";
-import { Attribute, ATTRIBUTE_TYPES, attributeAt, Slot } from "./layout.js";
+import type { Fragment } from "../store/fragment.js";
+import { Attribute, ATTRIBUTE_TYPES, attributeAt, Slot } from "../store/layout.js";
 
 /** A start record. Whoever holds this can move it, and the attributes follow. */
 export interface TagPointer {

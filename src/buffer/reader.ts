@@ -1,17 +1,17 @@
 import { isWhitespace } from "../infoset/characters.js";
-import { quote, XmlError, type XmlErrorCode } from "../infoset/errors.js";
+import { quote, XmlError, type XmlErrorCode } from "../base/errors.js";
 import type { Attributes, Location } from "../infoset/handler.js";
 import type { Doctype, DocumentInfo, EntityReference } from "../infoset/items.js";
 import { hasName, type QName } from "../infoset/names.js";
 import { Scope, standingAlone, toMap } from "../infoset/scope.js";
 import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
-import { decodeValue, type ValueDecoder } from "../infoset/value-decoder.js";
-import { Ancestry } from "./ancestry.js";
+import { decodeValue, type ValueDecoder } from "../xs/value-decoder.js";
+import { Ancestry } from "../store/ancestry.js";
 import { AttributeList, indexOfAttribute, pointerTo, type TagPointer } from "./attributes.js";
-import { Cursor, NO_FRAGMENT } from "./cursor.js";
-import { isCharacters, isEnd, isStart, Op } from "./layout.js";
-import { elementAt, refuseUnexpanded, treesOf } from "./navigate.js";
-import { endOfElement, type Range } from "./store.js";
+import { Cursor, NO_FRAGMENT } from "../store/cursor.js";
+import { isCharacters, isEnd, isStart, Op } from "../store/layout.js";
+import { elementAt, refuseUnexpanded, treesOf } from "../store/navigate.js";
+import { endOfElement, type Range } from "../store/store.js";
 import type { XmlBuffer } from "./xml-buffer.js";
 
 /** The names of the `Handler` methods. A reader shows namespaces on their element's events. */

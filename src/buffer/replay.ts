@@ -3,8 +3,8 @@ import type { Doctype, EntityReference } from "../infoset/items.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
 import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import { AttributeList, pointerTo, type TagPointer } from "./attributes.js";
-import { Cursor, NO_FRAGMENT } from "./cursor.js";
-import type { Fragment } from "./fragment.js";
+import { Cursor, NO_FRAGMENT } from "../store/cursor.js";
+import type { Fragment } from "../store/fragment.js";
 import {
   attributeAt,
   fragmentOf,
@@ -16,8 +16,8 @@ import {
   opOf,
   positionOf,
   Slot,
-} from "./layout.js";
-import { endOfElement, type Range, type Store } from "./store.js";
+} from "../store/layout.js";
+import { endOfElement, type Range, type Store } from "../store/store.js";
 
 /** Pushes a range to a handler. All state is local, so replays can nest and fail freely. */
 export function replay(range: Range, handler: Handler, asFragment: boolean): void {

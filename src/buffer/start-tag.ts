@@ -1,6 +1,6 @@
 import { checkCharacters, checkNcName, isQualifiedName } from "../infoset/characters.js";
 import { checkDistinct } from "../infoset/duplicates.js";
-import { quote, refuse, requireString } from "../infoset/errors.js";
+import { quote, refuse, requireString } from "../base/errors.js";
 import type { Attributes } from "../infoset/handler.js";
 import {
   type Binding,
@@ -15,7 +15,7 @@ import {
 } from "../infoset/names.js";
 import { checkedBinding, type NamespaceStack, refuseUnbound } from "../infoset/namespaces.js";
 import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
-import { Attribute, ATTRIBUTE_TYPES } from "./layout.js";
+import { Attribute, ATTRIBUTE_TYPES } from "../store/layout.js";
 
 /**
  * A name to write. A string is a qualified name, read in the scope where it goes. An object gives

@@ -1,13 +1,13 @@
-import { untilAborted } from "../infoset/abort.js";
+import { untilAborted } from "../base/abort.js";
 import { type Handler, isThenable, type Location, SKIP, STOP } from "../infoset/handler.js";
 import type { Binding } from "../infoset/names.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
-import { Pacer } from "../infoset/pacer.js";
+import { Pacer } from "../base/pacer.js";
 import { AttributeList, pointerTo } from "./attributes.js";
-import { Cursor, NO_FRAGMENT } from "./cursor.js";
-import { fragmentOf, isEnd, isStart } from "./layout.js";
+import { Cursor, NO_FRAGMENT } from "../store/cursor.js";
+import { fragmentOf, isEnd, isStart } from "../store/layout.js";
 import { sendLeaf } from "./replay.js";
-import type { Range } from "./store.js";
+import type { Range } from "../store/store.js";
 
 export function wantsLocations({ store, start, end }: Range, handler: Handler): boolean {
   if (handler.setLocator === undefined || start === end) return false;

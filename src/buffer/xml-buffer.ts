@@ -1,21 +1,21 @@
-import { quote, requireString } from "../infoset/errors.js";
+import { quote, requireString } from "../base/errors.js";
 import type { Attributes, Handler } from "../infoset/handler.js";
 import { checkedInfo, isXml11 } from "../infoset/items.js";
 import type { QName } from "../infoset/names.js";
 import { Scope, toMap } from "../infoset/scope.js";
-import type { ValueDecoder } from "../infoset/value-decoder.js";
+import type { ValueDecoder } from "../xs/value-decoder.js";
 import { Assembler } from "./assembler.js";
 import { AttributeList, INSPECT } from "./attributes.js";
-import { sameInfoset } from "./compare.js";
-import { detach } from "./copy.js";
-import { Cursor } from "./cursor.js";
+import { sameInfoset } from "../store/compare.js";
+import { detach } from "../store/copy.js";
+import { Cursor } from "../store/cursor.js";
 import { eventsOf, type XmlEvent } from "./events.js";
-import { Overhead } from "./fragment.js";
-import { contentOf, countTrees, rootOf, search, textOf, treesOf } from "./navigate.js";
+import { Overhead } from "../store/fragment.js";
+import { contentOf, countTrees, rootOf, search, textOf, treesOf } from "../store/navigate.js";
 import { type ReaderOptions, XmlReader } from "./reader.js";
 import { replay } from "./replay.js";
 import { replayAsync, replayLocated, wantsLocations } from "./stepwise.js";
-import type { BufferKind, Range } from "./store.js";
+import type { BufferKind, Range } from "../store/store.js";
 
 /** Settings for `XmlBuffer.replay`. */
 export interface ReplayOptions {

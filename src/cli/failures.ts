@@ -1,5 +1,5 @@
 import { getSystemErrorMap } from "node:util";
-import { XmlError } from "../infoset/errors.js";
+import { XmlError } from "../base/errors.js";
 import { Failure, UsageError } from "./terminal.js";
 
 /** Runs `work`, and words whatever goes wrong as `file:line:column: message`. */

@@ -1,9 +1,9 @@
 import { Assembler } from "../buffer/assembler.js";
 import type { AttributeEntry, NameInit } from "../buffer/start-tag.js";
-import type { BufferKind } from "../buffer/store.js";
+import type { BufferKind } from "../store/store.js";
 import { bufferOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { isWhitespace } from "../infoset/characters.js";
-import { quote, refuse } from "../infoset/errors.js";
+import { quote, refuse } from "../base/errors.js";
 import { checkedInfo, type DocumentInfo, isXml11 } from "../infoset/items.js";
 import { declaredPrefix } from "../infoset/names.js";
 import { checkedBinding } from "../infoset/namespaces.js";

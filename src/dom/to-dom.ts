@@ -1,7 +1,7 @@
-import { fitsDocument } from "../buffer/navigate.js";
+import { fitsDocument } from "../store/navigate.js";
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { quoted } from "../infoset/doctype-markup.js";
-import { quote, refuse } from "../infoset/errors.js";
+import { quote, refuse } from "../base/errors.js";
 import type { Handler } from "../infoset/handler.js";
 import type { Doctype } from "../infoset/items.js";
 import { declarationName, XMLNS_NAMESPACE } from "../infoset/names.js";

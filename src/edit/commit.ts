@@ -1,11 +1,11 @@
 import { Assembler } from "../buffer/assembler.js";
-import { copyEvents } from "../buffer/copy.js";
-import { Cursor } from "../buffer/cursor.js";
-import { rootOf, fitsDocument } from "../buffer/navigate.js";
+import { copyEvents } from "../store/copy.js";
+import { Cursor } from "../store/cursor.js";
+import { rootOf, fitsDocument } from "../store/navigate.js";
 import type { AttributeEntry } from "../buffer/start-tag.js";
-import { endOfElement, type Range, type Store } from "../buffer/store.js";
+import { endOfElement, type Range, type Store } from "../store/store.js";
 import { rangeOf, XmlBuffer } from "../buffer/xml-buffer.js";
-import { refuse } from "../infoset/errors.js";
+import { refuse } from "../base/errors.js";
 import { isXml11 } from "../infoset/items.js";
 import { declarationName } from "../infoset/names.js";
 import { type NamespaceMap, pairsOf } from "../infoset/namespaces.js";

@@ -1,5 +1,5 @@
 import { Immer } from "immer";
-import type { Range } from "../buffer/store.js";
+import type { Range } from "../store/store.js";
 import { bufferOf, rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { isThenable } from "../infoset/handler.js";
 import { commit } from "./commit.js";

@@ -1,7 +1,7 @@
-import { Cursor } from "../buffer/cursor.js";
-import { isStart, Op } from "../buffer/layout.js";
-import { contentOf } from "../buffer/navigate.js";
-import type { Range } from "../buffer/store.js";
+import { Cursor } from "../store/cursor.js";
+import { isStart, Op } from "../store/layout.js";
+import { contentOf } from "../store/navigate.js";
+import type { Range } from "../store/store.js";
 import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import type { AttributeNode, ElementNode, NamespaceNode, XmlNode } from "./nodes.js";
 import { intactOrigin, type NodeOrigin, trace } from "./origin.js";

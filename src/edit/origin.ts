@@ -1,4 +1,4 @@
-import type { Range } from "../buffer/store.js";
+import type { Range } from "../store/store.js";
 import type { ElementNode, XmlNode } from "./nodes.js";
 
 /** Where a node came from. While the node is intact, its range can be copied in its place. */

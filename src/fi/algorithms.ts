@@ -1,4 +1,4 @@
-import { refuse } from "../infoset/errors.js";
+import { refuse } from "../base/errors.js";
 import { orderedBytes, type TypedValue, typedValueFrom } from "../infoset/typed-value.js";
 import type { ALGORITHM_TYPES, Dialect } from "./format.js";
 

@@ -1,5 +1,5 @@
-import type { Bytes } from "../infoset/bytes.js";
-import { quote, refuse } from "../infoset/errors.js";
+import type { Bytes } from "../base/bytes.js";
+import { quote, refuse } from "../base/errors.js";
 import type { Dialect } from "./format.js";
 
 /** A restricted alphabet (X.891 §8.2): each character is written as its position, in a few bits. */

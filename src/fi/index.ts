@@ -1,7 +1,7 @@
 export type { Algorithm } from "./algorithms.js";
 export { buildVocabulary, type VocabularySources } from "./build-vocabulary.js";
-export { FastInfosetDecoder, parseFastInfoset } from "./decoder.js";
-export { FastInfosetEncoder, toFastInfoset } from "./encoder.js";
+export { FastInfosetDecoder, parseFastInfoset } from "./read/decoder.js";
+export { FastInfosetEncoder, toFastInfoset } from "./write/encoder.js";
 export type { Dialect } from "./format.js";
 export {
   ContentNegotiation,
@@ -12,7 +12,7 @@ export {
   SOAP_FAST_INFOSET_TYPE,
 } from "./http.js";
 export type { AdditionalData, ConnectionOptions, DecodeOptions, EncodeOptions } from "./options.js";
-export { isFastInfoset } from "./read-header.js";
+export { isFastInfoset } from "./read/header-reader.js";
 export {
   type NameEntry,
   Vocabulary,

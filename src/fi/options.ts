@@ -1,4 +1,4 @@
-import type { Limits } from "../infoset/limits.js";
+import type { Limits } from "../base/limits.js";
 import type { Algorithm } from "./algorithms.js";
 import type { Dialect } from "./format.js";
 import type { Vocabulary } from "./vocabulary.js";

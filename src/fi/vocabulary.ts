@@ -1,5 +1,5 @@
 import { checkCharacters, checkNcName } from "../infoset/characters.js";
-import { quote, refuse, requireString } from "../infoset/errors.js";
+import { quote, refuse, requireString } from "../base/errors.js";
 import { Alphabet } from "./alphabet.js";
 import {
   ALL_TABLES,

@@ -1,5 +1,5 @@
 /* eslint-disable no-control-regex, no-misleading-character-class -- XML's character classes list controls and combining marks one by one. */
-import { quote, refuse } from "./errors.js";
+import { quote, refuse } from "../base/errors.js";
 
 export const enum Char {
   Tab = 0x09,

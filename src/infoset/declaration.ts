@@ -1,4 +1,4 @@
-import { quote, refuse } from "./errors.js";
+import { quote, refuse } from "../base/errors.js";
 import { checkedInfo, type DocumentInfo } from "./items.js";
 
 const SPACE = "[ \\t\\r\\n]";

@@ -1,4 +1,4 @@
-import { quote, refuse } from "./errors.js";
+import { quote, refuse } from "../base/errors.js";
 import type { Name } from "./names.js";
 
 const enum Mask {

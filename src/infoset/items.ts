@@ -5,7 +5,7 @@ import {
   isQualifiedName,
   isSpace,
 } from "./characters.js";
-import { quote, refuse, requireString } from "./errors.js";
+import { quote, refuse, requireString } from "../base/errors.js";
 
 /** What the XML declaration said; undefined where it said nothing. Frozen and lasting. */
 export interface DocumentInfo {

@@ -1,5 +1,5 @@
-import { Bytes } from "./bytes.js";
-import { quote, refuse } from "./errors.js";
+import { Bytes } from "../base/bytes.js";
+import { quote, refuse } from "../base/errors.js";
 import { type TypedValue, UUID_BYTES } from "./typed-value.js";
 
 /** The text that a typed value stands for (X.891 §10). Costs time in proportion to its size. */

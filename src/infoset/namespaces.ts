@@ -1,5 +1,5 @@
 import { checkCharacters, checkNcName } from "./characters.js";
-import { quote, refuse, requireString } from "./errors.js";
+import { quote, refuse, requireString } from "../base/errors.js";
 import {
   type Binding,
   declarationName,

@@ -1,4 +1,4 @@
-import { type ByteSource, decodeStrictly, firstBytes } from "./bytes.js";
+import { type ByteSource, decodeStrictly, firstBytes } from "../base/bytes.js";
 import { isQualifiedName } from "./characters.js";
 import { declaredPrefix, internName, internString, type Name, splitName } from "./names.js";
 

@@ -1,6 +1,6 @@
-import { typedArrayName } from "./bytes.js";
+import { typedArrayName } from "../base/bytes.js";
 import { checkCharacters } from "./characters.js";
-import { refuse, requireString } from "./errors.js";
+import { refuse, requireString } from "../base/errors.js";
 
 /** Data in an application's own Fast Infoset algorithm. Without `text` it has no XML form. */
 export interface CustomValue {

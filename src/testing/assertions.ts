@@ -1,9 +1,9 @@
 import fc from "fast-check";
-import type { CompareOptions } from "../buffer/compare.js";
+import type { CompareOptions } from "../store/compare.js";
 import { XmlBuffer } from "../buffer/xml-buffer.js";
-import { isBytes } from "../infoset/bytes.js";
-import { XmlError } from "../infoset/errors.js";
-import { parseXml } from "../xml/parse.js";
+import { isBytes } from "../base/bytes.js";
+import { XmlError } from "../base/errors.js";
+import { parseXml } from "../xml/read/parse.js";
 import { xmlDocument } from "./buffers.js";
 import type { XmlConstraints } from "./constraints.js";
 import { diff, type Difference } from "./diff.js";

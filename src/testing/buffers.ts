@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { XmlBuilder } from "../buffer/builder.js";
 import { XmlBuffer } from "../buffer/xml-buffer.js";
-import { toXml } from "../xml/write.js";
+import { toXml } from "../xml/write/write.js";
 import type { XmlConstraints } from "./constraints.js";
 import { modelDocument, modelElement, modelForest, type ModelNode } from "./model.js";
 

@@ -1,4 +1,4 @@
-import { compareItems, type CompareOptions, ItemWalker } from "../buffer/compare.js";
+import { compareItems, type CompareOptions, ItemWalker } from "../store/compare.js";
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 
 /** Where two infosets first differ. A plain, lasting object. */

@@ -1,4 +1,4 @@
-export type { CompareOptions } from "../buffer/compare.js";
+export type { CompareOptions } from "../store/compare.js";
 export {
   type MatcherResult,
   preservesInfoset,
@@ -9,5 +9,5 @@ export {
 export { xmlDocument, xmlElement, xmlForest } from "./buffers.js";
 export type { NodeKind, XmlConstraints } from "./constraints.js";
 export { diff, type Difference } from "./diff.js";
-export { xmlSpelling } from "./spelling.js";
+export { xmlSpelling } from "./respell.js";
 export { chunked, xmlName, xmlText, xmlTypedValue } from "./values.js";

@@ -4,7 +4,7 @@
 import fc from "fast-check";
 import { type QName, XML_NAMESPACE } from "../infoset/names.js";
 import type { TypedValue } from "../infoset/typed-value.js";
-import { ESCAPING_10, ESCAPING_11 } from "../xml/escape.js";
+import { ESCAPING_10, ESCAPING_11 } from "../xml/write/escape.js";
 import { allows, within, type XmlConstraints } from "./constraints.js";
 import { xmlName, xmlText, xmlTypedValue } from "./values.js";
 

@@ -1,4 +1,4 @@
-import { quote, refuse } from "../infoset/errors.js";
+import { quote, refuse } from "../base/errors.js";
 
 /** Decodes the next bytes of a stream. `isLast` comes with the final call. */
 export type Transcoder = (bytes: Uint8Array, isLast: boolean) => string;

@@ -1,5 +1,5 @@
 import { describeCharacter, isCharacter } from "../infoset/characters.js";
-import { quote, refuse } from "../infoset/errors.js";
+import { quote, refuse } from "../base/errors.js";
 
 /** The character for `body`, which stood between `&#` and `;` (§4.1 [66]). */
 export function referencedCharacter(body: string, xml11: boolean): string {

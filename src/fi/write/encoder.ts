@@ -1,0 +1,181 @@
+import { XmlBuilder } from "../../buffer/builder.js";
+import { fitsDocument } from "../../store/navigate.js";
+import type { Range } from "../../store/store.js";
+import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
+import type { Attributes, Handler } from "../../infoset/handler.js";
+import type { Doctype, DocumentInfo, EntityReference } from "../../infoset/items.js";
+import type { QName } from "../../infoset/names.js";
+import { Spare } from "../../base/spare.js";
+import type { TypedValue } from "../../infoset/typed-value.js";
+import { EncoderTables } from "./encoder-tables.js";
+import { checkDialect } from "../format.js";
+import type { ConnectionOptions, EncodeOptions } from "../options.js";
+import { Output, OutputScratch } from "./output.js";
+import { NO_VOCABULARY, requireVocabulary } from "../vocabulary.js";
+import { BodyWriter } from "./body-writer.js";
+import { writeHeader } from "./header-writer.js";
+
+const scratches = new Spare(() => new OutputScratch());
+const DEFAULTS: EncodeOptions = {};
+
+/** A document or mark as Fast Infoset, in linear time. The bytes are the caller's own. */
+export function toFastInfoset(
+  buffer: XmlBuffer,
+  options: EncodeOptions = DEFAULTS,
+): Uint8Array<ArrayBuffer> {
+  checkOptions(options);
+  return encode(
+    checkedRange(buffer, options),
+    options,
+    new EncoderTables(options.vocabulary ?? NO_VOCABULARY),
+    true,
+  );
+}
+
+function checkOptions(options: EncodeOptions): void {
+  const {
+    vocabulary,
+    initialVocabulary,
+    indexLimit = 0,
+    maxIndexedCharacters = 0,
+    additionalData,
+  } = options;
+  checkDialect(options.dialect);
+  if (vocabulary !== undefined) requireVocabulary(vocabulary);
+  if (initialVocabulary !== undefined) requireVocabulary(initialVocabulary);
+  if (!(indexLimit >= 0 && maxIndexedCharacters >= 0)) {
+    throw new RangeError("indexLimit and maxIndexedCharacters must be 0 or more");
+  }
+  if (additionalData?.some(({ id, data }) => id === "" || data.length === 0) === true) {
+    throw new RangeError("Additional data needs an id and at least one byte");
+  }
+}
+
+function checkedRange(buffer: XmlBuffer, options: EncodeOptions): Range {
+  const range = rangeOf(buffer);
+  if (range.kind === "forest" && options.fragment !== true && !fitsDocument(range)) {
+    throw new TypeError(
+      "A Fast Infoset document has one root: to write a forest, pass fragment: true at both ends",
+    );
+  }
+  return range;
+}
+
+function encode(
+  range: Range,
+  options: EncodeOptions,
+  tables: EncoderTables,
+  areFresh: boolean,
+): Uint8Array<ArrayBuffer> {
+  const scratch = scratches.take();
+  const output = new Output(scratch, tables, options);
+  writeHeader(output, range, options, areFresh);
+  new BodyWriter(output, range, options).write();
+  const octets = scratch.bytes.copy();
+  scratches.give(scratch, scratch.bytes.array.length + scratch.encoded.array.length);
+  return octets;
+}
+
+/**
+ * Encodes documents for one connection, to be sent back to back. As a `Handler` it checks and holds
+ * each document's events, encodes them at `endDocument`, and keeps the octets until `take`.
+ */
+export class FastInfosetEncoder implements Handler {
+  readonly #options: EncodeOptions & ConnectionOptions;
+  #carried: EncoderTables | undefined = undefined;
+  #isOutOfStep: boolean = false;
+  #builder: XmlBuilder | undefined = undefined;
+  #encoded: Uint8Array[] = [];
+
+  constructor(options: EncodeOptions & ConnectionOptions = {}) {
+    checkOptions(options);
+    this.#options = { ...options };
+  }
+
+  /** The next document's octets, which are the caller's own. */
+  encode(buffer: XmlBuffer): Uint8Array<ArrayBuffer> {
+    const options = this.#options;
+    const range = checkedRange(buffer, options);
+    if (this.#isOutOfStep) {
+      throw new TypeError(
+        "A document failed halfway, so the carried vocabulary is lost: start a new connection",
+      );
+    }
+    const areFresh = this.#carried === undefined;
+    const tables = this.#carried ?? new EncoderTables(options.vocabulary ?? NO_VOCABULARY);
+    this.#isOutOfStep = !areFresh;
+    const octets = encode(range, options, tables, areFresh);
+    this.#isOutOfStep = false;
+    if (options.carryVocabulary === true) this.#carried = tables;
+    return octets;
+  }
+
+  /** The octets of the documents that were replayed to this encoder since the last call. */
+  take(): Uint8Array<ArrayBuffer> {
+    const octets = new Uint8Array(this.#encoded.reduce((length, part) => length + part.length, 0));
+    let at = 0;
+    for (const part of this.#encoded.splice(0)) {
+      octets.set(part, at);
+      at += part.length;
+    }
+    return octets;
+  }
+
+  startDocument(info: DocumentInfo): void {
+    this.#builder = new XmlBuilder();
+    this.#builder.handler.startDocument(info);
+  }
+
+  endDocument(): void {
+    const buffer = this.#building().finish();
+    this.#builder = undefined;
+    this.#encoded.push(this.encode(buffer));
+  }
+
+  doctype(doctype: Doctype): void {
+    this.#building().doctype(doctype);
+  }
+
+  startPrefixMapping(prefix: string, uri: string): void {
+    this.#building().namespace(prefix, uri);
+  }
+
+  startElement(name: QName, attributes: Attributes): void {
+    this.#building().start(name, attributes);
+  }
+
+  endElement(name: QName): void {
+    this.#building().handler.endElement(name);
+  }
+
+  text(value: string): void {
+    this.#building().text(value);
+  }
+
+  cdata(value: string): void {
+    this.#building().cdata(value);
+  }
+
+  typedValue(value: TypedValue): void {
+    this.#building().typedValue(value);
+  }
+
+  comment(value: string): void {
+    this.#building().comment(value);
+  }
+
+  processingInstruction(target: string, data: string): void {
+    this.#building().processingInstruction(target, data);
+  }
+
+  entityReference(reference: EntityReference): void {
+    this.#building().entityReference(reference);
+  }
+
+  #building(): XmlBuilder {
+    if (this.#builder === undefined) {
+      throw new TypeError("Events must come between startDocument and endDocument");
+    }
+    return this.#builder;
+  }
+}

@@ -1,0 +1,266 @@
+import { Bytes } from "../../base/bytes.js";
+import type { QName } from "../../infoset/names.js";
+import type { TypedValue } from "../../infoset/typed-value.js";
+import { octetsOf } from "../algorithms.js";
+import { type Alphabet, DATE_TIME, NUMERIC } from "../alphabet.js";
+import { ABSENT, type EncoderTables, type NameIndex, type StringIndex } from "./encoder-tables.js";
+import {
+  ADD_TO_TABLE,
+  ALGORITHM_TYPES,
+  CDATA_ALGORITHM,
+  FIRST_ALGORITHM,
+  FIRST_ALPHABET,
+  Form,
+  Has,
+  Item,
+  LAST_TYPE_INDEX,
+  Octet,
+  Shift,
+} from "../format.js";
+import { type Field, INDEX_2, INDEX_4, LENGTH_2, LENGTH_5, LENGTH_7 } from "../numbers.js";
+import type { EncodeOptions } from "../options.js";
+
+const DEFAULT_INDEX_LIMIT = 32;
+const DEFAULT_INDEXED_CHARACTERS = 1 << 24;
+
+/** The bytes being written, and room to encode one string whose length must go before it. */
+export class OutputScratch {
+  readonly bytes: Bytes = new Bytes();
+  readonly encoded: Bytes = new Bytes();
+}
+
+/** Writes numbers, strings and names, and grows the tables as a decoder will. */
+export class Output {
+  readonly bytes: Bytes;
+  readonly tables: EncoderTables;
+  private readonly encoded: Bytes;
+  private readonly options: EncodeOptions;
+  private readonly indexLimit: number;
+  private readonly maxIndexedCharacters: number;
+  private readonly isPlainUtf8: boolean;
+
+  constructor({ bytes, encoded }: OutputScratch, tables: EncoderTables, options: EncodeOptions) {
+    this.bytes = bytes;
+    this.encoded = encoded;
+    this.tables = tables;
+    this.options = options;
+    this.indexLimit = options.indexLimit ?? DEFAULT_INDEX_LIMIT;
+    this.maxIndexedCharacters = options.maxIndexedCharacters ?? DEFAULT_INDEXED_CHARACTERS;
+    this.isPlainUtf8 = options.utf16 !== true && options.useAlphabets !== true;
+    bytes.length = 0;
+  }
+
+  /** Writes a field into an octet whose earlier bits are `lead`. */
+  number(field: Field, lead: number, value: number): void {
+    if (value <= field.short) this.bytes.push(lead | (value - 1));
+    else this.wideNumber(field, lead, value);
+  }
+
+  octets(octets: Uint8Array): void {
+    this.number(LENGTH_2, 0, octets.length);
+    this.bytes.appendArray(octets);
+  }
+
+  /** A string as octets. It must not be empty. */
+  string(text: string): void {
+    this.counted(LENGTH_2, 0, this.utf8(text));
+  }
+
+  /** C.13. Returns whether the string now has an index. */
+  ident(table: StringIndex, text: string): boolean {
+    const index = table.indexOf(text);
+    if (index !== ABSENT) {
+      this.number(INDEX_2, Octet.Indexed, index);
+      return true;
+    }
+    this.string(text);
+    return table.add(text) !== ABSENT;
+  }
+
+  /**
+   * An item whose two low bits say which of two strings follow. Returns whether all have indexes.
+   */
+  pair(
+    item: number,
+    firstTable: StringIndex,
+    first: string,
+    secondTable: StringIndex,
+    second: string,
+  ): boolean {
+    this.bytes.push(item | flagsFor(first, second));
+    const hasFirst = first === "" || this.ident(firstTable, first);
+    return (second === "" || this.ident(secondTable, second)) && hasFirst;
+  }
+
+  /** C.17 and C.18. Returns the name's new index. It gets none if one of its parts has none. */
+  literalName(item: number, table: NameIndex, name: QName): number {
+    const { prefixes, namespaceNames, localNames } = this.tables;
+    const hasParts = this.pair(item, prefixes, name.prefix, namespaceNames, name.namespaceURI);
+    return this.ident(localNames, name.localName) && hasParts
+      ? table.add(name.namespaceURI, name.qualifiedName)
+      : ABSENT;
+  }
+
+  /** C.14. Returns the index that was written, or `ABSENT` for a literal. */
+  value(table: StringIndex, text: string): number {
+    const index = this.lookUp(table, text);
+    if (index !== ABSENT) this.number(INDEX_2, Octet.Indexed, index);
+    else if (text === "") this.bytes.push(Octet.EmptyValue);
+    else this.literal(0, Shift.Value, text, this.add(table, text));
+    return index;
+  }
+
+  /** A value in UTF-8 that is neither looked up nor added. */
+  plainValue(text: string): void {
+    this.counted(LENGTH_5, 0, this.utf8(text));
+  }
+
+  /** C.15, with the same result. There is no empty chunk. */
+  chunk(text: string): number {
+    if (text === "") return ABSENT;
+    const table = this.tables.characterChunks;
+    const index = this.lookUp(table, text);
+    if (index !== ABSENT) this.number(INDEX_4, Item.IndexedChunk, index);
+    else this.literal(Item.Chunk, Shift.Chunk, text, this.add(table, text));
+    return index;
+  }
+
+  cdata(text: string): void {
+    const { array, length } = this.utf8(text);
+    this.typedOctets(
+      Item.Chunk,
+      Shift.Chunk,
+      Form.Algorithm,
+      CDATA_ALGORITHM,
+      array.subarray(0, length),
+    );
+  }
+
+  /** The value must not be empty, and a custom one's algorithm must be in the table. */
+  typedValue(lead: number, shift: Shift, typed: TypedValue): void {
+    const index =
+      typed.type === "custom"
+        ? FIRST_ALGORITHM[this.options.dialect ?? "standard"] +
+          this.tables.algorithms.indexOf(typed.uri)
+        : 1 + ALGORITHM_TYPES.indexOf(typed.type);
+    this.typedOctets(lead, shift, Form.Algorithm, index, octetsOf(typed));
+  }
+
+  private wideNumber({ widths }: Field, lead: number, value: number): void {
+    let choice = 1;
+    while (value > widths[choice].high) choice++;
+    const { low, pattern, moreOctets } = widths[choice];
+    const number = value - low;
+    this.bytes.push(lead | pattern | (moreOctets === 4 ? 0 : number >> (8 * moreOctets)));
+    for (let shift = 8 * (moreOctets - 1); shift >= 0; shift -= 8) {
+      this.bytes.push(number >>> shift);
+    }
+  }
+
+  /** Long values are not hashed, unless a vocabulary has some as long. */
+  private lookUp(table: StringIndex, text: string): number {
+    return text.length < this.indexLimit || text.length <= table.longestListed
+      ? table.indexOf(text)
+      : ABSENT;
+  }
+
+  /** Adds a value if the policy allows, and returns the flag that tells the decoder so. */
+  private add(table: StringIndex, text: string): number {
+    const total = this.tables.indexedCharacters + text.length;
+    if (text.length >= this.indexLimit || total > this.maxIndexedCharacters || table.isFull) {
+      return 0;
+    }
+    this.tables.indexedCharacters = total;
+    table.add(text);
+    return ADD_TO_TABLE;
+  }
+
+  /** C.19 and C.20. */
+  private literal(lead: number, shift: Shift, text: string, added: number): void {
+    const encoded = this.utf8(text);
+    let form = Form.Utf8;
+    if (!this.isPlainUtf8) {
+      const restricted =
+        this.options.useAlphabets === true ? this.restricted(text, encoded.length) : undefined;
+      if (restricted !== undefined) {
+        this.typedOctets(lead, shift, added | Form.Alphabet, restricted.index, restricted.octets);
+        return;
+      }
+      if (this.options.utf16 === true) form = this.utf16(text);
+    }
+    this.counted(
+      shift === Shift.Value ? LENGTH_5 : LENGTH_7,
+      lead | ((added | form) << shift),
+      encoded,
+    );
+  }
+
+  /** The text in the alphabet that makes it shortest, if that beats `length` octets. */
+  private restricted(
+    text: string,
+    length: number,
+  ): { index: number; octets: Uint8Array } | undefined {
+    const { dialect } = this.options;
+    const candidates: [number, Alphabet][] = [[2, DATE_TIME]];
+    // The dialects disagree on the case of the exponent, and on where user alphabets start.
+    if (dialect !== undefined || !text.includes("e")) {
+      candidates.unshift([1, NUMERIC[dialect ?? "standard"]]);
+    }
+    if (dialect !== undefined) {
+      this.tables.alphabets.forEach((alphabet, at) =>
+        candidates.push([FIRST_ALPHABET[dialect] + at, alphabet]),
+      );
+    }
+    let best: { index: number; octets: Uint8Array } | undefined;
+    for (const [index, alphabet] of candidates) {
+      const octets = index <= LAST_TYPE_INDEX ? alphabet.encode(text) : undefined;
+      if (octets !== undefined && octets.length < (best?.octets.length ?? length - 1)) {
+        best = { index, octets };
+      }
+    }
+    return best;
+  }
+
+  /** The index, less one, takes the next eight bits, and the length follows it. */
+  private typedOctets(
+    lead: number,
+    shift: Shift,
+    form: number,
+    index: number,
+    octets: Uint8Array,
+  ): void {
+    this.bytes.push(lead | (form << shift) | ((index - 1) >> (8 - shift)));
+    this.number(
+      shift === Shift.Value ? LENGTH_5 : LENGTH_7,
+      ((index - 1) << shift) & 0xff,
+      octets.length,
+    );
+    this.bytes.appendArray(octets);
+  }
+
+  private counted(field: Field, lead: number, content: Bytes): void {
+    this.number(field, lead, content.length);
+    this.bytes.append(content, 0, content.length);
+  }
+
+  private utf8(text: string): Bytes {
+    const { encoded } = this;
+    encoded.length = 0;
+    encoded.appendString(text);
+    return encoded;
+  }
+
+  private utf16(text: string): Form {
+    const { encoded } = this;
+    encoded.length = 0;
+    for (let index = 0; index < text.length; index++) {
+      encoded.push(text.charCodeAt(index) >> 8);
+      encoded.push(text.charCodeAt(index));
+    }
+    return Form.Utf16;
+  }
+}
+
+export function flagsFor(first: string, second: string): number {
+  return (first === "" ? 0 : Has.First) | (second === "" ? 0 : Has.Second);
+}

@@ -1,0 +1,112 @@
+import { type ByteSource, decodeStrictly } from "../base/bytes.js";
+import { checkCharacters } from "../infoset/characters.js";
+import { isUnplaced, refuse, XmlError } from "../base/errors.js";
+import { LONGEST_STRING } from "../base/limits.js";
+import { type Spelling, spellingOf } from "../infoset/spellings.js";
+import { skipPlain } from "../base/utf8.js";
+import { ALIGNMENT, CHECKSUM_BYTES } from "./format.js";
+
+export function refuseSnapshot(reason: string): never {
+  refuse("invalid-snapshot", reason);
+}
+
+/**
+ * Reads the fields of a snapshot, and never past them. The checksum is the slack that loops need.
+ */
+export class SnapshotSource implements ByteSource {
+  readonly array: Uint8Array;
+  readonly view: DataView;
+  readonly isShared: boolean;
+  at: number;
+  private readonly end: number;
+
+  constructor(array: Uint8Array, view: DataView, at: number) {
+    this.array = array;
+    this.view = view;
+    this.isShared = array.buffer[Symbol.toStringTag] === "SharedArrayBuffer";
+    this.at = at;
+    this.end = array.length - CHECKSUM_BYTES;
+  }
+
+  get atEnd(): boolean {
+    return this.at === this.end;
+  }
+
+  /** Whatever a check objects to, the cause is the snapshot; this says so, and says where. */
+  blame(error: unknown): unknown {
+    if (!isUnplaced(error)) return error;
+    return new XmlError("invalid-snapshot", `The snapshot is inconsistent. ${error.reason}`, {
+      offset: this.at,
+    });
+  }
+
+  number(): number {
+    const first = this.array[this.skip(1)];
+    if (first < 0x80) return first;
+    let value = first & 0x7f;
+    for (let shift = 7; shift <= 28; shift += 7) {
+      const byte = this.array[this.skip(1)];
+      value += shift < 28 ? (byte & 0x7f) << shift : byte * 2 ** 28;
+      if (byte < 0x80) return value;
+    }
+    return refuseSnapshot("A number is too long");
+  }
+
+  /** A count of things that take a byte or more each, and so is safe to allocate for. */
+  count(): number {
+    const count = this.number();
+    return count <= this.end - this.at
+      ? count
+      : refuseSnapshot("A count is larger than the snapshot");
+  }
+
+  /** The entry of `table` that the next number selects. */
+  choice<T>(table: readonly T[]): T {
+    const index = this.number();
+    return index < table.length ? table[index] : refuseSnapshot("An index is out of range");
+  }
+
+  flag(): boolean {
+    return this.choice(BOOLEANS);
+  }
+
+  /** Passes `length` bytes, and returns where they start. */
+  skip(length: number): number {
+    const start = this.at;
+    if (length > this.end - start) refuseSnapshot("A part runs past the end");
+    this.at = start + length;
+    return start;
+  }
+
+  align(): void {
+    this.skip(-this.at & (ALIGNMENT - 1));
+  }
+
+  /** A view of the next counted bytes. */
+  bytes(): Uint8Array {
+    return this.array.subarray(this.skip(this.number()), this.at);
+  }
+
+  spelling(): Spelling {
+    return spellingOf(this, this.skipString(), this.at);
+  }
+
+  /** Text whose characters are checked. */
+  string(xml11: boolean): string {
+    const start = this.skipString();
+    const { at: end } = this;
+    if (start === end) return "";
+    const view = this.array.subarray(start, end);
+    // Browsers refuse to decode shared memory.
+    const text = decodeStrictly(this.isShared ? new Uint8Array(view) : view, "A string");
+    if (skipPlain(this, start, end) < end) checkCharacters(text, xml11);
+    return text;
+  }
+
+  skipString(): number {
+    const length = this.number();
+    return this.skip(length <= LONGEST_STRING ? length : refuseSnapshot("A string is too long"));
+  }
+}
+
+const BOOLEANS = [false, true];

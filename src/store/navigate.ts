@@ -1,0 +1,103 @@
+import { quote, XmlError } from "../base/errors.js";
+import { hasName } from "../infoset/names.js";
+import { Scope } from "../infoset/scope.js";
+import { joined } from "../base/strings.js";
+import { Cursor } from "./cursor.js";
+import { isCharacters, isStart, Op } from "./layout.js";
+import { endOfElement, type Range, type Store } from "./store.js";
+
+/** The element whose start record is at `start`. */
+export function elementAt(store: Store, start: number, scope: Scope | undefined): Range {
+  const end = Cursor.on(store, endOfElement(store, start)).nextPosition;
+  return { kind: "element", store, start, end, scope };
+}
+
+/** What lies between the tags of an element. */
+export function contentOf({ store, start, scope }: Range): Range {
+  const tag = Cursor.on(store, start);
+  return {
+    kind: "forest",
+    store,
+    start: tag.nextPosition,
+    end: endOfElement(store, start),
+    scope: Scope.extend(scope, tag.bindings),
+  };
+}
+
+/** The elements at the top of a range, or only those with a name. Each costs constant time. */
+export function* treesOf(
+  range: Range,
+  localName?: string,
+  namespaceURI?: string,
+): Generator<Range, undefined> {
+  const { store, scope } = range;
+  for (const cursor = Cursor.over(range); cursor.advanceToElement();) {
+    const start = cursor.position;
+    const wanted = localName === undefined || hasName(cursor.name.qname, localName, namespaceURI);
+    cursor.skipToEnd();
+    if (wanted) yield { kind: "element", store, start, end: cursor.nextPosition, scope };
+  }
+}
+
+export function countTrees(range: Range): number {
+  if (range.kind !== "forest") return 1;
+  let count = 0;
+  for (const cursor = Cursor.over(range); cursor.advanceToElement(); count++) cursor.skipToEnd();
+  return count;
+}
+
+export function rootOf(range: Range): Range {
+  if (range.kind === "element") return range;
+  const [root, second] = treesOf(range) as Iterable<Range | undefined>;
+  if (root === undefined || second !== undefined) {
+    throw new TypeError(
+      `A forest of ${countTrees(range)} trees has no single root: use children()`,
+    );
+  }
+  return root;
+}
+
+/** The elements with a name at any depth, in document order. */
+export function* search(
+  range: Range,
+  localName: string,
+  namespaceURI: string | undefined,
+): Generator<Range, undefined> {
+  let { scope } = range;
+  for (const cursor = Cursor.over(range); cursor.advance();) {
+    if (isStart(cursor.op) && hasName(cursor.name.qname, localName, namespaceURI)) {
+      yield elementAt(range.store, cursor.position, scope);
+    }
+    if (cursor.op === Op.StartScope) scope = new Scope(scope, cursor.bindings);
+    else if (cursor.op === Op.EndScope) scope = scope?.parent;
+  }
+}
+
+export function textOf(range: Range): string {
+  let text = "";
+  for (const cursor = Cursor.over(range); cursor.advance();) {
+    if (isCharacters(cursor.op)) text = joined(text, cursor.text);
+    else if (cursor.op === Op.Reference) refuseUnexpanded(cursor, "Its text is unknown");
+  }
+  return text;
+}
+
+export function refuseUnexpanded(cursor: Cursor, consequence: string): never {
+  const reason = `The entity ${quote(cursor.reference.name)} was not expanded; parse with resolveEntity. ${consequence}`;
+  throw new XmlError("unexpanded-entity", reason, {
+    ...cursor.location,
+    systemId: cursor.store.systemId,
+  });
+}
+
+/** Whether a range is one element with nothing beside it but comments and instructions. */
+export function fitsDocument(range: Range): boolean {
+  let trees = 0;
+  for (const cursor = Cursor.over(range); cursor.advance();) {
+    if (isCharacters(cursor.op) || cursor.op === Op.Reference) return false;
+    if (!isStart(cursor.op)) continue;
+    if (++trees > 1) return false;
+    cursor.skipToEnd();
+  }
+  return trees === 1;
+}

@@ -1,0 +1,356 @@
+import { ATTRIBUTE_TYPES } from "../../store/layout.js";
+import { Bytes } from "../../base/bytes.js";
+import { isNcName } from "../../infoset/characters.js";
+import { quote, refuse } from "../../base/errors.js";
+import {
+  checkComment,
+  checkedDoctype,
+  checkTarget,
+  type Doctype,
+  type ExternalName,
+  type Instruction,
+  type UnparsedEntity,
+} from "../../infoset/items.js";
+import { spellingOf } from "../../infoset/spellings.js";
+import { replaceEach } from "../../base/strings.js";
+import { type AttributeList, collapseSpaces, type Dtd, type Entity } from "./dtd.js";
+import {
+  type Identifiers,
+  readAttributeType,
+  readContentSpec,
+  readIdentifiers,
+  skipIgnoredSection,
+} from "./grammar.js";
+import { DtdText } from "./dtd-text.js";
+import { referencedCharacter, refuseBareAmpersand, refuseUndefined } from "../references.js";
+
+/** Reads a document type declaration into `dtd`. After a fault, `text.at` is where it lies. */
+export function readDoctype(text: DtdText, dtd: Dtd): Doctype {
+  return new DoctypeReader(dtd).read(text);
+}
+
+const NO_IDENTIFIERS: Identifiers = { publicId: undefined, systemId: undefined };
+
+/** §4.2.2: a relative identifier is relative to the entity that holds its declaration. */
+function locationOf({ systemId = "", baseId }: Entity): string {
+  if (URL.canParse(systemId, baseId)) return new URL(systemId, baseId).href;
+  const isAbsolute = systemId.startsWith("/") || URL.canParse(systemId);
+  return isAbsolute || baseId === undefined
+    ? systemId
+    : baseId.slice(0, baseId.lastIndexOf("/") + 1) + systemId;
+}
+
+class DoctypeReader {
+  private readonly dtd: Dtd;
+  private readonly parameterEntities: Map<string, Entity> = new Map();
+  private readonly notations: ExternalName[] = [];
+  private readonly unparsedEntities: UnparsedEntity[] = [];
+  private readonly processingInstructions: Instruction[] = [];
+  /** The innermost entity being read, and the innermost external one. */
+  private within: Entity | undefined = undefined;
+  private external: Entity | undefined = undefined;
+  private hasUnread: boolean = false;
+
+  constructor(dtd: Dtd) {
+    this.dtd = dtd;
+  }
+
+  /** §5.1: an entity that went unread might have overruled the declarations that follow it. */
+  private get isBlind(): boolean {
+    return this.hasUnread && !this.dtd.context.standalone;
+  }
+
+  /** §2.8 [28]. */
+  read(text: DtdText): Doctype {
+    text.expect("<!DOCTYPE");
+    text.expectSpace();
+    const name = text.qualifiedName();
+    const isIdentified = text.skipSpace() && (text.sees("SYSTEM") || text.sees("PUBLIC"));
+    const identifiers = isIdentified ? readIdentifiers(text, false) : NO_IDENTIFIERS;
+    this.dtd.hasIndirectParts = isIdentified;
+    text.skipSpace();
+    let internalSubset: string | undefined;
+    if (text.accept("[")) {
+      const start = text.at;
+      this.readDeclarations(text, true);
+      internalSubset = text.text.slice(start, text.at);
+      text.expect("]");
+      text.skipSpace();
+    }
+    text.expect(">");
+    if (!text.atEnd) text.unexpected("the end");
+    if (isIdentified) this.include(this.newEntity("subset", name, identifiers, undefined, false));
+    const { notations, unparsedEntities, processingInstructions } = this;
+    const doctype = {
+      name,
+      ...identifiers,
+      internalSubset,
+      notations,
+      unparsedEntities,
+      processingInstructions,
+    };
+    return checkedDoctype(doctype, this.dtd.context.xml11);
+  }
+
+  /** §2.8 [28b] and [31]. */
+  private readDeclarations(text: DtdText, isInternalSubset: boolean): void {
+    let openSections = 0;
+    for (text.skipSpace(); !text.atEnd && !(isInternalSubset && text.sees("]")); text.skipSpace()) {
+      if (text.accept("%")) this.include(this.readParameterReference(text));
+      else if (text.accept("<!--")) checkComment(text.until("-->"));
+      else if (text.accept("<?")) this.readInstruction(text);
+      else if (this.external === undefined) this.readMarkupDeclaration(text);
+      else if (text.accept("<![")) openSections += this.openSection(text);
+      else if (openSections > 0 && text.accept("]]>")) openSections--;
+      else this.readExpandedDeclaration(text);
+    }
+    if (openSections > 0) text.unexpected('"]]>"');
+  }
+
+  private readParameterReference(text: DtdText): Entity | undefined {
+    const name = text.ncName("entity name");
+    text.expect(";");
+    return this.parameterEntity(name);
+  }
+
+  private parameterEntity(name: string): Entity | undefined {
+    const entity = this.parameterEntities.get(name);
+    if (
+      entity === undefined &&
+      this.dtd.context.standalone &&
+      this.within === undefined &&
+      !this.hasUnread
+    ) {
+      refuse("undefined-entity", `The parameter entity ${quote(name)} is not declared`);
+    }
+    this.dtd.hasIndirectParts = true;
+    return entity;
+  }
+
+  private include(entity: Entity | undefined): void {
+    this.readInside(entity, (text) => {
+      this.readDeclarations(this.textFor(text), false);
+    });
+  }
+
+  /** Runs `read` on an entity's text. Returns undefined if there is none to be had. */
+  private readInside<T>(entity: Entity | undefined, read: (text: string) => T): T | undefined {
+    const text = entity && this.dtd.textOf(entity);
+    if (entity === undefined || text === undefined) {
+      this.hasUnread = true;
+      return undefined;
+    }
+    const { within, external } = this;
+    this.within = entity;
+    if (entity.systemId !== undefined) this.external = entity;
+    const result = this.dtd.inside(entity, () => read(text));
+    this.within = within;
+    this.external = external;
+    return result;
+  }
+
+  /** §3.4 [61]. Returns how many sections it leaves open. */
+  private openSection(text: DtdText): number {
+    const keyword = this.expand(text.until("["))?.trim() ?? "IGNORE";
+    if (keyword === "INCLUDE") return 1;
+    if (keyword !== "IGNORE") {
+      refuse("invalid-doctype", `Expected INCLUDE or IGNORE, but found ${quote(keyword)}`);
+    }
+    skipIgnoredSection(text);
+    return 0;
+  }
+
+  /** Outside the internal subset, parameter entities may stand for any part of a declaration. */
+  private readExpandedDeclaration(text: DtdText): void {
+    const start = text.at;
+    text.expect("<!");
+    while (!text.accept(">")) {
+      if (text.atEnd) text.unexpected('">"');
+      if (text.seesQuote) text.literal();
+      else text.at++;
+    }
+    const expanded = this.expand(text.text.slice(start, text.at));
+    if (expanded === undefined) return;
+    const declaration = this.textFor(expanded);
+    this.readMarkupDeclaration(declaration);
+    this.readDeclarations(declaration, false);
+  }
+
+  /** §4.4.8: replaces references outside quotes. Undefined if one of them cannot be read. */
+  private expand(source: string): string | undefined {
+    const unread: string[] = [];
+    const expanded = replaceEach(
+      source,
+      /"[^"]*"|'[^']*'|%([^ \t\n\r;%"']+);/g,
+      (match, name: string | undefined) => {
+        if (name === undefined) return match;
+        const text = this.readInside(this.parameterEntity(name), (inner) => this.expand(inner));
+        if (text === undefined) unread.push(name);
+        return ` ${text ?? ""} `;
+      },
+    );
+    return unread.length === 0 ? expanded : undefined;
+  }
+
+  /** §2.6 [16]. */
+  private readInstruction(text: DtdText): void {
+    const target = text.token();
+    checkTarget(target);
+    if (!text.sees("?>")) text.expectSpace();
+    this.processingInstructions.push({ target, data: text.until("?>") });
+  }
+
+  /** §2.8 [29]. */
+  private readMarkupDeclaration(text: DtdText): void {
+    const keyword = ["ELEMENT", "ATTLIST", "ENTITY", "NOTATION"].find((word) =>
+      text.accept(`<!${word}`),
+    );
+    if (keyword === undefined) text.unexpected("a declaration");
+    text.expectSpace();
+    if (keyword === "ATTLIST") this.readAttributeList(text);
+    else if (keyword === "ENTITY") this.readEntity(text);
+    else if (keyword === "NOTATION") this.readNotation(text);
+    else {
+      text.qualifiedName();
+      text.expectSpace();
+      readContentSpec(text);
+    }
+    text.skipSpace();
+    text.expect(">");
+  }
+
+  /** §4.7 [82]. */
+  private readNotation(text: DtdText): void {
+    const name = text.ncName("notation name");
+    text.expectSpace();
+    this.notations.push({ name, ...readIdentifiers(text, true) });
+  }
+
+  /** §3.3 [52] and [53]. The first declaration of an attribute is the one that binds. */
+  private readAttributeList(text: DtdText): void {
+    const element = text.qualifiedName();
+    while (text.skipSpace() && !text.sees(">")) {
+      const name = text.qualifiedName();
+      text.expectSpace();
+      const type = readAttributeType(text);
+      text.expectSpace();
+      const value = this.readDefault(text);
+      if (this.isBlind) continue;
+      const list: AttributeList = this.dtd.attributeLists.get(element) ?? {
+        byName: new Map(),
+        defaulted: [],
+        altersValues: false,
+      };
+      this.dtd.attributeLists.set(element, list);
+      if (list.byName.has(name)) continue;
+      const bytes = Bytes.of(name);
+      const isTokenized = type !== "CDATA";
+      const declaration = {
+        spelling: spellingOf(bytes, 0, bytes.length),
+        type: ATTRIBUTE_TYPES.indexOf(type),
+        isTokenized,
+        defaultValue: isTokenized && value !== undefined ? collapseSpaces(value) : value,
+        givenIn: 0,
+      };
+      list.byName.set(declaration.spelling.text, declaration);
+      list.altersValues ||= isTokenized || value !== undefined;
+      if (value !== undefined) list.defaulted.push(declaration);
+    }
+  }
+
+  /** §3.3.2 [60]. */
+  private readDefault(text: DtdText): string | undefined {
+    if (text.accept("#REQUIRED") || text.accept("#IMPLIED")) return undefined;
+    if (text.accept("#FIXED")) text.expectSpace();
+    const written = text.literal();
+    if (written.includes("<")) refuse("syntax", 'An attribute default cannot contain "<"');
+    if (!this.isBlind) return this.dtd.attributeValue(written);
+    // The value goes unused, and its entities may be unknown; its references must still be whole.
+    this.entityValue(written.replaceAll("%", ""));
+    return undefined;
+  }
+
+  /** §4.2 [70] to [76]. The first declaration of an entity is the one that binds. */
+  private readEntity(text: DtdText): void {
+    const isParameter = text.accept("%");
+    if (isParameter) text.expectSpace();
+    const name = text.ncName("entity name");
+    text.expectSpace();
+    const value = text.seesQuote ? this.entityValue(text.literal()) : undefined;
+    const identifiers = value === undefined ? readIdentifiers(text, false) : NO_IDENTIFIERS;
+    let notation: string | undefined;
+    if (value === undefined && !isParameter && text.skipSpace() && text.accept("NDATA")) {
+      text.expectSpace();
+      notation = text.ncName("notation name");
+    }
+    const table = isParameter ? this.parameterEntities : this.dtd.entities;
+    if (this.isBlind || table.has(name)) return;
+    table.set(
+      name,
+      this.newEntity(
+        isParameter ? "parameter" : "general",
+        name,
+        identifiers,
+        value,
+        notation !== undefined,
+      ),
+    );
+    if (notation !== undefined) this.unparsedEntities.push({ name, ...identifiers, notation });
+  }
+
+  /**
+   * §4.5: character and parameter references are replaced now, and general ones when it is used.
+   */
+  private entityValue(written: string): string {
+    return replaceEach(
+      written,
+      /([&%])([^&%; \t\n\r]*)(;?)/g,
+      (match, sign: string, body: string, semicolon: string) => {
+        const isWhole = semicolon !== "";
+        if (sign === "&" && isWhole && body.startsWith("#")) {
+          return referencedCharacter(body.slice(1), this.dtd.context.xml11);
+        }
+        if (sign === "&") return isWhole && isNcName(body) ? match : refuseBareAmpersand();
+        if (!isWhole || !isNcName(body)) {
+          refuse("invalid-reference", 'A bare "%" is not allowed in an entity value: write &#37;');
+        }
+        if (this.external === undefined) {
+          refuse(
+            "invalid-reference",
+            "In the internal subset, a parameter entity can stand only between declarations",
+          );
+        }
+        const text = this.readInside(this.parameterEntity(body), (inner) =>
+          this.entityValue(inner),
+        );
+        return text ?? (this.isBlind ? "" : refuseUndefined(body));
+      },
+    );
+  }
+
+  private newEntity(
+    kind: Entity["kind"],
+    name: string,
+    identifiers: Identifiers,
+    text: string | undefined,
+    isUnparsed: boolean,
+  ): Entity {
+    const baseId =
+      this.external === undefined ? this.dtd.context.systemId : locationOf(this.external);
+    return {
+      kind,
+      name,
+      ...identifiers,
+      baseId,
+      isUnparsed,
+      isIndirect: this.within !== undefined,
+      text,
+      bytes: undefined,
+      cost: undefined,
+    };
+  }
+
+  private textFor(source: string): DtdText {
+    return new DtdText(source, this.dtd.context.limits);
+  }
+}

@@ -1,0 +1,96 @@
+import {
+  checkNcName,
+  isQualifiedName,
+  isSpace,
+  NAME_CHARACTERS,
+} from "../../infoset/characters.js";
+import { quote, refuse } from "../../base/errors.js";
+import { exceed, type SettledLimits } from "../../base/limits.js";
+
+const TOKEN = new RegExp(`[:${NAME_CHARACTERS}]+`, "uy");
+
+/** A place in the text of a DTD, with the steps that its grammar is made of. */
+export class DtdText {
+  readonly text: string;
+  at: number = 0;
+  private readonly limits: SettledLimits;
+
+  constructor(text: string, limits: SettledLimits) {
+    this.text = text;
+    this.limits = limits;
+  }
+
+  get atEnd(): boolean {
+    return this.at >= this.text.length;
+  }
+
+  sees(word: string): boolean {
+    return this.text.startsWith(word, this.at);
+  }
+
+  accept(word: string): boolean {
+    const found = this.sees(word);
+    if (found) this.at += word.length;
+    return found;
+  }
+
+  expect(word: string): void {
+    if (!this.accept(word)) this.unexpected(quote(word));
+  }
+
+  skipSpace(): boolean {
+    const start = this.at;
+    while (isSpace(this.text.charCodeAt(this.at))) this.at++;
+    return this.at > start;
+  }
+
+  expectSpace(): void {
+    if (!this.skipSpace()) this.unexpected("whitespace");
+  }
+
+  /** §2.3 [7] Nmtoken. */
+  token(): string {
+    TOKEN.lastIndex = this.at;
+    const [token] = TOKEN.exec(this.text) ?? this.unexpected("a name");
+    if (token.length > this.limits.maxNameLength) exceed(this.limits, "maxNameLength");
+    this.at += token.length;
+    return token;
+  }
+
+  qualifiedName(): string {
+    const name = this.token();
+    if (!isQualifiedName(name)) refuse("invalid-name", `${quote(name)} is not a valid name`);
+    return name;
+  }
+
+  /** Namespaces in XML §7: entity names, notation names and targets have no colon. */
+  ncName(what: string): string {
+    const name = this.token();
+    checkNcName(name, what);
+    return name;
+  }
+
+  get seesQuote(): boolean {
+    return this.sees('"') || this.sees("'");
+  }
+
+  literal(): string {
+    if (!this.seesQuote) this.unexpected("a quoted value");
+    return this.until(this.text[this.at++]);
+  }
+
+  /** The text before the next `closer`, which is passed too. */
+  until(closer: string): string {
+    const start = this.at;
+    const end = this.text.indexOf(closer, start);
+    this.at = end < 0 ? this.text.length : end;
+    this.expect(closer);
+    return this.text.slice(start, end);
+  }
+
+  unexpected(expected: string): never {
+    if (this.atEnd) refuse("unexpected-end", `The DTD ends where ${expected} should follow`);
+    const found = String.fromCodePoint(this.text.codePointAt(this.at) ?? 0);
+    refuse("invalid-doctype", `Expected ${expected} in the DTD, but found ${quote(found)}`);
+  }
+}

@@ -1,0 +1,241 @@
+import { Bytes, isBytes } from "../../base/bytes.js";
+import { checkCharacters, checkVerbatim, isNcName } from "../../infoset/characters.js";
+import { quote, refuse, XmlError } from "../../base/errors.js";
+import { type ExternalName, PREDEFINED_ENTITIES } from "../../infoset/items.js";
+import { exceed, type SettledLimits } from "../../base/limits.js";
+import type { Spelling } from "../../infoset/spellings.js";
+import { codePointAt, sequenceLength, Utf8 } from "../../base/utf8.js";
+import { parseDeclaration } from "../../infoset/declaration.js";
+import { collapse, normalizeLineEnds, replaceEach } from "../../base/strings.js";
+import { Decoder } from "../charset-decoder.js";
+import type { EntityRequest, EntityResolver } from "../read/options.js";
+import { referencedCharacter, refuseBareAmpersand, refuseUndefined } from "../references.js";
+
+/** What a DTD needs to know of the document that it belongs to. */
+export interface DtdContext {
+  readonly xml11: boolean;
+  readonly standalone: boolean;
+  readonly systemId: string | undefined;
+  readonly limits: SettledLimits;
+  readonly resolveEntity: EntityResolver | undefined;
+  /** Counts bytes that the document gains, and throws past the limit. */
+  grow(bytes: number): void;
+}
+
+export interface Entity extends ExternalName {
+  readonly kind: EntityRequest["kind"];
+  readonly baseId: string | undefined;
+  readonly isUnparsed: boolean;
+  /**
+   * Declared in the external subset or a parameter entity, where a standalone document may not
+   * look.
+   */
+  readonly isIndirect: boolean;
+  /** The replacement text. For an external entity: undefined until asked for, null if not given. */
+  text: string | null | undefined;
+  /** The same as UTF-8, once the scanner has needed it. */
+  bytes: Bytes | undefined;
+  /** What each use counts for against the limit on growth, once that has been worked out. */
+  cost: number | undefined;
+}
+
+export interface AttributeDeclaration {
+  readonly spelling: Spelling;
+  /** An index into `ATTRIBUTE_TYPES`. */
+  readonly type: number;
+  readonly isTokenized: boolean;
+  readonly defaultValue: string | undefined;
+  /** The number of the last start tag that gave this attribute. */
+  givenIn: number;
+}
+
+export interface AttributeList {
+  readonly byName: Map<string, AttributeDeclaration>;
+  defaulted: AttributeDeclaration[];
+  /** Whether any attribute has a default, or a type that normalises its value. */
+  altersValues: boolean;
+}
+
+/** What each use of an entity or a default counts for at least, so that empty ones add up too. */
+export const COST_OF_A_USE = 16;
+
+/** The declarations that affect a document's content, and the rules for using them. */
+export class Dtd {
+  readonly context: DtdContext;
+  readonly entities: Map<string, Entity> = new Map();
+  readonly attributeLists: Map<string, AttributeList> = new Map();
+  /**
+   * An external subset or a parameter entity makes an undeclared entity a matter of validity
+   * (§4.1).
+   */
+  hasIndirectParts: boolean = false;
+  private readonly open: Set<Entity> = new Set();
+
+  constructor(context: DtdContext) {
+    this.context = context;
+  }
+
+  get allowsUndeclared(): boolean {
+    return this.hasIndirectParts && !this.context.standalone;
+  }
+
+  /** The entity that a reference names, or undefined where it may go undeclared. */
+  parsedEntity(name: string): Entity | undefined {
+    const entity = this.entities.get(name);
+    if (entity === undefined) return this.allowsUndeclared ? undefined : refuseUndefined(name);
+    if (entity.isUnparsed) {
+      refuse(
+        "invalid-reference",
+        `The entity ${quote(name)} is unparsed, and cannot be referred to`,
+      );
+    }
+    if (entity.isIndirect && this.context.standalone && this.open.size === 0) {
+      refuse(
+        "undefined-entity",
+        `A standalone document must declare the entity ${quote(name)} in its internal subset`,
+      );
+    }
+    return entity;
+  }
+
+  /**
+   * An entity's replacement text, or undefined if it is external and the caller does not supply it.
+   */
+  textOf(entity: Entity): string | undefined {
+    if (entity.text === undefined) {
+      const { kind, name, publicId, systemId = "", baseId } = entity;
+      const content =
+        this.context.resolveEntity?.({ kind, name, publicId, systemId, baseId }) ?? null;
+      try {
+        entity.text = content === null ? null : externalText(content, this.context.xml11);
+      } catch (error) {
+        throw blame(entity, error);
+      }
+    }
+    return entity.text ?? undefined;
+  }
+
+  /** Runs `read` on an entity's text, guarding against loops and growth. */
+  inside<T>(entity: Entity, read: () => T): T {
+    const { open, context } = this;
+    if (open.has(entity)) {
+      refuse("invalid-reference", `The entity ${quote(entity.name)} refers to itself`);
+    }
+    if (open.size >= context.limits.maxEntityDepth) exceed(context.limits, "maxEntityDepth");
+    context.grow((entity.cost ??= costOf(entity.text ?? "")));
+    open.add(entity);
+    try {
+      return read();
+    } catch (error) {
+      throw blame(entity, error);
+    } finally {
+      open.delete(entity);
+    }
+  }
+
+  /** §3.3.3, for a value whose line ends are already line feeds. */
+  attributeValue(written: string): string {
+    const value = replaceEach(
+      written,
+      /[\t\n\r]+|&([^&; \t\n\r]*)(;?)/g,
+      (match, body, semicolon) => {
+        if (!match.startsWith("&")) return " ".repeat(match.length);
+        if (semicolon === "") refuseBareAmpersand();
+        if (body.startsWith("#")) return referencedCharacter(body.slice(1), this.context.xml11);
+        return PREDEFINED_ENTITIES.get(body) ?? this.entityInAttribute(body);
+      },
+    );
+    if (value.length > this.context.limits.maxTextLength) {
+      exceed(this.context.limits, "maxTextLength");
+    }
+    return value;
+  }
+
+  private entityInAttribute(name: string): string {
+    if (!isNcName(name)) refuseBareAmpersand();
+    // An attribute value has no way to hold a reference, so even a forgivable one is refused.
+    const entity = this.parsedEntity(name) ?? refuseUndefined(name);
+    if (entity.systemId !== undefined) {
+      refuse(
+        "invalid-reference",
+        `An attribute value cannot refer to the external entity ${quote(name)}`,
+      );
+    }
+    const text = entity.text ?? "";
+    return this.inside(entity, () => {
+      if (text.includes("<")) {
+        refuse("syntax", `The entity ${quote(name)} puts a "<" in an attribute value`);
+      }
+      return this.attributeValue(text);
+    });
+  }
+}
+
+/** Markup costs far more than its few bytes to read and to hold. */
+function costOf(text: string): number {
+  let cost = text.length;
+  for (const markup = /[<&%]/g; markup.test(text);) cost += COST_OF_A_USE;
+  return Math.max(cost, COST_OF_A_USE);
+}
+
+const IN_ENTITY = "In the external entity";
+
+/** A fault is placed at the reference in the document, so its message names the innermost file. */
+function blame({ systemId }: Entity, error: unknown): unknown {
+  if (
+    systemId === undefined ||
+    !(error instanceof XmlError) ||
+    error.reason.startsWith(IN_ENTITY)
+  ) {
+    return error;
+  }
+  return new XmlError(error.code, `${IN_ENTITY} ${quote(systemId)}: ${error.reason}`, error);
+}
+
+/** §3.3.3: the further step for every type but CDATA. */
+export function collapseSpaces(value: string): string {
+  return collapse(value, / {2,}/g);
+}
+
+/** Decodes an external entity, and takes off its text declaration (§4.3.1). */
+function externalText(content: string | Uint8Array, xml11: boolean): string {
+  if (typeof content !== "string" && !isBytes(content)) {
+    throw new TypeError(
+      "resolveEntity must return a string, a Uint8Array or undefined, and not a promise",
+    );
+  }
+  const decoder = new Decoder(undefined);
+  const utf8 = new Bytes();
+  decoder.write(content, true, utf8);
+  utf8.terminate();
+  for (let at = 0; at < utf8.length; at += sequenceLength(utf8.array[at])) {
+    if (codePointAt(utf8.array, at) !== Utf8.Invalid) continue;
+    const { code, reason } = decoder.explain(utf8.array, at);
+    refuse(code, reason);
+  }
+  let text = utf8.decode().replace(/^\ufeff/, "");
+  const declaration = /^<\?xml[ \t\r\n].*?\?>/s.exec(text)?.[0];
+  if (declaration !== undefined) {
+    const { version, encoding, standalone } = parseDeclaration(declaration);
+    if (encoding === undefined || standalone !== undefined) {
+      refuse(
+        "invalid-declaration",
+        "An external entity's declaration needs an encoding, and cannot have standalone",
+      );
+    }
+    if (version === "1.1" && !xml11) {
+      refuse("invalid-declaration", "An XML 1.0 document cannot use an XML 1.1 entity");
+    }
+    decoder.checkDeclared(encoding);
+    text = text.slice(declaration.length);
+  }
+  return checkedSource(text, xml11);
+}
+
+/** Source text with its line ends normalised and its characters checked. */
+export function checkedSource(source: string, xml11: boolean): string {
+  const text = normalizeLineEnds(source, xml11);
+  checkCharacters(text, xml11);
+  checkVerbatim(text, xml11, "XML 1.1, except as a reference");
+  return text;
+}

@@ -1,0 +1,82 @@
+import { Op } from "../../store/layout.js";
+import type { Writer } from "../../store/store-writer.js";
+import { Bytes } from "../../base/bytes.js";
+import { Char } from "../../infoset/characters.js";
+import { isUnplaced, refuse, XmlError } from "../../base/errors.js";
+import { exceed } from "../../base/limits.js";
+import { spellingOf } from "../../infoset/spellings.js";
+import { parseDeclaration } from "../../infoset/declaration.js";
+import { normalizeLineEnds } from "../../base/strings.js";
+import type { Decoder } from "../charset-decoder.js";
+import { readDoctype } from "../dtd/doctype.js";
+import type { DocumentState } from "./document-state.js";
+import { DtdText } from "../dtd/dtd-text.js";
+import { type Input, Stop } from "./xml-input.js";
+import { LineCounter } from "./lines.js";
+import { NOT_YET, TokenEnd } from "./token-end.js";
+
+/** Takes in the XML declaration that stands between `start` and `end` (§2.8 [23]). */
+export function applyDeclaration(
+  input: Input,
+  start: number,
+  end: number,
+  decoder: Decoder,
+  document: DocumentState,
+  isFragment: boolean,
+): void {
+  const info = parseDeclaration(spellingOf(input.bytes, start, end).text);
+  // A fragment is like an external entity, whose declaration may give an encoding alone.
+  if (info.version === undefined && !(isFragment && info.encoding !== undefined)) {
+    refuse("invalid-declaration", "An XML declaration must start with a version");
+  }
+  if (info.encoding !== undefined) decoder.checkDeclared(info.encoding);
+  document.declare(info);
+}
+
+/** Reads the document type declaration at `start`, and returns the index just past it. */
+export function scanDoctype(
+  input: Input,
+  start: number,
+  document: DocumentState,
+  writer: Writer,
+): number {
+  const { bytes, limits } = input;
+  const found = new TokenEnd().find(bytes.array, start, bytes.length);
+  const end = found === NOT_YET ? bytes.length : found;
+  if (end - start > limits.maxTextLength) exceed(limits, "maxTextLength");
+  if (found === NOT_YET) input.need(end);
+  checkCharactersUpTo(input, start, end);
+  const text = new DtdText(normalizeLineEnds(bytes.decode(start, end), input.xml11), limits);
+  const { dtd } = document;
+  try {
+    writer.object(Op.Doctype, readDoctype(text, dtd));
+  } catch (error) {
+    throw isUnplaced(error) ? placeInDoctype(error, input, text) : error;
+  }
+  document.hasDoctype = true;
+  document.mayStillDeclare = false;
+  if (dtd.attributeLists.size > 0) document.attributeLists = dtd.attributeLists;
+  return end;
+}
+
+/** A DOCTYPE ends with ">" or with the input, so a scan that stops at each ">" ends with it. */
+function checkCharactersUpTo(input: Input, start: number, end: number): void {
+  input.beginValue(start);
+  for (let at = start; at < end; at++) {
+    at = input.scan(at, Stop.Greater, Stop.Greater, Stop.Greater);
+  }
+}
+
+function placeInDoctype({ code, reason }: XmlError, input: Input, { text, at }: DtdText): XmlError {
+  const lines = Object.assign(new LineCounter(), input.location());
+  const before = Bytes.of(text.slice(0, at));
+  lines.advance(before, 0, before.length, false);
+  const lineStart = before.array.lastIndexOf(Char.LineFeed, before.length - 1) + 1;
+  const excerpt = before.decode(lineStart).slice(-40).toWellFormed();
+  return new XmlError(code, reason, {
+    line: lines.line,
+    column: lines.column,
+    systemId: input.systemId,
+    excerpt,
+  });
+}

@@ -1,0 +1,355 @@
+import { Attribute } from "../../store/layout.js";
+import type { Writer } from "../../store/store-writer.js";
+import { Char } from "../../infoset/characters.js";
+import { checkDistinct } from "../../infoset/duplicates.js";
+import { quote } from "../../base/errors.js";
+import { exceed } from "../../base/limits.js";
+import { type Binding, internBinding, type Name } from "../../infoset/names.js";
+import { checkBinding, NamespaceStack, unboundReason } from "../../infoset/namespaces.js";
+import { type Spelling, spellingOf } from "../../infoset/spellings.js";
+import { Utf8 } from "../../base/utf8.js";
+import { normalizeLineEnds } from "../../base/strings.js";
+import { type AttributeList, collapseSpaces, COST_OF_A_USE } from "../dtd/dtd.js";
+import type { DocumentState } from "./document-state.js";
+import { type Input, Stop, Trait } from "./xml-input.js";
+import type { TextReader } from "./text.js";
+
+/** Hears of the elements near the top of a document, which is how a stream is split. */
+export interface TagWatcher {
+  /** The deepest level of interest. The root is at 0. */
+  readonly depth: number;
+  beforeStart(): void;
+  afterStart(depth: number, bindings: readonly Binding[]): void;
+  /** `end` is the index just past the tag. */
+  afterEnd(depth: number, end: number): void;
+}
+
+/**
+ * An attribute as it was read. Its value is `text` or, if that is undefined, the bytes as they
+ * stand.
+ */
+interface RawAttribute {
+  spelling: Spelling;
+  at: number;
+  start: number;
+  end: number;
+  traits: number;
+  text: string | undefined;
+  flags: number;
+}
+
+// No user code runs while a tag is read, so all parsers can share these.
+const raw: RawAttribute[] = [];
+const attributeNames: Name[] = [];
+const MOST_KEPT = 1024;
+
+/** `resolvedIn` for an attribute with no prefix, which is in no namespace in every scope. */
+const ANY_SCOPE = -1;
+
+/** Reads start and end tags. Nothing is written until a whole tag has arrived and been checked. */
+export class TagReader {
+  depth: number = 0;
+  /** Elements at this depth or above began outside the entity being read. */
+  floor: number = 0;
+  watcher: TagWatcher | undefined = undefined;
+  readonly namespaces: NamespaceStack = new NamespaceStack();
+  private readonly input: Input;
+  private readonly writer: Writer;
+  private readonly text: TextReader;
+  private readonly document: DocumentState;
+  private readonly open: Spelling[] = [];
+  private readonly outerBindings: number[] = [];
+  /** With `dropWhitespace`, whether it applied outside each open element. */
+  private readonly outerDropping: boolean[] | undefined;
+  private previous: Spelling | undefined = undefined;
+  private previousWasEnd: boolean = false;
+  private attributeCount: number = 0;
+  private tagNumber: number = 0;
+
+  constructor(input: Input, writer: Writer, text: TextReader, document: DocumentState) {
+    this.input = input;
+    this.writer = writer;
+    this.text = text;
+    this.document = document;
+    this.outerDropping = text.dropsWhitespace ? [] : undefined;
+  }
+
+  get openName(): string {
+    return this.open[this.depth - 1].text;
+  }
+
+  /** §3.1 [40] and [44]. Returns the index just past the tag. */
+  readStart(at: number): number {
+    const { input } = this;
+    const { array } = input.bytes;
+    const spelling = this.readElementName(at + 1);
+    let end = at + 1 + spelling.byteLength;
+    this.attributeCount = 0;
+    if (array[end] !== Char.Greater) end = this.readAttributes(spelling, end);
+    const isEmpty = array[end] === Char.Slash;
+    if (isEmpty && array[++end] !== Char.Greater) input.unexpected(end, '">"');
+    this.start(spelling, at);
+    if (isEmpty) this.end(end + 1);
+    return end + 1;
+  }
+
+  /** §3.1 [42]. Returns the index just past the tag. */
+  readEnd(at: number): number {
+    const { input } = this;
+    const expected = this.depth > this.floor ? this.open[this.depth - 1] : undefined;
+    const spelling = input.name(at + 2, expected);
+    let end = at + 2 + spelling.byteLength;
+    if (spelling !== expected && spelling.text !== expected?.text) this.mismatch(spelling, at, end);
+    if (input.bytes.array[end] !== Char.Greater) {
+      end = input.skipSpace(end);
+      if (input.bytes.array[end] !== Char.Greater) input.unexpected(end, '">"');
+    }
+    this.end(end + 1);
+    return end + 1;
+  }
+
+  private readElementName(at: number): Spelling {
+    const { previous, previousWasEnd } = this;
+    const guess = previousWasEnd ? previous?.afterEnd : previous?.afterStart;
+    const spelling = this.input.name(at, guess);
+    if (spelling === guess || previous === undefined) return spelling;
+    if (previousWasEnd) previous.afterEnd = spelling;
+    else previous.afterStart = spelling;
+    return spelling;
+  }
+
+  /** §3.1 [41]. Returns the index of the ">" or "/" that follows the attributes. */
+  private readAttributes(element: Spelling, start: number): number {
+    const { input } = this;
+    const { array } = input.bytes;
+    for (let previous = element, end = start; ;) {
+      const at = input.skipSpace(end);
+      if (array[at] === Char.Greater || array[at] === Char.Slash) return at;
+      if (at === end) input.unexpected(at, 'whitespace, ">" or "/>"');
+      const spelling = input.name(at, previous.nextAttribute);
+      if (previous.nextAttribute !== spelling) previous.nextAttribute = spelling;
+      previous = spelling;
+      end = this.readValue(this.addAttribute(spelling, at), at + spelling.byteLength);
+    }
+  }
+
+  private addAttribute(spelling: Spelling, at: number): RawAttribute {
+    const { limits } = this.input;
+    const index = this.attributeCount++;
+    if (index >= limits.maxAttributes) exceed(limits, "maxAttributes");
+    if (index === raw.length) {
+      raw.push({ spelling, at, start: 0, end: 0, traits: 0, text: undefined, flags: 0 });
+    }
+    const attribute = raw[index];
+    attribute.spelling = spelling;
+    attribute.at = at;
+    attribute.text = undefined;
+    attribute.flags = 0;
+    return attribute;
+  }
+
+  /** §2.3 [25] and [10]. Returns the index just past the closing quote. */
+  private readValue(attribute: RawAttribute, afterName: number): number {
+    const { input } = this;
+    const { array } = input.bytes;
+    let at = array[afterName] === Char.Equals ? afterName : input.skipSpace(afterName);
+    if (array[at] !== Char.Equals) input.unexpected(at, '"=" and a value');
+    if (array[++at] !== Char.Quote) at = input.skipSpace(at);
+    const delimiter = array[at];
+    if (delimiter !== Char.Quote && delimiter !== Char.Apostrophe) {
+      input.unexpected(at, "a value in quotes");
+    }
+    const closer = Math.imul(delimiter, Utf8.EachByte);
+    input.beginValue(++at);
+    let end = input.scan(at, closer, Stop.Less, Stop.Ampersand);
+    if (array[end] !== delimiter) end = this.readRestOfValue(end, delimiter, closer);
+    attribute.start = at;
+    attribute.end = end;
+    attribute.traits = input.traits;
+    return end + 1;
+  }
+
+  private readRestOfValue(at: number, delimiter: number, closer: number): number {
+    const { input } = this;
+    input.traits |= Trait.References;
+    const end = input.scan(at, closer, Stop.Less, Stop.Less);
+    const byte = input.bytes.array[end];
+    if (byte === Char.Less) {
+      input.fail(
+        "syntax",
+        '"<" is not allowed in an attribute value: write &lt;, or add the closing quote',
+        end,
+      );
+    }
+    return byte === delimiter ? end : input.unexpected(end, "the closing quote");
+  }
+
+  private start(spelling: Spelling, at: number): void {
+    const { depth, namespaces, watcher, writer } = this;
+    const { limits } = this.input;
+    if (depth >= limits.maxDepth) exceed(limits, "maxDepth");
+    const outerBindings = namespaces.bindings.length;
+    const declared = this.document.attributeLists?.get(spelling.text);
+    if (declared !== undefined) this.applyDeclarations(declared, at);
+    const count = this.attributeCount === 0 ? 0 : this.resolveAttributes(outerBindings);
+    const name =
+      spelling.resolvedIn === namespaces.state
+        ? (spelling.name as Name)
+        : this.resolve(spelling, at + 1);
+
+    this.text.flush();
+    const isWatched = watcher !== undefined && depth <= watcher.depth;
+    if (isWatched) watcher.beforeStart();
+    writer.startElement(name);
+    if (this.outerDropping !== undefined) this.applyXmlSpace(this.outerDropping);
+    if (count > 0) this.writeAttributes();
+    writer.declare(namespaces.bindings, outerBindings);
+    this.open[depth] = this.previous = spelling;
+    this.outerBindings[depth] = outerBindings;
+    this.previousWasEnd = false;
+    this.depth = depth + 1;
+    if (depth === 0) this.document.hasRoot = true;
+    if (isWatched) watcher.afterStart(depth, namespaces.bindings.slice(outerBindings));
+  }
+
+  private end(after: number): void {
+    const { namespaces, watcher, writer } = this;
+    const depth = --this.depth;
+    this.text.flush();
+    // The ancestors of the pieces of a split stream are not in the writer.
+    if (writer.depth > 0) writer.endElement();
+    if (namespaces.bindings.length !== this.outerBindings[depth]) {
+      namespaces.truncate(this.outerBindings[depth]);
+    }
+    if (this.outerDropping !== undefined) this.text.dropsWhitespace = this.outerDropping[depth];
+    this.previous = this.open[depth];
+    this.previousWasEnd = true;
+    if (watcher !== undefined && depth <= watcher.depth) watcher.afterEnd(depth, after);
+  }
+
+  /** §3.3.2 and §3.3.3: types, normalisation by type, and defaults. */
+  private applyDeclarations({ byName, defaulted }: AttributeList, at: number): void {
+    const tagNumber = ++this.tagNumber;
+    for (let index = 0; index < this.attributeCount; index++) {
+      const attribute = raw[index];
+      const declaration = byName.get(attribute.spelling.text);
+      if (declaration === undefined) continue;
+      declaration.givenIn = tagNumber;
+      attribute.flags = declaration.type;
+      if (declaration.isTokenized) attribute.text = collapseSpaces(this.valueOf(attribute));
+    }
+    for (const { spelling, type, defaultValue = "", givenIn } of defaulted) {
+      if (givenIn === tagNumber) continue;
+      this.input.grow(Math.max(spelling.byteLength + defaultValue.length, COST_OF_A_USE));
+      const attribute = this.addAttribute(spelling, at);
+      attribute.text = defaultValue;
+      attribute.flags = type | Attribute.Defaulted;
+    }
+  }
+
+  /**
+   * Declares the tag's namespaces, then names its other attributes and returns how many they are.
+   */
+  private resolveAttributes(outerBindings: number): number {
+    const { attributeCount, namespaces } = this;
+    for (let index = 0; index < attributeCount; index++) {
+      const attribute = raw[index];
+      if ((attribute.traits & Trait.NotAsWritten) !== 0) this.valueOf(attribute);
+      const prefix = attribute.spelling.declares;
+      if (prefix !== undefined) {
+        namespaces.declare(this.bindingOf(prefix, attribute), outerBindings);
+      }
+    }
+    let count = 0;
+    for (let index = 0; index < attributeCount; index++) {
+      const { spelling, at } = raw[index];
+      if (spelling.declares !== undefined) continue;
+      const isKnown =
+        spelling.resolvedIn === (spelling.prefix === "" ? ANY_SCOPE : namespaces.state);
+      attributeNames[count++] = isKnown
+        ? (spelling.name as Name)
+        : this.resolveAttribute(spelling, at);
+    }
+    if (count > 1) checkDistinct(attributeNames, count);
+    return count;
+  }
+
+  private writeAttributes(): void {
+    const { attributeCount, writer } = this;
+    const { values } = writer;
+    const { bytes } = this.input;
+    for (let index = 0, written = 0; index < attributeCount; index++) {
+      const attribute = raw[index];
+      const { spelling, start, end, traits, text, flags } = attribute;
+      attribute.text = undefined;
+      if (spelling.declares !== undefined) continue;
+      const value =
+        text === undefined
+          ? values.addUtf8(bytes, start, end, traits === 0)
+          : values.addString(text, false);
+      writer.attribute(attributeNames[written++], value, flags);
+    }
+    if (attributeCount > MOST_KEPT) raw.length = attributeNames.length = 0;
+  }
+
+  /** §3.3.3. */
+  private valueOf(attribute: RawAttribute): string {
+    if (attribute.text !== undefined) return attribute.text;
+    const { start, end, traits } = attribute;
+    let text = this.input.bytes.decode(start, end);
+    if ((traits & Trait.LineEnds) !== 0) text = normalizeLineEnds(text, this.input.xml11);
+    return (attribute.text =
+      (traits & Trait.NotAsWritten) !== 0 ? this.document.dtd.attributeValue(text) : text);
+  }
+
+  private bindingOf(prefix: string, { text, start, end }: RawAttribute): Binding {
+    const { bytes, xml11 } = this.input;
+    if (text !== undefined) {
+      checkBinding(prefix, text, xml11);
+      return internBinding(prefix, text);
+    }
+    const uri = spellingOf(bytes, start, end);
+    checkBinding(prefix, uri.text, xml11);
+    return uri.nameWith(prefix, uri.text, "");
+  }
+
+  private resolve(spelling: Spelling, at: number): Name {
+    const { prefix, localName, byteLength } = spelling;
+    const uri =
+      this.namespaces.lookup(prefix) ??
+      this.input.fail("unbound-prefix", unboundReason(prefix), at, at + byteLength);
+    const name = spelling.nameWith(prefix, uri, localName);
+    spelling.resolvedIn = this.namespaces.state;
+    return name;
+  }
+
+  private resolveAttribute(spelling: Spelling, at: number): Name {
+    if (spelling.prefix !== "") return this.resolve(spelling, at);
+    const name = spelling.nameWith("", "", spelling.localName);
+    spelling.resolvedIn = ANY_SCOPE;
+    return name;
+  }
+
+  /** §2.10. */
+  private applyXmlSpace(outerDropping: boolean[]): void {
+    outerDropping[this.depth] = this.text.dropsWhitespace;
+    for (let index = 0; index < this.attributeCount; index++) {
+      if (raw[index].spelling.text !== "xml:space") continue;
+      const value = this.valueOf(raw[index]);
+      if (value === "preserve" || value === "default") {
+        this.text.dropsWhitespace = value === "default";
+      }
+    }
+  }
+
+  private mismatch(found: Spelling, at: number, end: number): never {
+    const { input } = this;
+    if (end === input.bytes.length) input.unexpected(end, '">"');
+    const tag = quote(`</${found.text}>`);
+    const reason =
+      this.depth > this.floor
+        ? `Expected ${quote(`</${this.openName}>`)}, but found ${tag}`
+        : `The end tag ${tag} has no start tag${input.inEntity ? " in the same entity" : ""}`;
+    return input.fail("mismatched-tag", reason, at, end + 1);
+  }
+}

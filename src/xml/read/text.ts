@@ -1,0 +1,150 @@
+import { indentAt, indentWidth, NO_INDENT } from "../../store/indent.js";
+import { Op } from "../../store/layout.js";
+import type { Writer } from "../../store/store-writer.js";
+import type { Bytes } from "../../base/bytes.js";
+import { Char, isSpace } from "../../infoset/characters.js";
+import type { Location } from "../../infoset/handler.js";
+import { exceed } from "../../base/limits.js";
+import { type Input, Stop, Trait } from "./xml-input.js";
+import type { ParseOptions } from "./options.js";
+
+/** Reads character data, and joins the pieces that references, entities and dropped items leave. */
+export class TextReader {
+  /** Whether whitespace-only text is dropped here. The tag reader keeps this up to date. */
+  dropsWhitespace: boolean;
+  private readonly input: Input;
+  private readonly writer: Writer;
+  private readonly held: Bytes;
+  private readonly locates: boolean;
+  /** Whether text that ends at markup is complete and wanted, and so need not be held. */
+  private readonly isDirect: boolean;
+  private heldTraits: number = Trait.None;
+  private heldLocation: Location | undefined = undefined;
+  private followsCharacters: boolean = false;
+
+  constructor(input: Input, writer: Writer, scratch: Bytes, options: ParseOptions) {
+    this.input = input;
+    this.writer = writer;
+    this.held = scratch;
+    this.locates = options.locations === true;
+    this.dropsWhitespace = options.dropWhitespace === true;
+    const dropsItems = options.dropComments === true || options.dropProcessingInstructions === true;
+    this.isDirect = !this.locates && !this.dropsWhitespace && !dropsItems;
+  }
+
+  /** §2.4 [14]. Reads from `start` to the next markup or reference, and returns where that is. */
+  read(start: number): number {
+    const { input } = this;
+    const { bytes } = input;
+    const { array } = bytes;
+    const isDirect = this.isDirect && this.held.length === 0;
+    if (isDirect && array[start] === Char.LineFeed) {
+      const indent = indentAt(bytes, start + 1, bytes.length);
+      const end = start + 1 + indentWidth(indent);
+      if (
+        indent !== NO_INDENT &&
+        array[end] === Char.Less &&
+        end - start <= input.limits.maxTextLength
+      ) {
+        this.writer.indent(indent);
+        return end;
+      }
+    }
+    input.beginValue(start);
+    let end = input.scan(start, Stop.Less, Stop.Ampersand, Stop.CloseBracket);
+    while (array[end] === Char.CloseBracket) {
+      if (input.lookingAt(end, "]]>")) {
+        input.fail("syntax", '"]]>" is not allowed in text: write ]]&gt;', end, end + 3);
+      }
+      end = input.scan(end + 1, Stop.Less, Stop.Ampersand, Stop.CloseBracket);
+    }
+    if (isDirect && array[end] === Char.Less && (input.traits & Trait.LineEnds) === 0) {
+      this.writer.utf8(Op.Text, bytes, start, end, (input.traits & Trait.NonAscii) === 0);
+    } else {
+      this.hold(start, end);
+    }
+    return end;
+  }
+
+  /** Adds the character that a reference stands for. */
+  addCharacter(character: string): void {
+    this.beginHolding();
+    this.held.appendString(character);
+    if (character.charCodeAt(0) >= 0x80) this.heldTraits |= Trait.NonAscii;
+    this.checkLength();
+  }
+
+  /** Writes any text that is held, and says where the event that ends it stands. */
+  flush(): void {
+    if (this.held.length > 0 || !this.isDirect) this.release(false);
+  }
+
+  /** As `flush`, before CDATA or a reference. Whitespace beside those is part of their text. */
+  flushBeforeCharacters(): void {
+    this.release(true);
+  }
+
+  /** Writes the value that was just scanned as an event of its own, after a flush. */
+  writeScanned(op: Op, start: number, end: number): void {
+    const { input, held } = this;
+    const ascii = (input.traits & Trait.NonAscii) === 0;
+    if ((input.traits & Trait.LineEnds) === 0) {
+      this.writer.utf8(op, input.bytes, start, end, ascii);
+      return;
+    }
+    this.copyWithLineFeeds(start, end);
+    this.writer.utf8(op, held, 0, held.length, ascii);
+    held.length = 0;
+  }
+
+  private hold(start: number, end: number): void {
+    const { input } = this;
+    this.beginHolding();
+    this.heldTraits |= input.traits;
+    if ((input.traits & Trait.LineEnds) === 0) this.held.append(input.bytes, start, end);
+    else this.copyWithLineFeeds(start, end);
+    this.checkLength();
+  }
+
+  private beginHolding(): void {
+    if (this.held.length > 0) return;
+    this.heldTraits = Trait.None;
+    if (this.locates) this.heldLocation = this.input.location();
+  }
+
+  private checkLength(): void {
+    const { limits } = this.input;
+    if (this.held.length > limits.maxTextLength) exceed(limits, "maxTextLength");
+  }
+
+  /** §2.11: each line end reaches the caller as one line feed. */
+  private copyWithLineFeeds(start: number, end: number): void {
+    const { input, held } = this;
+    const { array } = input.bytes;
+    held.reserve(end - start);
+    const copy = held.array;
+    let to = held.length;
+    for (let at = start; at < end;) {
+      const byte = array[at];
+      let lineEnd = byte >= 0x80 ? input.lineEnd11(at) : 0;
+      if (byte === Char.Return) {
+        lineEnd = array[at + 1] === Char.LineFeed ? 2 : input.lineEnd11(at + 1) === 2 ? 3 : 1;
+      }
+      copy[to++] = lineEnd === 0 ? byte : Char.LineFeed;
+      at += lineEnd || 1;
+    }
+    held.length = to;
+  }
+
+  private release(precedesCharacters: boolean): void {
+    const { held, writer } = this;
+    const mayDrop = this.dropsWhitespace && !this.followsCharacters && !precedesCharacters;
+    if (held.length > 0 && !(mayDrop && held.array.subarray(0, held.length).every(isSpace))) {
+      writer.locate(this.heldLocation);
+      writer.utf8Text(held, 0, held.length, (this.heldTraits & Trait.NonAscii) === 0);
+    }
+    held.length = 0;
+    this.followsCharacters = precedesCharacters;
+    if (this.locates) writer.locate(this.input.location());
+  }
+}

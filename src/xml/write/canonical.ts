@@ -1,0 +1,186 @@
+import { Cursor } from "../../store/cursor.js";
+import { isCharacters, isEnd, isStart, Op } from "../../store/layout.js";
+import { refuseUnexpanded } from "../../store/navigate.js";
+import { endOfElement, type Range } from "../../store/store.js";
+import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
+import { isXml11 } from "../../infoset/items.js";
+import { type Binding, internBinding, type QName, XML_NAMESPACE } from "../../infoset/names.js";
+import { NamespaceStack } from "../../infoset/namespaces.js";
+import { Scope, standingAlone } from "../../infoset/scope.js";
+import { joined } from "../../base/strings.js";
+import { type Escaping, ESCAPING_10, ESCAPING_11 } from "./escape.js";
+import { bindingsMarkup, commentMarkup, instructionMarkup, markupOf } from "./markup.js";
+
+/** Settings for `toCanonicalXml`. */
+export interface CanonicalOptions {
+  /** Exclusive XML Canonicalization 1.0, instead of Canonical XML 1.0. */
+  readonly exclusive?: boolean | undefined;
+  readonly comments?: boolean | undefined;
+  /**
+   * With `exclusive`, the InclusiveNamespaces PrefixList. `"#default"` is the default namespace.
+   */
+  readonly inclusivePrefixes?: readonly string[] | undefined;
+  /**
+   * Without `exclusive`, give a mark the `xml:*` attributes of its ancestors, as a signature over
+   * an element in place needs (Canonical XML §2.4). A detached mark has no ancestors.
+   */
+  readonly inheritXmlAttributes?: boolean | undefined;
+}
+
+/** The canonical form of a buffer, to be hashed as UTF-8. Costs time linear in its size. */
+export function toCanonicalXml(buffer: XmlBuffer, options: CanonicalOptions = {}): string {
+  return new Canonicalizer(rangeOf(buffer), options).write();
+}
+
+interface Attribute {
+  readonly name: QName;
+  readonly value: string;
+}
+
+class Canonicalizer {
+  private readonly range: Range;
+  private readonly cursor: Cursor;
+  private readonly options: CanonicalOptions;
+  private readonly xml11: boolean;
+  private readonly escaping: Escaping;
+  private readonly inclusivePrefixes: ReadonlySet<string>;
+  private readonly inheritedAttributes: readonly Attribute[];
+  /** The declarations written so far, and where each open element's begin. */
+  private readonly written: NamespaceStack = new NamespaceStack();
+  private readonly firstWritten: number[] = [];
+
+  constructor(range: Range, options: CanonicalOptions) {
+    const { inclusivePrefixes = [] } = options;
+    if (typeof inclusivePrefixes === "string") {
+      throw new TypeError("inclusivePrefixes must be an array");
+    }
+    this.range = range;
+    this.cursor = Cursor.over(range);
+    this.options = options;
+    this.xml11 = isXml11(range.store.info);
+    this.escaping = this.xml11 ? ESCAPING_11 : ESCAPING_10;
+    this.inclusivePrefixes = new Set(
+      inclusivePrefixes.map((prefix) => (prefix === "#default" ? "" : prefix)),
+    );
+    const inherits = options.inheritXmlAttributes === true && options.exclusive !== true;
+    this.inheritedAttributes = inherits ? xmlAttributesAbove(range) : [];
+  }
+
+  write(): string {
+    const { cursor, firstWritten } = this;
+    let text = "";
+    let afterRoot = false;
+    while (cursor.advance()) {
+      if (isStart(cursor.op)) {
+        text = joined(text, this.startTag());
+        afterRoot = true;
+      } else if (isEnd(cursor.op)) {
+        this.written.truncate(firstWritten.pop() ?? 0);
+        text = joined(text, markupOf(cursor.name).endTag);
+      } else {
+        const leaf = this.leaf();
+        // §2.3: a line feed parts the root from each comment or instruction outside it.
+        const isOutside =
+          leaf !== "" && firstWritten.length === 0 && this.range.kind === "document";
+        text = joined(text, !isOutside ? leaf : afterRoot ? `\n${leaf}` : `${leaf}\n`);
+      }
+    }
+    return text;
+  }
+
+  private leaf(): string {
+    const { cursor, xml11 } = this;
+    if (isCharacters(cursor.op)) return this.escaping.text(cursor.text);
+    if (cursor.op === Op.Instruction) {
+      return instructionMarkup(cursor.name.qname.localName, cursor.data, xml11);
+    }
+    if (cursor.op === Op.Reference) {
+      refuseUnexpanded(cursor, "Canonical XML has no entity references");
+    }
+    return cursor.op === Op.Comment && this.options.comments === true
+      ? commentMarkup(cursor, xml11)
+      : "";
+  }
+
+  private startTag(): string {
+    const { cursor, escaping } = this;
+    const isTop = this.firstWritten.length === 0;
+    const attributes = attributesOf(cursor);
+    for (const inherited of isTop ? this.inheritedAttributes : []) {
+      if (!attributes.some(({ name }) => name.qualifiedName === inherited.name.qualifiedName)) {
+        attributes.push(inherited);
+      }
+    }
+    attributes.sort(
+      (a, b) =>
+        byCodePoint(a.name.namespaceURI, b.name.namespaceURI) ||
+        byCodePoint(a.name.localName, b.name.localName),
+    );
+    let tag = `<${cursor.name.qname.qualifiedName}${bindingsMarkup(this.declarations(isTop, attributes), escaping)}`;
+    for (const { name, value } of attributes) {
+      tag += ` ${name.qualifiedName}="${escaping.attribute(value)}"`;
+    }
+    return `${tag}>`;
+  }
+
+  /** Those that are wanted here and differ from what has been written above. */
+  private declarations(isTop: boolean, attributes: readonly Attribute[]): Binding[] {
+    const { cursor, written } = this;
+    let wanted = isTop
+      ? standingAlone(Scope.inForce(this.range.scope), cursor.bindings)
+      : cursor.bindings;
+    if (this.options.exclusive === true) {
+      // Exclusive XML Canonicalization §3: the listed prefixes, and those that names use.
+      const used = [
+        cursor.name.qname,
+        ...attributes.map(({ name }) => name).filter(({ prefix }) => prefix !== ""),
+      ];
+      wanted = [
+        ...wanted.filter(({ qname }) => this.inclusivePrefixes.has(qname.prefix)),
+        ...used.map(({ prefix, namespaceURI }) => internBinding(prefix, namespaceURI)),
+      ];
+    }
+    const first = written.bindings.length;
+    this.firstWritten.push(first);
+    for (const binding of wanted) {
+      if ((written.lookup(binding.qname.prefix) ?? "") !== binding.qname.namespaceURI) {
+        written.declare(binding, first);
+      }
+    }
+    return written.bindings
+      .slice(first)
+      .sort((a, b) => byCodePoint(a.qname.prefix, b.qname.prefix));
+  }
+}
+
+function attributesOf(cursor: Cursor): Attribute[] {
+  return Array.from({ length: cursor.attributeCount }, (_, index) => ({
+    name: cursor.attributeName(index).qname,
+    value: cursor.attributeValue(index),
+  }));
+}
+
+/** The nearest ancestor's value of each `xml:*` attribute. */
+function xmlAttributesAbove({ store, start }: Range): Attribute[] {
+  const found = new Map<string, Attribute>();
+  for (const cursor = new Cursor(store, 0, start); cursor.advanceToElement();) {
+    const end = endOfElement(store, cursor.position);
+    if (end > 0 && end < start) {
+      cursor.skipToEnd();
+      continue;
+    }
+    for (const attribute of attributesOf(cursor)) {
+      if (attribute.name.namespaceURI === XML_NAMESPACE) {
+        found.set(attribute.name.localName, attribute);
+      }
+    }
+  }
+  return [...found.values()];
+}
+
+/** JavaScript compares UTF-16 units, which puts astral characters before U+E000. */
+function byCodePoint(a: string, b: string): number {
+  let at = 0;
+  while (at < a.length && a.charCodeAt(at) === b.charCodeAt(at)) at++;
+  return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
+}
