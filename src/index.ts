@@ -31,7 +31,8 @@ export { tee } from "./infoset/tee.js";
 export type { CustomValue, TypedValue } from "./infoset/typed-value.js";
 export type { ValueContext, ValueDecoder } from "./xs/value-decoder.js";
 export { type CanonicalOptions, toCanonicalXml } from "./xml/write/canonical.js";
-export type { EntityRequest, EntityResolver, ParseOptions } from "./xml/read/options.js";
+export type { EntityRequest, EntityResolver } from "./xml/dtd/resolver.js";
+export type { ParseOptions } from "./xml/read/options.js";
 export { parseXml } from "./xml/read/parse.js";
 export type { WriteOptions } from "./xml/write/serializer.js";
 export {

@@ -1,5 +1,5 @@
-import { checkCharacters } from "../infoset/characters.js";
 import { quote, refuse, requireString } from "../base/errors.js";
+import { checkCharacters } from "../infoset/characters.js";
 import type { Handler } from "../infoset/handler.js";
 import {
   checkComment,
@@ -19,12 +19,13 @@ import { Scope, standingAlone } from "../infoset/scope.js";
 import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import { copyEvents, copyStartTag } from "../store/copy.js";
 import { Cursor } from "../store/cursor.js";
-import { isStart, Op } from "../store/layout.js";
+import { Op } from "../store/layout.js";
 import { elementAt, fitsDocument } from "../store/navigate.js";
-import { replay } from "./replay.js";
-import { type AttributeEntry, attributeEntries, type NameInit, TagResolver } from "./start-tag.js";
+import { isStart } from "../store/records.js";
+import { type Origin, StoreWriter } from "../store/store-writer.js";
 import type { BufferKind, Range } from "../store/store.js";
-import { type Origin, Writer } from "../store/store-writer.js";
+import { replay } from "./replay.js";
+import { attributeEntries, type AttributeEntry, type NameInit, TagResolver } from "./start-tag.js";
 
 interface OpenElement {
   readonly name: Name;
@@ -37,7 +38,7 @@ interface OpenElement {
 export class Assembler implements Origin {
   info: DocumentInfo;
   readonly systemId: string | undefined;
-  readonly writer: Writer = new Writer();
+  readonly writer: StoreWriter = new StoreWriter();
   private readonly stack: NamespaceStack = new NamespaceStack();
   private readonly open: OpenElement[] = [];
   private scope: Scope | undefined;
@@ -265,7 +266,7 @@ export class Assembler implements Origin {
     return translator.finish("forest");
   }
 
-  private write(): Writer {
+  private write(): StoreWriter {
     this.isEmpty = false;
     return this.writer;
   }

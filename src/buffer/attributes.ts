@@ -2,7 +2,8 @@ import type { Attributes, AttributeType } from "../infoset/handler.js";
 import type { QName } from "../infoset/names.js";
 import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import type { Fragment } from "../store/fragment.js";
-import { Attribute, ATTRIBUTE_TYPES, attributeAt, Slot } from "../store/layout.js";
+import { Attribute, Slot } from "../store/layout.js";
+import { ATTRIBUTE_TYPES, attributeAt } from "../store/records.js";
 
 /** A start record. Whoever holds this can move it, and the attributes follow. */
 export interface TagPointer {
@@ -17,7 +18,7 @@ export function pointerTo(fragment: Fragment, at: number): TagPointer {
 export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 
 /** Reads attributes straight from the store. */
-export class AttributeList implements Attributes {
+export class StoredAttributes implements Attributes {
   readonly #tag: TagPointer;
 
   constructor(tag: TagPointer) {
@@ -27,7 +28,7 @@ export class AttributeList implements Attributes {
 
   /** The attributes of the start record that `tag` is on now, for good. */
   static lasting(tag: Readonly<TagPointer>): Attributes {
-    return new AttributeList(pointerTo(tag.fragment, tag.at));
+    return new StoredAttributes(pointerTo(tag.fragment, tag.at));
   }
 
   get length(): number {
@@ -68,7 +69,7 @@ export class AttributeList implements Attributes {
   }
 
   snapshot(): Attributes {
-    return AttributeList.lasting(this.#tag);
+    return StoredAttributes.lasting(this.#tag);
   }
 
   [INSPECT](): Map<string, string | TypedValue> {

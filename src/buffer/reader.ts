@@ -1,17 +1,18 @@
-import { isWhitespace } from "../infoset/characters.js";
 import { quote, XmlError, type XmlErrorCode } from "../base/errors.js";
+import { isWhitespace } from "../infoset/characters.js";
 import type { Attributes, Location } from "../infoset/handler.js";
 import type { Doctype, DocumentInfo, EntityReference } from "../infoset/items.js";
 import { hasName, type QName } from "../infoset/names.js";
 import { Scope, standingAlone, toMap } from "../infoset/scope.js";
 import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
-import { decodeValue, type ValueDecoder } from "../xs/value-decoder.js";
 import { Ancestry } from "../store/ancestry.js";
-import { AttributeList, indexOfAttribute, pointerTo, type TagPointer } from "./attributes.js";
 import { Cursor, NO_FRAGMENT } from "../store/cursor.js";
-import { isCharacters, isEnd, isStart, Op } from "../store/layout.js";
+import { Op } from "../store/layout.js";
 import { elementAt, refuseUnexpanded, treesOf } from "../store/navigate.js";
+import { isCharacters, isEnd, isStart } from "../store/records.js";
 import { endOfElement, type Range } from "../store/store.js";
+import { decodeValue, type ValueDecoder } from "../xs/value-decoder.js";
+import { indexOfAttribute, pointerTo, StoredAttributes, type TagPointer } from "./attributes.js";
 import type { XmlBuffer } from "./xml-buffer.js";
 
 /** The names of the `Handler` methods. A reader shows namespaces on their element's events. */
@@ -72,7 +73,7 @@ export class XmlReader {
   readonly #cursor: Cursor;
   readonly #open: Ancestry;
   readonly #tag: TagPointer = pointerTo(NO_FRAGMENT, 0);
-  readonly #attributes: Attributes = new AttributeList(this.#tag);
+  readonly #attributes: Attributes = new StoredAttributes(this.#tag);
   #state: number = Edge.Unstarted;
   /** Where the merged text starts; the cursor is on its last record. */
   #mergedStart: number = 0;

@@ -2,28 +2,26 @@ import { type Attributes, type Handler, SKIP, STOP } from "../infoset/handler.js
 import type { Doctype, EntityReference } from "../infoset/items.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
 import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
-import { AttributeList, pointerTo, type TagPointer } from "./attributes.js";
 import { Cursor, NO_FRAGMENT } from "../store/cursor.js";
 import type { Fragment } from "../store/fragment.js";
+import { Head, Op, Slot } from "../store/layout.js";
 import {
   attributeAt,
   fragmentOf,
-  Head,
   INDENTS,
   isStart,
   offsetOf,
-  Op,
   opOf,
   positionOf,
-  Slot,
-} from "../store/layout.js";
+} from "../store/records.js";
 import { endOfElement, type Range, type Store } from "../store/store.js";
+import { pointerTo, StoredAttributes, type TagPointer } from "./attributes.js";
 
 /** Pushes a range to a handler. All state is local, so replays can nest and fail freely. */
 export function replay(range: Range, handler: Handler, asFragment: boolean): void {
   if (!asFragment && handler.startDocument?.(range.store.info) === STOP) return;
   const tag = pointerTo(NO_FRAGMENT, 0);
-  const attributes = new AttributeList(tag);
+  const attributes = new StoredAttributes(tag);
   const finished =
     range.scope === undefined
       ? play(range.store, range.start, range.end, handler, tag, attributes)

@@ -1,6 +1,6 @@
+import { quote, refuse, requireString } from "../base/errors.js";
 import { checkCharacters, checkNcName, isQualifiedName } from "../infoset/characters.js";
 import { checkDistinct } from "../infoset/duplicates.js";
-import { quote, refuse, requireString } from "../base/errors.js";
 import type { Attributes } from "../infoset/handler.js";
 import {
   type Binding,
@@ -15,7 +15,8 @@ import {
 } from "../infoset/names.js";
 import { checkedBinding, type NamespaceStack, refuseUnbound } from "../infoset/namespaces.js";
 import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
-import { Attribute, ATTRIBUTE_TYPES } from "../store/layout.js";
+import { Attribute } from "../store/layout.js";
+import { ATTRIBUTE_TYPES } from "../store/records.js";
 
 /**
  * A name to write. A string is a qualified name, read in the scope where it goes. An object gives

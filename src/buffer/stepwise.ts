@@ -1,13 +1,13 @@
 import { untilAborted } from "../base/abort.js";
+import { Pacer } from "../base/pacer.js";
 import { type Handler, isThenable, type Location, SKIP, STOP } from "../infoset/handler.js";
 import type { Binding } from "../infoset/names.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
-import { Pacer } from "../base/pacer.js";
-import { AttributeList, pointerTo } from "./attributes.js";
 import { Cursor, NO_FRAGMENT } from "../store/cursor.js";
-import { fragmentOf, isEnd, isStart } from "../store/layout.js";
-import { sendLeaf } from "./replay.js";
+import { fragmentOf, isEnd, isStart } from "../store/records.js";
 import type { Range } from "../store/store.js";
+import { pointerTo, StoredAttributes } from "./attributes.js";
+import { sendLeaf } from "./replay.js";
 
 export function wantsLocations({ store, start, end }: Range, handler: Handler): boolean {
   if (handler.setLocator === undefined || start === end) return false;
@@ -24,7 +24,7 @@ function* steps(
 ): Generator<unknown, void, unknown> {
   const cursor = Cursor.over(range);
   const tag = pointerTo(NO_FRAGMENT, 0);
-  const attributes = new AttributeList(tag);
+  const attributes = new StoredAttributes(tag);
   const inherited = Scope.inForce(range.scope);
   let depth = 0;
   let inContent = false;

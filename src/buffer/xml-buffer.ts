@@ -3,19 +3,19 @@ import type { Attributes, Handler } from "../infoset/handler.js";
 import { checkedInfo, isXml11 } from "../infoset/items.js";
 import type { QName } from "../infoset/names.js";
 import { Scope, toMap } from "../infoset/scope.js";
-import type { ValueDecoder } from "../xs/value-decoder.js";
-import { Assembler } from "./assembler.js";
-import { AttributeList, INSPECT } from "./attributes.js";
 import { sameInfoset } from "../store/compare.js";
 import { detach } from "../store/copy.js";
 import { Cursor } from "../store/cursor.js";
-import { eventsOf, type XmlEvent } from "./events.js";
 import { Overhead } from "../store/fragment.js";
 import { contentOf, countTrees, rootOf, search, textOf, treesOf } from "../store/navigate.js";
+import type { BufferKind, Range } from "../store/store.js";
+import type { ValueDecoder } from "../xs/value-decoder.js";
+import { Assembler } from "./assembler.js";
+import { INSPECT, StoredAttributes } from "./attributes.js";
+import { eventsOf, type XmlEvent } from "./events.js";
 import { type ReaderOptions, XmlReader } from "./reader.js";
 import { replay } from "./replay.js";
 import { replayAsync, replayLocated, wantsLocations } from "./stepwise.js";
-import type { BufferKind, Range } from "../store/store.js";
 
 /** Settings for `XmlBuffer.replay`. */
 export interface ReplayOptions {
@@ -114,7 +114,7 @@ export class XmlBuffer {
 
   /** The root's attributes, valid for good. */
   get attributes(): Attributes {
-    return AttributeList.lasting(this.#rootTag());
+    return StoredAttributes.lasting(this.#rootTag());
   }
 
   /**

@@ -1,14 +1,14 @@
 import { extname } from "node:path";
 import { parseArgs } from "node:util";
-import { pack } from "../snapshot/pack.js";
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
-import { toFastInfoset } from "../fi/index.js";
+import { pack } from "../snapshot/pack.js";
 import { toCanonicalXml } from "../xml/write/canonical.js";
 import { toXmlStream } from "../xml/write/write.js";
 import { about } from "./failures.js";
 import { type Format, labelOf, READ_FLAGS, readDocument, readSettings } from "./read.js";
 import { type Terminal, UsageError } from "./terminal.js";
 import { type Content, writeOutput } from "./write.js";
+import { toFastInfoset } from "../fi/index.js";
 
 const FLAGS = {
   ...READ_FLAGS,

@@ -1,14 +1,14 @@
 import { parseArgs } from "node:util";
-import type { XmlEvent } from "../buffer/events.js";
-import { pack } from "../snapshot/pack.js";
-import type { XmlBuffer } from "../buffer/xml-buffer.js";
-import { toFastInfoset } from "../fi/index.js";
 import { escapeForDisplay, XmlError } from "../base/errors.js";
+import type { XmlEvent } from "../buffer/events.js";
+import type { XmlBuffer } from "../buffer/xml-buffer.js";
 import type { TypedValue } from "../infoset/typed-value.js";
+import { pack } from "../snapshot/pack.js";
 import { toXmlStream } from "../xml/write/write.js";
 import { type Format, READ_FLAGS, readDocument, readSettings, type ReadSettings } from "./read.js";
 import { type Terminal, UsageError } from "./terminal.js";
 import { writeOutput } from "./write.js";
+import { toFastInfoset } from "../fi/index.js";
 
 const FORMAT_NAMES: Readonly<Record<Format, string>> = {
   xml: "XML",

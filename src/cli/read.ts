@@ -1,14 +1,14 @@
 import { createReadStream } from "node:fs";
 import { readFile, stat } from "node:fs/promises";
 import { buffer as gather } from "node:stream/consumers";
-import { unpack } from "../snapshot/unpack.js";
-import type { XmlBuffer } from "../buffer/xml-buffer.js";
-import { type Dialect, isFastInfoset, parseFastInfoset, Vocabulary } from "../fi/index.js";
 import { startsWithAscii } from "../base/bytes.js";
 import { SNAPSHOT_MAGIC } from "../base/signatures.js";
+import type { XmlBuffer } from "../buffer/xml-buffer.js";
+import { unpack } from "../snapshot/unpack.js";
 import { parseXmlStream } from "../xml/read/stream.js";
 import { about } from "./failures.js";
 import { Failure, Progress, type Terminal, UsageError } from "./terminal.js";
+import { type Dialect, isFastInfoset, parseFastInfoset, Vocabulary } from "../fi/index.js";
 
 export type Format = "xml" | "fi" | "snapshot";
 

@@ -1,14 +1,14 @@
+import { quote, refuse } from "../base/errors.js";
 import { Assembler } from "../buffer/assembler.js";
 import type { AttributeEntry, NameInit } from "../buffer/start-tag.js";
-import type { BufferKind } from "../store/store.js";
 import { bufferOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { isWhitespace } from "../infoset/characters.js";
-import { quote, refuse } from "../base/errors.js";
+import { parseDeclaration } from "../infoset/declaration.js";
 import { checkedInfo, type DocumentInfo, isXml11 } from "../infoset/items.js";
 import { declaredPrefix } from "../infoset/names.js";
 import { checkedBinding } from "../infoset/namespaces.js";
-import { parseDeclaration } from "../infoset/declaration.js";
 import { Scope } from "../infoset/scope.js";
+import type { BufferKind } from "../store/store.js";
 import {
   documentOf,
   type DomDoctype,

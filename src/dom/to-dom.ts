@@ -1,10 +1,10 @@
-import { fitsDocument } from "../store/navigate.js";
+import { quote, refuse } from "../base/errors.js";
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { quoted } from "../infoset/doctype-markup.js";
-import { quote, refuse } from "../base/errors.js";
 import type { Handler } from "../infoset/handler.js";
 import type { Doctype } from "../infoset/items.js";
 import { declarationName, XMLNS_NAMESPACE } from "../infoset/names.js";
+import { fitsDocument } from "../store/navigate.js";
 import {
   documentOf,
   type DomDocument,

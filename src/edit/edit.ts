@@ -1,7 +1,7 @@
 import { Immer } from "immer";
-import type { Range } from "../store/store.js";
 import { bufferOf, rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { isThenable } from "../infoset/handler.js";
+import type { Range } from "../store/store.js";
 import { commit } from "./commit.js";
 import { nodesOf } from "./materialize.js";
 import type { XmlDraft, XmlNode } from "./nodes.js";

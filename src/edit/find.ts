@@ -1,7 +1,7 @@
 import { current, type Draft, isDraft } from "immer";
-import { search } from "../store/navigate.js";
 import { requireString } from "../base/errors.js";
 import { hasName } from "../infoset/names.js";
+import { search } from "../store/navigate.js";
 import type { ElementNode, XmlDraft, XmlNode } from "./nodes.js";
 import { intactOrigin, type NodeOrigin } from "./origin.js";
 

@@ -1,7 +1,7 @@
 import { type Draft, isDraft, original } from "immer";
+import { requireString } from "../base/errors.js";
 import { type NameInit, partsOf } from "../buffer/start-tag.js";
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
-import { requireString } from "../base/errors.js";
 import { declaredPrefix, hasName, type QName, splitName } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
 import type { TypedValue } from "../infoset/typed-value.js";

@@ -1,8 +1,9 @@
-import { Cursor } from "../store/cursor.js";
-import { isStart, Op } from "../store/layout.js";
-import { contentOf } from "../store/navigate.js";
-import type { Range } from "../store/store.js";
 import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
+import { Cursor } from "../store/cursor.js";
+import { Op } from "../store/layout.js";
+import { contentOf } from "../store/navigate.js";
+import { isStart } from "../store/records.js";
+import type { Range } from "../store/store.js";
 import type { AttributeNode, ElementNode, NamespaceNode, XmlNode } from "./nodes.js";
 import { intactOrigin, type NodeOrigin, trace } from "./origin.js";
 

@@ -1,5 +1,5 @@
-import { XmlBuffer } from "../buffer/xml-buffer.js";
 import { Bytes } from "../base/bytes.js";
+import { XmlBuffer } from "../buffer/xml-buffer.js";
 import { isNcName } from "../infoset/characters.js";
 import type { Handler } from "../infoset/handler.js";
 import { type QName, XML_NAMESPACE } from "../infoset/names.js";

@@ -1,5 +1,5 @@
-import { checkCharacters, checkNcName } from "../infoset/characters.js";
 import { quote, refuse, requireString } from "../base/errors.js";
+import { checkCharacters, checkNcName } from "../infoset/characters.js";
 import { Alphabet } from "./alphabet.js";
 import {
   ALL_TABLES,

@@ -1,4 +1,4 @@
-import type { DocumentInfo, Doctype, EntityReference } from "./items.js";
+import type { Doctype, DocumentInfo, EntityReference } from "./items.js";
 import type { QName } from "./names.js";
 import type { TypedValue } from "./typed-value.js";
 

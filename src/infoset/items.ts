@@ -1,3 +1,4 @@
+import { quote, refuse, requireString } from "../base/errors.js";
 import {
   checkCharacters,
   checkNcName,
@@ -5,7 +6,6 @@ import {
   isQualifiedName,
   isSpace,
 } from "./characters.js";
-import { quote, refuse, requireString } from "../base/errors.js";
 
 /** What the XML declaration said; undefined where it said nothing. Frozen and lasting. */
 export interface DocumentInfo {

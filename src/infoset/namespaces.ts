@@ -1,5 +1,5 @@
-import { checkCharacters, checkNcName } from "./characters.js";
 import { quote, refuse, requireString } from "../base/errors.js";
+import { checkCharacters, checkNcName } from "./characters.js";
 import {
   type Binding,
   declarationName,

@@ -1,6 +1,6 @@
 import { typedArrayName } from "../base/bytes.js";
-import { checkCharacters } from "./characters.js";
 import { refuse, requireString } from "../base/errors.js";
+import { checkCharacters } from "./characters.js";
 
 /** Data in an application's own Fast Infoset algorithm. Without `text` it has no XML form. */
 export interface CustomValue {

@@ -1,11 +1,11 @@
+import { quote, refuse } from "../base/errors.js";
+import { normalizeLineEnds } from "../base/strings.js";
 import type { XmlBuilder } from "../buffer/builder.js";
 import type { NameInit } from "../buffer/start-tag.js";
 import { isWhitespace } from "../infoset/characters.js";
 import { parseDeclaration } from "../infoset/declaration.js";
-import { quote, refuse } from "../base/errors.js";
 import type { DoctypeInit } from "../infoset/items.js";
 import { declaredPrefix } from "../infoset/names.js";
-import { normalizeLineEnds } from "../base/strings.js";
 
 /** A saxes parser, or a sax parser or stream. */
 export type SaxParser = { on(event: never, listener: never): unknown } | { onopentag: unknown };

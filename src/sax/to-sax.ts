@@ -1,5 +1,5 @@
-import { doctypeBody } from "../infoset/doctype-markup.js";
 import { quote, refuse } from "../base/errors.js";
+import { doctypeBody } from "../infoset/doctype-markup.js";
 import { type Attributes, type Handler, isThenable, STOP } from "../infoset/handler.js";
 import { NO_DECLARATION } from "../infoset/items.js";
 import { declarationName, type QName, XMLNS_NAMESPACE } from "../infoset/names.js";

@@ -15,18 +15,8 @@ import {
   type StoredObject,
   type Structure,
 } from "../store/fragment.js";
-import {
-  attributeAt,
-  Head,
-  isStart,
-  kindOf,
-  Op,
-  opOf,
-  recordEnd,
-  Ref,
-  Slot,
-  Value,
-} from "../store/layout.js";
+import { Head, Op, Ref, Slot, Value } from "../store/layout.js";
+import { attributeAt, isStart, kindOf, opOf, recordEnd } from "../store/records.js";
 import { ObjectTag, TYPED_TAGS } from "./format.js";
 import { refuseSnapshot, type SnapshotSource } from "./source.js";
 

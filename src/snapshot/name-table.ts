@@ -1,6 +1,6 @@
 import { Bytes, sameBytes } from "../base/bytes.js";
-import { checkCharacters } from "../infoset/characters.js";
 import { quote } from "../base/errors.js";
+import { checkCharacters } from "../infoset/characters.js";
 import type { Name } from "../infoset/names.js";
 import { checkBinding } from "../infoset/namespaces.js";
 import { refuseSnapshot, type SnapshotSource } from "./source.js";

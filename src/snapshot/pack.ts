@@ -1,9 +1,10 @@
 import { Bytes } from "../base/bytes.js";
 import { refuse } from "../base/errors.js";
-import type { Name } from "../infoset/names.js";
-import { Scope } from "../infoset/scope.js";
 import { SNAPSHOT_MAGIC } from "../base/signatures.js";
 import { Spare } from "../base/spare.js";
+import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
+import type { Name } from "../infoset/names.js";
+import { Scope } from "../infoset/scope.js";
 import { orderedBytes, type TypedValue } from "../infoset/typed-value.js";
 import { detach } from "../store/copy.js";
 import {
@@ -14,7 +15,6 @@ import {
   type StoredObject,
 } from "../store/fragment.js";
 import type { Range } from "../store/store.js";
-import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import {
   ALIGNMENT,
   checksum,

@@ -1,9 +1,9 @@
 import { type ByteSource, decodeStrictly } from "../base/bytes.js";
-import { checkCharacters } from "../infoset/characters.js";
 import { isUnplaced, refuse, XmlError } from "../base/errors.js";
 import { LONGEST_STRING } from "../base/limits.js";
+import { checkCharacters } from "../infoset/characters.js";
 import { type Spelling, spellingOf } from "../infoset/spellings.js";
-import { skipPlain } from "../base/utf8.js";
+import { skipPlain } from "../infoset/utf8-text.js";
 import { ALIGNMENT, CHECKSUM_BYTES } from "./format.js";
 
 export function refuseSnapshot(reason: string): never {

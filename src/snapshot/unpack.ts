@@ -1,15 +1,15 @@
 import { isBytes, startsWithAscii } from "../base/bytes.js";
 import { XmlError } from "../base/errors.js";
+import { SNAPSHOT_MAGIC } from "../base/signatures.js";
+import { bufferOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { checkedInfo, isXml11 } from "../infoset/items.js";
 import type { Name } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
-import { SNAPSHOT_MAGIC } from "../base/signatures.js";
 import { IS_LITTLE_ENDIAN, reorder } from "../infoset/typed-value.js";
 import { type Contents, Fragment, Located, NOTHING, type Structure } from "../store/fragment.js";
-import { positionOf } from "../store/layout.js";
+import { positionOf } from "../store/records.js";
 import type { Range } from "../store/store.js";
 import { allocateWords, isSmall } from "../store/words.js";
-import { bufferOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { readFragment, skipContents } from "./contents.js";
 import {
   ALIGNMENT,

@@ -2,24 +2,17 @@ import { checkDistinct, mayRepeat, newStamp } from "../infoset/duplicates.js";
 import type { Binding, Name } from "../infoset/names.js";
 import { NamespaceStack } from "../infoset/namespaces.js";
 import type { Structure } from "../store/fragment.js";
+import { Attribute, Capacity, Extent, Head, Op, Ref, Slot, Value } from "../store/layout.js";
 import {
-  Attribute,
   ATTRIBUTE_TYPES,
   attributeAt,
   bindingsAt,
-  Capacity,
-  Extent,
   fragmentOf,
-  Head,
   kindOf,
   offsetOf,
-  Op,
   opOf,
   positionOf,
-  Ref,
-  Slot,
-  Value,
-} from "../store/layout.js";
+} from "../store/records.js";
 import type { BufferKind } from "../store/store.js";
 import { ObjectTag } from "./format.js";
 import { refuseSnapshot } from "./source.js";

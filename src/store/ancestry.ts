@@ -1,5 +1,5 @@
 import { Scope } from "../infoset/scope.js";
-import { fragmentOf, offsetOf } from "./layout.js";
+import { fragmentOf, offsetOf } from "./records.js";
 import type { Range } from "./store.js";
 
 /** The elements that are open at a reader's place. Scopes are worked out only when asked for. */

@@ -5,7 +5,8 @@ import { NamespaceStack } from "../infoset/namespaces.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 import { Cursor } from "./cursor.js";
-import { isCharacters, isEnd, isStart, Op } from "./layout.js";
+import { Op } from "./layout.js";
+import { isCharacters, isEnd, isStart } from "./records.js";
 import type { Range } from "./store.js";
 
 /** What a comparison overlooks. */

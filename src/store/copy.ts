@@ -1,31 +1,28 @@
 import type { Binding } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
 import { Cursor } from "./cursor.js";
-import { tuning } from "./open-fragment.js";
 import type { Fragment } from "./fragment.js";
+import { Extent, Op, Slot, Value } from "./layout.js";
+import { tuning } from "./open-fragment.js";
 import {
-  Extent,
   fragmentOf,
   isEnd,
   isStart,
   isText,
   kindOf,
   offsetOf,
-  Op,
   opOf,
   positionOf,
   recordEnd,
-  Slot,
-  Value,
-} from "./layout.js";
+} from "./records.js";
+import { StoreWriter } from "./store-writer.js";
 import type { Range, Store } from "./store.js";
-import { Writer } from "./store-writer.js";
 
 /**
  * Writes the events between two positions, which need not be balanced. Fragments that lie wholly
  * between them are shared, so the cost is that of the two at the edges.
  */
-export function copyEvents(writer: Writer, store: Store, start: number, end: number): void {
+export function copyEvents(writer: StoreWriter, store: Store, start: number, end: number): void {
   for (let position = start; position < end;) {
     const fragment = store.fragments[fragmentOf(position)];
     const next = positionOf(fragmentOf(position) + 1, 0);
@@ -42,7 +39,7 @@ export function copyEvents(writer: Writer, store: Store, start: number, end: num
 /**
  * Small fragments are merged, or edits would pile them up; and text must join the text beside it.
  */
-function canShare(writer: Writer, fragment: Fragment, isLast: boolean): boolean {
+function canShare(writer: StoreWriter, fragment: Fragment, isLast: boolean): boolean {
   if (fragment.byteSize < tuning.fragmentWords / 4) return false;
   if (writer.holdsText && isText(opOf(fragment.words[0]))) return false;
   return !isLast || !isText(lastOp(fragment));
@@ -57,7 +54,7 @@ function lastOp({ words, length }: Fragment): Op {
   }
 }
 
-function copyRecord(writer: Writer, cursor: Cursor): void {
+function copyRecord(writer: StoreWriter, cursor: Cursor): void {
   const { op } = cursor;
   if (isStart(op)) {
     copyStartTag(writer, cursor, cursor.bindings);
@@ -72,7 +69,11 @@ function copyRecord(writer: Writer, cursor: Cursor): void {
 }
 
 /** Writes the start tag that the cursor is on, with these declarations instead of its own. */
-export function copyStartTag(writer: Writer, cursor: Cursor, bindings: readonly Binding[]): void {
+export function copyStartTag(
+  writer: StoreWriter,
+  cursor: Cursor,
+  bindings: readonly Binding[],
+): void {
   const { fragment, attributeCount } = cursor;
   const { values } = writer;
   writer.locate(cursor.location);
@@ -92,7 +93,7 @@ export function copyStartTag(writer: Writer, cursor: Cursor, bindings: readonly 
 export function detach(range: Range): Range {
   const { kind, store, start, end } = range;
   const scope = Scope.extend(undefined, Scope.inForce(range.scope));
-  const writer = new Writer();
+  const writer = new StoreWriter();
   copyEvents(writer, store, start, end);
   const detached = writer.take(kind, store, scope);
   writer.dispose();

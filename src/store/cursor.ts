@@ -3,21 +3,18 @@ import type { Doctype, EntityReference } from "../infoset/items.js";
 import type { Binding, Name } from "../infoset/names.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 import { Fragment, NOTHING } from "./fragment.js";
+import { Attribute, Head, Op, Slot } from "./layout.js";
 import {
   attributeAt,
-  Attribute,
   fragmentOf,
-  Head,
   INDENTS,
   isEnd,
   isStart,
   offsetOf,
-  Op,
   opOf,
   positionOf,
   recordEnd,
-  Slot,
-} from "./layout.js";
+} from "./records.js";
 import { endOfElement, type Range, type Store } from "./store.js";
 
 /** Where a cursor stands before its first record. */

@@ -3,7 +3,8 @@ import type { Doctype, EntityReference } from "../infoset/items.js";
 import { lexicalForm } from "../infoset/lexical.js";
 import type { Binding, Name } from "../infoset/names.js";
 import type { TypedValue } from "../infoset/typed-value.js";
-import { bindingsAt, kindOf, Op, opOf, Ref, Value, type Words } from "./layout.js";
+import { Op, Ref, Value } from "./layout.js";
+import { bindingsAt, kindOf, opOf, type Words } from "./records.js";
 
 export type StoredObject = string | TypedValue | EntityReference | Doctype;
 

@@ -1,7 +1,8 @@
 import type { ByteSource } from "../base/bytes.js";
-import { Char } from "../infoset/characters.js";
 import { firstFlagged, Utf8 } from "../base/utf8.js";
-import { Capacity, INDENTS } from "./layout.js";
+import { Char } from "../infoset/characters.js";
+import { Capacity } from "./layout.js";
+import { INDENTS } from "./records.js";
 
 export const NO_INDENT = -1;
 

@@ -1,9 +1,10 @@
 import { quote, XmlError } from "../base/errors.js";
+import { joined } from "../base/strings.js";
 import { hasName } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
-import { joined } from "../base/strings.js";
 import { Cursor } from "./cursor.js";
-import { isCharacters, isStart, Op } from "./layout.js";
+import { Op } from "./layout.js";
+import { isCharacters, isStart } from "./records.js";
 import { endOfElement, type Range, type Store } from "./store.js";
 
 /** The element whose start record is at `start`. */

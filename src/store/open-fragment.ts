@@ -1,6 +1,7 @@
 import type { Name } from "../infoset/names.js";
 import { contentBytes, Fragment } from "./fragment.js";
-import { Attribute, Capacity, Slot, type Words } from "./layout.js";
+import { Attribute, Capacity, Slot } from "./layout.js";
+import type { Words } from "./records.js";
 import { ValuePool } from "./value-pool.js";
 import { shortWords } from "./words.js";
 
@@ -10,7 +11,7 @@ const LARGEST_SHORT_WORD = 0xffff;
 export const tuning: { fragmentWords: number } = { fragmentWords: Capacity.Words };
 
 /** The fragment being written, in scratch space that is used again for the next one. */
-export class Draft {
+export class OpenFragment {
   words: Int32Array = new Int32Array(128);
   length: number = 0;
   /** Until `length` reaches this, a record can be added with no more ado than one comparison. */
@@ -53,7 +54,7 @@ export class Draft {
     this.words[this.length++] = word;
   }
 
-  /** Adds words that are in the draft already. */
+  /** Adds words that are in the open fragment already. */
   pushCopy(start: number, end: number): void {
     this.reserve(end - start);
     for (let at = start; at < end; at++) this.push(this.words[at]);

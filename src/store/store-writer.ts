@@ -1,31 +1,27 @@
 import type { ByteSource } from "../base/bytes.js";
+import { Spare } from "../base/spare.js";
 import type { Location } from "../infoset/handler.js";
 import type { DocumentInfo } from "../infoset/items.js";
 import type { Binding, Name } from "../infoset/names.js";
 import type { Scope } from "../infoset/scope.js";
-import { Spare } from "../base/spare.js";
-import { Draft } from "./open-fragment.js";
 import { type Fragment, NOTHING, type StoredObject } from "./fragment.js";
 import { indentOf, indentOfUtf8, NO_INDENT } from "./indent.js";
+import { Attribute, Extent, Head, Op, Slot } from "./layout.js";
+import { OpenFragment } from "./open-fragment.js";
 import {
-  Attribute,
   bindingsAt,
-  Extent,
   fragmentOf,
-  Head,
   isEnd,
   isStart,
   offsetOf,
-  Op,
   opOf,
   positionOf,
   recordEnd,
-  Slot,
-} from "./layout.js";
+} from "./records.js";
 import type { BufferKind, Range, Store } from "./store.js";
 import type { Recurring, ValuePool } from "./value-pool.js";
 
-const drafts = new Spare(() => new Draft());
+const spareFragments = new Spare(() => new OpenFragment());
 
 /** What is known of a store's content as a whole. */
 export interface Origin {
@@ -34,14 +30,14 @@ export interface Origin {
 }
 
 /** The one way into a store. It checks nothing: each source answers for what it writes. */
-export class Writer {
+export class StoreWriter {
   depth: number = 0;
-  private readonly draft: Draft = drafts.take();
+  private readonly open: OpenFragment = spareFragments.take();
   private fragments: Fragment[] = [];
   private farEnds: number[][] = [];
-  /** The position of the draft's first word. */
+  /** The position of the open fragment's first word. */
   private base: number = 0;
-  /** The offset in the draft of the start tag being written. */
+  /** The offset in the open fragment of the start tag being written. */
   private tagAt: number = 0;
   /** The position of each open element. Its record says all the rest. */
   private readonly openStarts: number[] = [];
@@ -53,7 +49,7 @@ export class Writer {
 
   /** For the values of the start tag being written. */
   get values(): ValuePool {
-    return this.draft.values;
+    return this.open.values;
   }
 
   get holdsText(): boolean {
@@ -63,52 +59,52 @@ export class Writer {
   /** Says where the next event stood in the source. */
   locate(location: Location | undefined): void {
     this.nextLocation = location;
-    if (location !== undefined) this.draft.interrupt();
+    if (location !== undefined) this.open.interrupt();
   }
 
   /** Starts an element. Its attributes follow, then `declare`. */
   startElement(name: Name): void {
-    const draft = this.begin();
-    const { words, length: at } = draft;
-    words[at] = (draft.indexOf(name) << Head.OpBits) | Op.Start;
+    const open = this.begin();
+    const { words, length: at } = open;
+    words[at] = (open.indexOf(name) << Head.OpBits) | Op.Start;
     words[at + Slot.AttributeCount] = 0;
-    draft.length = at + Slot.Attributes;
+    open.length = at + Slot.Attributes;
     this.tagAt = at;
     this.openStarts[this.depth++] = this.base + at;
   }
 
   /** `value` is a reference from `values`; `flags` holds the declared type and `Defaulted`. */
   attribute(name: Name, value: number, flags: number): void {
-    const { draft } = this;
-    draft.reserve(2);
-    const { words, length: at } = draft;
+    const { open } = this;
+    open.reserve(2);
+    const { words, length: at } = open;
     words[this.tagAt + Slot.AttributeCount]++;
-    words[at] = (draft.indexOf(name) << Attribute.FlagBits) | flags;
+    words[at] = (open.indexOf(name) << Attribute.FlagBits) | flags;
     words[at + 1] = value;
-    draft.length = at + 2;
+    open.length = at + 2;
   }
 
   /** Completes the start tag with the namespace declarations from `bindings[first]` on, if any. */
   declare(bindings: readonly Binding[], first: number = 0): void {
     if (first === bindings.length) return;
-    this.draft.words[this.tagAt] += Op.StartScope - Op.Start;
+    this.open.words[this.tagAt] += Op.StartScope - Op.Start;
     this.pushBindings(bindings, first);
   }
 
   /** Ends the innermost element, and returns the position at which it started. */
   endElement(): number {
-    const draft = this.begin();
+    const open = this.begin();
     const start = this.openStarts[--this.depth];
     const at = start - this.base;
     if (at < 0) {
       this.endFarElement(start);
       return start;
     }
-    const { words } = draft;
-    words[at + Slot.Extent] = draft.length - at;
-    draft.push(words[at] + (Op.End - Op.Start));
+    const { words } = open;
+    words[at + Slot.Extent] = open.length - at;
+    open.push(words[at] + (Op.End - Op.Start));
     if (opOf(words[at]) === Op.StartScope) {
-      draft.pushCopy(bindingsAt(words, at), recordEnd(words, at));
+      open.pushCopy(bindingsAt(words, at), recordEnd(words, at));
     }
     return start;
   }
@@ -118,7 +114,7 @@ export class Writer {
     if (this.heldText === "") this.heldLocation = this.nextLocation;
     this.heldIsOwn = isOwn && this.heldText === "";
     this.heldText += value;
-    this.draft.interrupt();
+    this.open.interrupt();
     this.nextLocation = undefined;
   }
 
@@ -129,8 +125,8 @@ export class Writer {
 
   /** Adds a whole Text, CData or Comment event, given as UTF-8. */
   utf8(op: Op, source: ByteSource, start: number, end: number, ascii: boolean): void {
-    const draft = this.begin();
-    draft.push((draft.values.addUtf8(source, start, end, ascii) << Head.OpBits) | op);
+    const open = this.begin();
+    open.push((open.values.addUtf8(source, start, end, ascii) << Head.OpBits) | op);
   }
 
   /** Adds a whole text event, given as UTF-8 that may be indentation. */
@@ -142,26 +138,26 @@ export class Writer {
 
   /** Adds a whole text event that is not indentation. */
   recurringText(text: Recurring): void {
-    const draft = this.begin();
-    draft.push((draft.values.addRecurring(text) << Head.OpBits) | Op.Text);
+    const open = this.begin();
+    open.push((open.values.addRecurring(text) << Head.OpBits) | Op.Text);
   }
 
   /** Adds a whole Text, CData or Comment event. */
   string(op: Op, value: string, isOwn: boolean = false): void {
-    const draft = this.begin();
-    draft.push((draft.values.addString(value, isOwn) << Head.OpBits) | op);
+    const open = this.begin();
+    open.push((open.values.addString(value, isOwn) << Head.OpBits) | op);
   }
 
   /** Adds a Typed, Reference or Doctype event. Keeps the object. */
   object(op: Op, object: StoredObject): void {
-    const draft = this.begin();
-    draft.push((draft.values.addObject(object) << Head.OpBits) | op);
+    const open = this.begin();
+    open.push((open.values.addObject(object) << Head.OpBits) | op);
   }
 
   instruction(target: Name, data: string): void {
-    const draft = this.begin();
-    draft.push((draft.indexOf(target) << Head.OpBits) | Op.Instruction);
-    draft.push(draft.values.addString(data, false));
+    const open = this.begin();
+    open.push((open.indexOf(target) << Head.OpBits) | Op.Instruction);
+    open.push(open.values.addString(data, false));
   }
 
   /** Adds the events of another store's fragment by taking the fragment itself. */
@@ -205,13 +201,13 @@ export class Writer {
 
   /** Forgets everything written, which must be balanced. */
   discard(): void {
-    this.draft.clear();
+    this.open.clear();
     this.startAfresh();
   }
 
   /** Gives up the scratch space, after `take`. The writer must not be used again. */
   dispose(): void {
-    drafts.give(this.draft, this.draft.scratchBytes);
+    spareFragments.give(this.open, this.open.scratchBytes);
   }
 
   private startAfresh(): void {
@@ -221,23 +217,23 @@ export class Writer {
   }
 
   /** Makes room for a record's fixed words. */
-  private begin(): Draft {
-    const { draft } = this;
-    if (draft.length >= draft.limit || draft.values.isFull) this.attend();
-    return draft;
+  private begin(): OpenFragment {
+    const { open } = this;
+    if (open.length >= open.limit || open.values.isFull) this.attend();
+    return open;
   }
 
   /** Does what is due between two records. This is the only place where a full fragment ends. */
   private attend(): void {
-    const { draft } = this;
+    const { open } = this;
     this.releaseText();
-    if (draft.isFull) this.seal();
+    if (open.isFull) this.seal();
     if (this.nextLocation !== undefined) this.writeLocation(this.nextLocation);
-    draft.resume();
+    open.resume();
   }
 
   private writeLocation({ line, column }: Location): void {
-    this.draft.locate(line, column);
+    this.open.locate(line, column);
     this.nextLocation = undefined;
   }
 
@@ -253,12 +249,12 @@ export class Writer {
   }
 
   private endFarElement(start: number): void {
-    const { draft } = this;
+    const { open } = this;
     const fragment = this.fragments[fragmentOf(start)];
     const head = fragment.words[offsetOf(start)];
-    this.setFarEnd(start, this.base + draft.length);
-    const name = draft.indexOf(fragment.names[head >> Head.OpBits]);
-    draft.push((name << Head.OpBits) | (opOf(head) + (Op.End - Op.Start)));
+    this.setFarEnd(start, this.base + open.length);
+    const name = open.indexOf(fragment.names[head >> Head.OpBits]);
+    open.push((name << Head.OpBits) | (opOf(head) + (Op.End - Op.Start)));
     if (opOf(head) === Op.StartScope) this.pushBindings(fragment.bindings(offsetOf(start)), 0);
   }
 
@@ -269,25 +265,25 @@ export class Writer {
   }
 
   private pushBindings(bindings: readonly Binding[], first: number): void {
-    const { draft } = this;
-    draft.reserve(1 + bindings.length - first);
-    draft.push(bindings.length - first);
+    const { open } = this;
+    open.reserve(1 + bindings.length - first);
+    open.push(bindings.length - first);
     for (let index = first; index < bindings.length; index++) {
-      draft.push(draft.indexOf(bindings[index]));
+      open.push(open.indexOf(bindings[index]));
     }
   }
 
   private seal(): void {
-    const { draft, openStarts, base } = this;
-    if (draft.length === 0) return;
+    const { open, openStarts, base } = this;
+    if (open.length === 0) return;
     let first = this.depth;
     while (first > 0 && openStarts[first - 1] >= base) first--;
     const farEnds = new Array<number>(this.depth - first);
-    for (let open = 0; open < farEnds.length; open++) {
-      draft.words[openStarts[first + open] - base + Slot.Extent] = Extent.Far + open;
-      farEnds[open] = 0;
+    for (let index = 0; index < farEnds.length; index++) {
+      open.words[openStarts[first + index] - base + Slot.Extent] = Extent.Far + index;
+      farEnds[index] = 0;
     }
-    this.add(draft.seal(), farEnds);
+    this.add(open.seal(), farEnds);
   }
 
   private add(fragment: Fragment, farEnds: number[]): void {

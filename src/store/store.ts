@@ -1,7 +1,8 @@
 import type { DocumentInfo } from "../infoset/items.js";
 import type { Scope } from "../infoset/scope.js";
 import type { Fragment, StoredObject } from "./fragment.js";
-import { Extent, fragmentOf, offsetOf, Slot } from "./layout.js";
+import { Extent, Slot } from "./layout.js";
+import { fragmentOf, offsetOf } from "./records.js";
 
 /** Captured events. What is in it never changes, though a builder may still be adding more. */
 export interface Store {

@@ -3,7 +3,8 @@ import { refuse } from "../base/errors.js";
 import { LONGEST_STRING } from "../base/limits.js";
 import { continuationBytes, countFlags, Utf8 } from "../base/utf8.js";
 import { type Contents, isTypedValue, NOTHING, type StoredObject } from "./fragment.js";
-import { Capacity, kindOf, Ref, Value } from "./layout.js";
+import { Capacity, Ref, Value } from "./layout.js";
+import { kindOf } from "./records.js";
 
 /** What the pool notes about each span. */
 const enum Span {

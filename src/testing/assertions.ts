@@ -1,8 +1,8 @@
 import fc from "fast-check";
-import type { CompareOptions } from "../store/compare.js";
-import { XmlBuffer } from "../buffer/xml-buffer.js";
 import { isBytes } from "../base/bytes.js";
 import { XmlError } from "../base/errors.js";
+import { XmlBuffer } from "../buffer/xml-buffer.js";
+import type { CompareOptions } from "../store/compare.js";
 import { parseXml } from "../xml/read/parse.js";
 import { xmlDocument } from "./buffers.js";
 import type { XmlConstraints } from "./constraints.js";

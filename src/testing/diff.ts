@@ -1,5 +1,5 @@
-import { compareItems, type CompareOptions, ItemWalker } from "../store/compare.js";
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
+import { compareItems, type CompareOptions, ItemWalker } from "../store/compare.js";
 
 /** Where two infosets first differ. A plain, lasting object. */
 export interface Difference {

@@ -1,11 +1,13 @@
 import fc from "fast-check";
-import { Cursor } from "../store/cursor.js";
-import { isCharacters, isEnd, isStart, Op } from "../store/layout.js";
-import type { Range } from "../store/store.js";
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { isXml11 } from "../infoset/items.js";
 import { declarationName } from "../infoset/names.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
+import { Cursor } from "../store/cursor.js";
+import { Op } from "../store/layout.js";
+import { isCharacters, isEnd, isStart } from "../store/records.js";
+import type { Range } from "../store/store.js";
+import { doctypeMarkup } from "../xml/write/doctype-writer.js";
 import {
   cdataSection,
   type Escaping,
@@ -14,7 +16,6 @@ import {
   withoutByteOrderMark,
 } from "../xml/write/escape.js";
 import { commentMarkup, instructionMarkup } from "../xml/write/markup.js";
-import { doctypeMarkup } from "../xml/write/doctype-writer.js";
 
 /**
  * Other texts of the same infoset, varied in quotes, references, CDATA, attribute order, whitespace

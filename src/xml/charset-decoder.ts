@@ -1,7 +1,7 @@
 import { Bytes, startsWithAscii } from "../base/bytes.js";
-import { Char, describeCharacter, LONE_SURROGATE } from "../infoset/characters.js";
 import { quote, refuse, type XmlErrorCode } from "../base/errors.js";
 import { FAST_INFOSET_MAGIC, SNAPSHOT_MAGIC } from "../base/signatures.js";
+import { Char, describeCharacter, LONE_SURROGATE } from "../infoset/characters.js";
 import { spellingOf } from "../infoset/spellings.js";
 import { encodingFor, isWide, type Transcoder, transcoderFor, UTF_8 } from "./encodings.js";
 
@@ -33,7 +33,7 @@ const DECLARATION = "<?xml";
 const LONGEST_DECLARATION = 1 << 16;
 
 /** Turns chunks of text, or of bytes in any encoding, into UTF-8 at the end of a window. */
-export class Decoder {
+export class CharsetDecoder {
   private readonly override: string | undefined;
   /** Undefined until bytes have shown what it is, and for text. */
   private encoding: string | undefined = undefined;

@@ -1,5 +1,5 @@
-import { describeCharacter, isCharacter } from "../infoset/characters.js";
 import { quote, refuse } from "../base/errors.js";
+import { describeCharacter, isCharacter } from "../infoset/characters.js";
 
 /** The character for `body`, which stood between `&#` and `;` (§4.1 [66]). */
 export function referencedCharacter(body: string, xml11: boolean): string {

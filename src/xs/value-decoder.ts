@@ -1,6 +1,6 @@
 import { type Place, quote, XmlError } from "../base/errors.js";
-import { lexicalForm } from "../infoset/lexical.js";
 import { collapse } from "../base/strings.js";
+import { lexicalForm } from "../infoset/lexical.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 
 /** The namespaces in scope where a value stands. Valid during the call that receives it. */

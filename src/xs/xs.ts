@@ -1,9 +1,9 @@
 /** Decoders by the lexical rules of XML Schema Part 2. The clauses cited are those of 1.0. */
 import { isQualifiedName } from "../infoset/characters.js";
-import { parseDateTime, type XsDateTime } from "./date-time.js";
 import { BASE64_DIGITS } from "../infoset/lexical.js";
 import { type QName, splitName } from "../infoset/names.js";
 import type { TypedValue } from "../infoset/typed-value.js";
+import { parseDateTime, type XsDateTime } from "./date-time.js";
 import type { ValueContext, ValueDecoder } from "./value-decoder.js";
 
 /** A decoder whose lists are of type `List`: for numbers, a typed array. */

@@ -1,10 +1,8 @@
-import { NO_INDENT } from "../../store/indent.js";
-import { Op } from "../../store/layout.js";
-import type { Writer } from "../../store/store-writer.js";
 import type { Bytes } from "../../base/bytes.js";
+import { refuse } from "../../base/errors.js";
+import { exceed } from "../../base/limits.js";
 import { checkCharacters } from "../../infoset/characters.js";
 import { checkDistinct } from "../../infoset/duplicates.js";
-import { refuse } from "../../base/errors.js";
 import {
   checkComment,
   checkedDoctype,
@@ -14,15 +12,17 @@ import {
   type Instruction,
   isPublicId,
 } from "../../infoset/items.js";
-import { exceed } from "../../base/limits.js";
 import { internBinding, internName, type Name } from "../../infoset/names.js";
 import { checkBinding, NamespaceStack } from "../../infoset/namespaces.js";
-import type { Text } from "./decoder-tables.js";
+import { NO_INDENT } from "../../store/indent.js";
+import { Op } from "../../store/layout.js";
+import type { StoreWriter } from "../../store/store-writer.js";
 import { Has, Item, Shift } from "../format.js";
-import { type Input, refuseOctets } from "./octet-input.js";
 import { INDEX_2, INDEX_3, INDEX_4 } from "../numbers.js";
 import type { DecodeOptions } from "../options.js";
+import type { Text } from "./decoder-tables.js";
 import { type HeaderReader, readExternalName, readIdentifiers } from "./header-reader.js";
+import { type OctetInput, refuseOctets } from "./octet-input.js";
 
 /** What the next octet can start. */
 const enum Within {
@@ -38,8 +38,8 @@ const enum Within {
  * and writes nothing until that item is whole.
  */
 export class BodyReader {
-  private readonly input: Input;
-  private readonly writer: Writer;
+  private readonly input: OctetInput;
+  private readonly writer: StoreWriter;
   private readonly header: HeaderReader;
   private readonly options: DecodeOptions;
   private readonly stack: NamespaceStack = new NamespaceStack();
@@ -59,8 +59,8 @@ export class BodyReader {
   private afterDoctype: (() => void)[] | undefined = undefined;
 
   constructor(
-    input: Input,
-    writer: Writer,
+    input: OctetInput,
+    writer: StoreWriter,
     header: HeaderReader,
     held: Bytes,
     options: DecodeOptions,

@@ -1,11 +1,11 @@
-import { indentOf, NO_INDENT } from "../../store/indent.js";
-import type { Recurring } from "../../store/value-pool.js";
 import { Bytes, type ByteSource } from "../../base/bytes.js";
 import { refuse } from "../../base/errors.js";
 import { internName, type Name, XML_NAMESPACE } from "../../infoset/names.js";
 import { type Spelling, spellingOf } from "../../infoset/spellings.js";
 import type { TypedValue } from "../../infoset/typed-value.js";
-import { checkUtf8 } from "../../base/utf8.js";
+import { checkUtf8 } from "../../infoset/utf8-text.js";
+import { indentOf, NO_INDENT } from "../../store/indent.js";
+import type { Recurring } from "../../store/value-pool.js";
 import { Alphabet } from "../alphabet.js";
 import { TABLE_CAPACITY } from "../format.js";
 import { type NameEntry, perVocabulary, type Vocabulary } from "../vocabulary.js";

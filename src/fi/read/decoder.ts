@@ -1,18 +1,18 @@
-import { Writer } from "../../store/store-writer.js";
-import { bufferOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { Bytes, isBytes } from "../../base/bytes.js";
-import { type ChunkSource, chunksOf } from "../../base/chunks.js";
+import { chunksOf, type ChunkSource } from "../../base/chunks.js";
 import { isUnplaced, XmlError, type XmlErrorCode } from "../../base/errors.js";
-import { type DocumentInfo, isXml11, NO_DECLARATION } from "../../infoset/items.js";
 import { settleLimits } from "../../base/limits.js";
 import { Spare } from "../../base/spare.js";
-import { DecoderTables } from "./decoder-tables.js";
+import { bufferOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
+import { type DocumentInfo, isXml11, NO_DECLARATION } from "../../infoset/items.js";
+import { StoreWriter } from "../../store/store-writer.js";
 import { checkDialect } from "../format.js";
-import { INCOMPLETE, Input, type InputScratch } from "./octet-input.js";
 import type { ConnectionOptions, DecodeOptions } from "../options.js";
-import { BodyReader } from "./body-reader.js";
-import { HeaderReader } from "./header-reader.js";
 import { NO_VOCABULARY, requireVocabulary, type Vocabulary } from "../vocabulary.js";
+import { BodyReader } from "./body-reader.js";
+import { DecoderTables } from "./decoder-tables.js";
+import { HeaderReader } from "./header-reader.js";
+import { type InputScratch, OctetInput, OUT_OF_OCTETS } from "./octet-input.js";
 
 /** `parseFastInfoset` takes in this much at a time, so that its window stays small. */
 const PIECE_LENGTH = 1 << 18;
@@ -115,8 +115,8 @@ export class FastInfosetDecoder {
 /** Runs the header and body readers over the octets that have arrived. */
 class DocumentStream {
   private readonly scratch: InputScratch = scratches.take();
-  private readonly writer: Writer = new Writer();
-  private readonly input: Input;
+  private readonly writer: StoreWriter = new StoreWriter();
+  private readonly input: OctetInput;
   private readonly options: DecodeOptions;
   private readonly carriesVocabulary: boolean;
   private readonly vocabularies: readonly Vocabulary[];
@@ -132,7 +132,9 @@ class DocumentStream {
     this.vocabularies = [...vocabularies];
     this.vocabularies.forEach(requireVocabulary);
     this.scratch.window.length = this.scratch.held.length = 0;
-    this.input = new Input(this.scratch, settleLimits(options.limits), dialect, [...algorithms]);
+    this.input = new OctetInput(this.scratch, settleLimits(options.limits), dialect, [
+      ...algorithms,
+    ]);
   }
 
   /** How many octets have been consumed. */
@@ -157,7 +159,7 @@ class DocumentStream {
       return this.readDocument();
     } catch (error) {
       if (isUnplaced(error)) this.fail(error.code, error.reason, input.base + input.itemStart);
-      if (error !== INCOMPLETE) throw error;
+      if (error !== OUT_OF_OCTETS) throw error;
       input.rollBack();
       return undefined;
     }

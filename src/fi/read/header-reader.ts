@@ -1,5 +1,6 @@
 import { startsWithAscii } from "../../base/bytes.js";
 import { quote, refuse } from "../../base/errors.js";
+import { FAST_INFOSET_MAGIC } from "../../base/signatures.js";
 import {
   checkedInfo,
   type DocumentInfo,
@@ -7,7 +8,6 @@ import {
   type UnparsedEntity,
 } from "../../infoset/items.js";
 import { internName } from "../../infoset/names.js";
-import { FAST_INFOSET_MAGIC } from "../../base/signatures.js";
 import { Alphabet } from "../alphabet.js";
 import {
   ADD_TO_TABLE,
@@ -22,10 +22,10 @@ import {
   Shift,
   type TableName,
 } from "../format.js";
-import { type Input, refuseOctets } from "./octet-input.js";
 import { COUNT, INDEX_2 } from "../numbers.js";
 import type { AdditionalData } from "../options.js";
 import { capacityOf, type Vocabulary } from "../vocabulary.js";
+import { type OctetInput, refuseOctets } from "./octet-input.js";
 
 /** Reads a little, and can be run again from the start if the octets run out. */
 type Step = () => void;
@@ -41,7 +41,7 @@ export class HeaderReader {
   readonly notations: ExternalName[] = [];
   readonly unparsedEntities: UnparsedEntity[] = [];
   readonly additionalData: AdditionalData[] = [];
-  private readonly input: Input;
+  private readonly input: OctetInput;
   private readonly vocabularies: readonly Vocabulary[];
   private flags: number | undefined = undefined;
   private declared: (typeof DECLARATIONS)[number] | undefined = undefined;
@@ -49,7 +49,7 @@ export class HeaderReader {
   private lists: Iterator<Step, void> | undefined = undefined;
   private current: Step | undefined = undefined;
 
-  constructor(input: Input, vocabularies: readonly Vocabulary[]) {
+  constructor(input: OctetInput, vocabularies: readonly Vocabulary[]) {
     this.input = input;
     this.vocabularies = vocabularies;
   }
@@ -249,7 +249,7 @@ export class HeaderReader {
 }
 
 /** The system identifier comes first, unlike in XML text. */
-export function readIdentifiers(input: Input, flags: number): Omit<ExternalName, "name"> {
+export function readIdentifiers(input: OctetInput, flags: number): Omit<ExternalName, "name"> {
   const { otherURIs } = input.tables;
   const systemId = (flags & Has.First) === 0 ? undefined : input.ident(otherURIs, false).text;
   const publicId = (flags & Has.Second) === 0 ? undefined : input.ident(otherURIs, false).text;
@@ -257,7 +257,7 @@ export function readIdentifiers(input: Input, flags: number): Omit<ExternalName,
   return { publicId, systemId };
 }
 
-export function readExternalName(input: Input, flags: number): ExternalName {
+export function readExternalName(input: OctetInput, flags: number): ExternalName {
   const name = input.ident(input.tables.otherNCNames, true).text;
   const identifiers = readIdentifiers(input, flags);
   input.count(name.length);

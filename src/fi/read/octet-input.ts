@@ -1,16 +1,15 @@
-import { indentOfUtf8 } from "../../store/indent.js";
 import { type Bytes, decodeUtf8 } from "../../base/bytes.js";
-import { checkCharacters } from "../../infoset/characters.js";
 import { quote, refuse } from "../../base/errors.js";
 import { exceed, Expansion, type SettledLimits } from "../../base/limits.js";
+import { checkCharacters } from "../../infoset/characters.js";
 import { lexicalForm } from "../../infoset/lexical.js";
 import type { Name } from "../../infoset/names.js";
 import { type Spelling, spellingOf } from "../../infoset/spellings.js";
 import { checkedTypedValue, type TypedValue } from "../../infoset/typed-value.js";
-import { checkUtf8 } from "../../base/utf8.js";
+import { checkUtf8 } from "../../infoset/utf8-text.js";
+import { indentOfUtf8 } from "../../store/indent.js";
 import { type Algorithm, valueOf } from "../algorithms.js";
 import { type Alphabet, DATE_TIME, NUMERIC } from "../alphabet.js";
-import { type DecoderTables, type Journal, type Table, Text } from "./decoder-tables.js";
 import {
   ADD_TO_TABLE,
   ALGORITHM_TYPES,
@@ -25,9 +24,10 @@ import {
   Shift,
 } from "../format.js";
 import { type Field, INDEX_2, LENGTH_2, LENGTH_5, LENGTH_7 } from "../numbers.js";
+import { type DecoderTables, type Journal, type Table, Text } from "./decoder-tables.js";
 
 /** Thrown when an item runs past the octets that have arrived. The item is read again later. */
-export const INCOMPLETE: Error = new Error("More octets are needed");
+export const OUT_OF_OCTETS: Error = new Error("More octets are needed");
 
 const NO_TEXT = new Text(false);
 
@@ -44,7 +44,7 @@ export interface InputScratch {
 }
 
 /** Reads numbers, strings and names, and grows the tables as the encoder did. */
-export class Input {
+export class OctetInput {
   readonly window: Bytes;
   readonly limits: SettledLimits;
   readonly tables: DecoderTables;
@@ -52,7 +52,7 @@ export class Input {
   itemStart: number = 0;
   /** The offset in the stream of the window's first octet. */
   base: number = 0;
-  /** After `INCOMPLETE`, the offset up to which octets must have arrived to get further. */
+  /** After `OUT_OF_OCTETS`, the offset up to which octets must have arrived to get further. */
   wanted: number = 0;
   xml11: boolean = false;
   private readonly scratch: InputScratch;
@@ -267,7 +267,7 @@ export class Input {
 
   private wait(length: number): never {
     this.wanted = this.base + this.at + length;
-    throw INCOMPLETE;
+    throw OUT_OF_OCTETS;
   }
 
   private wideNumber({ widths }: Field, bits: number): number {

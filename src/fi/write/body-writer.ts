@@ -1,19 +1,20 @@
-import { Cursor } from "../../store/cursor.js";
-import type { Fragment } from "../../store/fragment.js";
-import { INDENTS, isEnd, isStart, isText, kindOf, Op, Ref, Value } from "../../store/layout.js";
-import type { Range } from "../../store/store.js";
 import { refuse } from "../../base/errors.js";
 import type { Doctype } from "../../infoset/items.js";
 import type { Binding } from "../../infoset/names.js";
 import { Scope, standingAlone } from "../../infoset/scope.js";
 import type { TypedValue } from "../../infoset/typed-value.js";
-import { ABSENT, type NameIndex } from "./encoder-tables.js";
+import { Cursor } from "../../store/cursor.js";
+import type { Fragment } from "../../store/fragment.js";
+import { Op, Ref, Value } from "../../store/layout.js";
+import { INDENTS, isEnd, isStart, isText, kindOf } from "../../store/records.js";
+import type { Range } from "../../store/store.js";
 import { Item, Octet, Shift } from "../format.js";
 import { INDEX_2, INDEX_3, INDEX_4 } from "../numbers.js";
 import type { EncodeOptions } from "../options.js";
+import { ABSENT, type NameIndex } from "./encoder-tables.js";
+import { writeExternalName, writesDoctype, writesWholeDoctype } from "./header-writer.js";
 import type { Output } from "./output.js";
 import { WhitespaceFilter } from "./whitespace-filter.js";
-import { writeExternalName, writesDoctype, writesWholeDoctype } from "./header-writer.js";
 
 /** Writes a document's children and its terminator (X.891 C.2.11 to C.12). */
 export class BodyWriter {

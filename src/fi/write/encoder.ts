@@ -1,19 +1,19 @@
+import { Spare } from "../../base/spare.js";
 import { XmlBuilder } from "../../buffer/builder.js";
-import { fitsDocument } from "../../store/navigate.js";
-import type { Range } from "../../store/store.js";
 import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import type { Attributes, Handler } from "../../infoset/handler.js";
 import type { Doctype, DocumentInfo, EntityReference } from "../../infoset/items.js";
 import type { QName } from "../../infoset/names.js";
-import { Spare } from "../../base/spare.js";
 import type { TypedValue } from "../../infoset/typed-value.js";
-import { EncoderTables } from "./encoder-tables.js";
+import { fitsDocument } from "../../store/navigate.js";
+import type { Range } from "../../store/store.js";
 import { checkDialect } from "../format.js";
 import type { ConnectionOptions, EncodeOptions } from "../options.js";
-import { Output, OutputScratch } from "./output.js";
 import { NO_VOCABULARY, requireVocabulary } from "../vocabulary.js";
 import { BodyWriter } from "./body-writer.js";
+import { EncoderTables } from "./encoder-tables.js";
 import { writeHeader } from "./header-writer.js";
+import { Output, OutputScratch } from "./output.js";
 
 const scratches = new Spare(() => new OutputScratch());
 const DEFAULTS: EncodeOptions = {};

@@ -1,12 +1,12 @@
+import { refuse } from "../../base/errors.js";
+import { FAST_INFOSET_MAGIC } from "../../base/signatures.js";
+import { type Doctype, type ExternalName, isXml11, NO_DECLARATION } from "../../infoset/items.js";
 import { Cursor } from "../../store/cursor.js";
 import { isTypedValue } from "../../store/fragment.js";
-import { isStart, Op } from "../../store/layout.js";
+import { Op } from "../../store/layout.js";
+import { isStart } from "../../store/records.js";
 import { objectsNear, type Range } from "../../store/store.js";
-import { refuse } from "../../base/errors.js";
-import { type Doctype, type ExternalName, isXml11, NO_DECLARATION } from "../../infoset/items.js";
-import { FAST_INFOSET_MAGIC } from "../../base/signatures.js";
 import { Alphabet } from "../alphabet.js";
-import { ABSENT, type StringIndex } from "./encoder-tables.js";
 import {
   ALL_TABLES,
   Component,
@@ -23,8 +23,9 @@ import {
 } from "../format.js";
 import { COUNT, INDEX_2 } from "../numbers.js";
 import type { EncodeOptions } from "../options.js";
-import { flagsFor, type Output } from "./output.js";
 import { capacityOf, type NameEntry, NO_VOCABULARY, type VocabularyTables } from "../vocabulary.js";
+import { ABSENT, type StringIndex } from "./encoder-tables.js";
+import { flagsFor, type Output } from "./output.js";
 
 /** Java's library misreads a DTD's notations, entities and instructions, so they are asked for. */
 export function writesWholeDoctype(options: EncodeOptions): boolean {

@@ -3,7 +3,6 @@ import type { QName } from "../../infoset/names.js";
 import type { TypedValue } from "../../infoset/typed-value.js";
 import { octetsOf } from "../algorithms.js";
 import { type Alphabet, DATE_TIME, NUMERIC } from "../alphabet.js";
-import { ABSENT, type EncoderTables, type NameIndex, type StringIndex } from "./encoder-tables.js";
 import {
   ADD_TO_TABLE,
   ALGORITHM_TYPES,
@@ -19,6 +18,7 @@ import {
 } from "../format.js";
 import { type Field, INDEX_2, INDEX_4, LENGTH_2, LENGTH_5, LENGTH_7 } from "../numbers.js";
 import type { EncodeOptions } from "../options.js";
+import { ABSENT, type EncoderTables, type NameIndex, type StringIndex } from "./encoder-tables.js";
 
 const DEFAULT_INDEX_LIMIT = 32;
 const DEFAULT_INDEXED_CHARACTERS = 1 << 24;

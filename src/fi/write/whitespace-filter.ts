@@ -1,7 +1,8 @@
-import { Cursor } from "../../store/cursor.js";
-import { isCharacters, isEnd, isStart, isText, Op } from "../../store/layout.js";
-import type { Range } from "../../store/store.js";
 import { isWhitespace } from "../../infoset/characters.js";
+import { Cursor } from "../../store/cursor.js";
+import { Op } from "../../store/layout.js";
+import { isCharacters, isEnd, isStart, isText } from "../../store/records.js";
+import type { Range } from "../../store/store.js";
 import type { EncodeOptions } from "../options.js";
 
 /**

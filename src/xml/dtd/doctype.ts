@@ -1,7 +1,7 @@
-import { ATTRIBUTE_TYPES } from "../../store/layout.js";
 import { Bytes } from "../../base/bytes.js";
-import { isNcName } from "../../infoset/characters.js";
 import { quote, refuse } from "../../base/errors.js";
+import { replaceEach } from "../../base/strings.js";
+import { isNcName } from "../../infoset/characters.js";
 import {
   checkComment,
   checkedDoctype,
@@ -12,7 +12,9 @@ import {
   type UnparsedEntity,
 } from "../../infoset/items.js";
 import { spellingOf } from "../../infoset/spellings.js";
-import { replaceEach } from "../../base/strings.js";
+import { ATTRIBUTE_TYPES } from "../../store/records.js";
+import { referencedCharacter, refuseBareAmpersand, refuseUndefined } from "../references.js";
+import { DtdText } from "./dtd-text.js";
 import { type AttributeList, collapseSpaces, type Dtd, type Entity } from "./dtd.js";
 import {
   type Identifiers,
@@ -21,8 +23,6 @@ import {
   readIdentifiers,
   skipIgnoredSection,
 } from "./grammar.js";
-import { DtdText } from "./dtd-text.js";
-import { referencedCharacter, refuseBareAmpersand, refuseUndefined } from "../references.js";
 
 /** Reads a document type declaration into `dtd`. After a fault, `text.at` is where it lies. */
 export function readDoctype(text: DtdText, dtd: Dtd): Doctype {

@@ -1,11 +1,11 @@
+import { quote, refuse } from "../../base/errors.js";
+import { exceed, type SettledLimits } from "../../base/limits.js";
 import {
   checkNcName,
   isQualifiedName,
   isSpace,
   NAME_CHARACTERS,
 } from "../../infoset/characters.js";
-import { quote, refuse } from "../../base/errors.js";
-import { exceed, type SettledLimits } from "../../base/limits.js";
 
 const TOKEN = new RegExp(`[:${NAME_CHARACTERS}]+`, "uy");
 

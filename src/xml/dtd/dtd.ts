@@ -1,15 +1,15 @@
 import { Bytes, isBytes } from "../../base/bytes.js";
-import { checkCharacters, checkVerbatim, isNcName } from "../../infoset/characters.js";
 import { quote, refuse, XmlError } from "../../base/errors.js";
-import { type ExternalName, PREDEFINED_ENTITIES } from "../../infoset/items.js";
 import { exceed, type SettledLimits } from "../../base/limits.js";
-import type { Spelling } from "../../infoset/spellings.js";
-import { codePointAt, sequenceLength, Utf8 } from "../../base/utf8.js";
-import { parseDeclaration } from "../../infoset/declaration.js";
 import { collapse, normalizeLineEnds, replaceEach } from "../../base/strings.js";
-import { Decoder } from "../charset-decoder.js";
-import type { EntityRequest, EntityResolver } from "../read/options.js";
+import { codePointAt, sequenceLength, Utf8 } from "../../base/utf8.js";
+import { checkCharacters, checkVerbatim, isNcName } from "../../infoset/characters.js";
+import { parseDeclaration } from "../../infoset/declaration.js";
+import { type ExternalName, PREDEFINED_ENTITIES } from "../../infoset/items.js";
+import type { Spelling } from "../../infoset/spellings.js";
+import { CharsetDecoder } from "../charset-decoder.js";
 import { referencedCharacter, refuseBareAmpersand, refuseUndefined } from "../references.js";
+import type { EntityRequest, EntityResolver } from "./resolver.js";
 
 /** What a DTD needs to know of the document that it belongs to. */
 export interface DtdContext {
@@ -204,7 +204,7 @@ function externalText(content: string | Uint8Array, xml11: boolean): string {
       "resolveEntity must return a string, a Uint8Array or undefined, and not a promise",
     );
   }
-  const decoder = new Decoder(undefined);
+  const decoder = new CharsetDecoder(undefined);
   const utf8 = new Bytes();
   decoder.write(content, true, utf8);
   utf8.terminate();

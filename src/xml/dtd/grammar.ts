@@ -1,8 +1,8 @@
 /** The parts of a DTD's grammar that need nothing but the text. */
 import { quote, refuse } from "../../base/errors.js";
+import { collapse } from "../../base/strings.js";
 import type { AttributeType } from "../../infoset/handler.js";
 import { checkPublicId } from "../../infoset/items.js";
-import { collapse } from "../../base/strings.js";
 import type { DtdText } from "./dtd-text.js";
 
 export interface Identifiers {

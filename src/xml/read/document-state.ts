@@ -1,8 +1,8 @@
-import type { Origin } from "../../store/store-writer.js";
 import { type DocumentInfo, isXml11, NO_DECLARATION } from "../../infoset/items.js";
+import type { Origin } from "../../store/store-writer.js";
 import { type AttributeList, Dtd } from "../dtd/dtd.js";
-import type { Input } from "./xml-input.js";
-import type { EntityResolver } from "./options.js";
+import type { EntityResolver } from "../dtd/resolver.js";
+import type { XmlInput } from "./xml-input.js";
 
 /** What the parser has learnt of the document that it is in. */
 export class DocumentState implements Origin {
@@ -14,11 +14,11 @@ export class DocumentState implements Origin {
   attributeLists: Map<string, AttributeList> | undefined = undefined;
   /** Whether this document follows another on the same stream, and has no declaration so far. */
   mayStillDeclare: boolean = false;
-  private readonly input: Input;
+  private readonly input: XmlInput;
   private readonly resolveEntity: EntityResolver | undefined;
   private declarations: Dtd | undefined = undefined;
 
-  constructor(input: Input, resolveEntity: EntityResolver | undefined) {
+  constructor(input: XmlInput, resolveEntity: EntityResolver | undefined) {
     this.input = input;
     this.systemId = input.systemId;
     this.resolveEntity = resolveEntity;

@@ -1,5 +1,4 @@
 import type { ByteSource } from "../../base/bytes.js";
-import { Char } from "../../infoset/characters.js";
 import {
   codePointAt,
   continuationBytes,
@@ -7,6 +6,7 @@ import {
   isContinuation,
   Utf8,
 } from "../../base/utf8.js";
+import { Char } from "../../infoset/characters.js";
 
 /** Follows the line and column through UTF-8 that it is shown piece by piece. */
 export class LineCounter {

@@ -1,17 +1,17 @@
-import type { Range } from "../../store/store.js";
-import { Writer } from "../../store/store-writer.js";
 import { Bytes, isBytes, startsWithAscii } from "../../base/bytes.js";
 import { isUnplaced, XmlError } from "../../base/errors.js";
 import { DEFAULT_LIMITS, exceed, LONGEST_STRING, settleLimits } from "../../base/limits.js";
+import { Spare } from "../../base/spare.js";
 import { checkedBinding, pairsOf } from "../../infoset/namespaces.js";
 import { Scope } from "../../infoset/scope.js";
-import { Spare } from "../../base/spare.js";
-import { BYTE_ORDER_MARK, Decoder } from "../charset-decoder.js";
-import { INCOMPLETE, Input } from "./xml-input.js";
+import { StoreWriter } from "../../store/store-writer.js";
+import type { Range } from "../../store/store.js";
+import { BYTE_ORDER_MARK, CharsetDecoder } from "../charset-decoder.js";
 import { LineCounter } from "./lines.js";
 import type { ParseOptions } from "./options.js";
 import { Scanner } from "./scanner.js";
 import { NOT_YET, TokenEnd } from "./token-end.js";
+import { INCOMPLETE, XmlInput } from "./xml-input.js";
 
 /** The most that is taken in at once, so that the window stays in the processor's cache. */
 export const PIECE_LENGTH: number = 1 << 16;
@@ -35,9 +35,9 @@ export function pieceOf(chunk: string | Uint8Array, start: number): string | Uin
 
 /** Feeds a scanner with chunks that are cut anywhere. After an error it must not be used again. */
 export class Parser {
-  readonly writer: Writer = new Writer();
-  readonly decoder: Decoder;
-  readonly input: Input;
+  readonly writer: StoreWriter = new StoreWriter();
+  readonly decoder: CharsetDecoder;
+  readonly input: XmlInput;
   readonly scanner: Scanner;
   /** The bindings around the input. */
   readonly scope: Scope | undefined = undefined;
@@ -53,9 +53,9 @@ export class Parser {
   constructor(options: ParseOptions) {
     const { window, text } = this.scratch;
     window.length = text.length = 0;
-    this.decoder = new Decoder(options.encoding ?? undefined);
+    this.decoder = new CharsetDecoder(options.encoding ?? undefined);
     this.isFragment = options.fragment === true;
-    this.input = new Input(window, this.decoder, settleLimits(options.limits), options.systemId);
+    this.input = new XmlInput(window, this.decoder, settleLimits(options.limits), options.systemId);
     this.scanner = new Scanner(this.input, this.writer, this.decoder, text, options);
     if (options.namespaces === undefined) return;
     const bindings = Array.from(pairsOf(options.namespaces), ([prefix, uri]) =>
@@ -184,7 +184,7 @@ function countLines(
   xml11: boolean,
 ): LineCounter {
   const lines = new LineCounter();
-  const decoder = new Decoder(encoding);
+  const decoder = new CharsetDecoder(encoding);
   const utf8 = new Bytes();
   for (let start = 0, counted = 0; counted < offset; start += PIECE_LENGTH) {
     decoder.write(pieceOf(whole, start), start + PIECE_LENGTH >= whole.length, utf8);

@@ -1,26 +1,26 @@
-import { Op } from "../../store/layout.js";
-import type { Writer } from "../../store/store-writer.js";
 import { Bytes } from "../../base/bytes.js";
-import { Char } from "../../infoset/characters.js";
 import { isUnplaced, refuse, XmlError } from "../../base/errors.js";
 import { exceed } from "../../base/limits.js";
-import { spellingOf } from "../../infoset/spellings.js";
-import { parseDeclaration } from "../../infoset/declaration.js";
 import { normalizeLineEnds } from "../../base/strings.js";
-import type { Decoder } from "../charset-decoder.js";
+import { Char } from "../../infoset/characters.js";
+import { parseDeclaration } from "../../infoset/declaration.js";
+import { spellingOf } from "../../infoset/spellings.js";
+import { Op } from "../../store/layout.js";
+import type { StoreWriter } from "../../store/store-writer.js";
+import type { CharsetDecoder } from "../charset-decoder.js";
 import { readDoctype } from "../dtd/doctype.js";
-import type { DocumentState } from "./document-state.js";
 import { DtdText } from "../dtd/dtd-text.js";
-import { type Input, Stop } from "./xml-input.js";
+import type { DocumentState } from "./document-state.js";
 import { LineCounter } from "./lines.js";
 import { NOT_YET, TokenEnd } from "./token-end.js";
+import { Stop, type XmlInput } from "./xml-input.js";
 
 /** Takes in the XML declaration that stands between `start` and `end` (§2.8 [23]). */
 export function applyDeclaration(
-  input: Input,
+  input: XmlInput,
   start: number,
   end: number,
-  decoder: Decoder,
+  decoder: CharsetDecoder,
   document: DocumentState,
   isFragment: boolean,
 ): void {
@@ -35,10 +35,10 @@ export function applyDeclaration(
 
 /** Reads the document type declaration at `start`, and returns the index just past it. */
 export function scanDoctype(
-  input: Input,
+  input: XmlInput,
   start: number,
   document: DocumentState,
-  writer: Writer,
+  writer: StoreWriter,
 ): number {
   const { bytes, limits } = input;
   const found = new TokenEnd().find(bytes.array, start, bytes.length);
@@ -60,14 +60,18 @@ export function scanDoctype(
 }
 
 /** A DOCTYPE ends with ">" or with the input, so a scan that stops at each ">" ends with it. */
-function checkCharactersUpTo(input: Input, start: number, end: number): void {
+function checkCharactersUpTo(input: XmlInput, start: number, end: number): void {
   input.beginValue(start);
   for (let at = start; at < end; at++) {
     at = input.scan(at, Stop.Greater, Stop.Greater, Stop.Greater);
   }
 }
 
-function placeInDoctype({ code, reason }: XmlError, input: Input, { text, at }: DtdText): XmlError {
+function placeInDoctype(
+  { code, reason }: XmlError,
+  input: XmlInput,
+  { text, at }: DtdText,
+): XmlError {
   const lines = Object.assign(new LineCounter(), input.location());
   const before = Bytes.of(text.slice(0, at));
   lines.advance(before, 0, before.length, false);

@@ -1,19 +1,19 @@
-import { Op } from "../../store/layout.js";
-import type { Writer } from "../../store/store-writer.js";
 import { Bytes } from "../../base/bytes.js";
-import { Char } from "../../infoset/characters.js";
 import { quote, refuse } from "../../base/errors.js";
-import { checkTarget, PREDEFINED_ENTITIES } from "../../infoset/items.js";
 import { normalizeLineEnds } from "../../base/strings.js";
-import { BYTE_ORDER_MARK, type Decoder } from "../charset-decoder.js";
-import { DocumentState } from "./document-state.js";
+import { Char } from "../../infoset/characters.js";
+import { checkTarget, PREDEFINED_ENTITIES } from "../../infoset/items.js";
+import { Op } from "../../store/layout.js";
+import type { StoreWriter } from "../../store/store-writer.js";
+import { BYTE_ORDER_MARK, type CharsetDecoder } from "../charset-decoder.js";
 import type { Entity } from "../dtd/dtd.js";
-import { type Input, Stop, Trait } from "./xml-input.js";
+import { referencedCharacter, refuseBareAmpersand } from "../references.js";
+import { DocumentState } from "./document-state.js";
 import type { ParseOptions } from "./options.js";
 import { applyDeclaration, scanDoctype } from "./prolog.js";
-import { referencedCharacter, refuseBareAmpersand } from "../references.js";
 import { TagReader } from "./tags.js";
 import { TextReader } from "./text.js";
+import { Stop, Trait, type XmlInput } from "./xml-input.js";
 
 /**
  * The grammar of XML, a token at a time, written straight into the store. Each `read` method takes
@@ -24,18 +24,18 @@ export class Scanner {
   readonly document: DocumentState;
   readonly tags: TagReader;
   private readonly text: TextReader;
-  private readonly input: Input;
-  private readonly writer: Writer;
-  private readonly decoder: Decoder;
+  private readonly input: XmlInput;
+  private readonly writer: StoreWriter;
+  private readonly decoder: CharsetDecoder;
   private readonly options: ParseOptions;
   private readonly isFragment: boolean;
   /** The offset at which a declaration may stand: the start, or just after a byte order mark. */
   private declarationOffset: number = 0;
 
   constructor(
-    input: Input,
-    writer: Writer,
-    decoder: Decoder,
+    input: XmlInput,
+    writer: StoreWriter,
+    decoder: CharsetDecoder,
     scratch: Bytes,
     options: ParseOptions,
   ) {

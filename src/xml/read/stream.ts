@@ -1,8 +1,8 @@
-import type { Range } from "../../store/store.js";
+import { chunksOf, type ChunkSource } from "../../base/chunks.js";
 import { bufferOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
-import { type ChunkSource, chunksOf } from "../../base/chunks.js";
 import type { Binding } from "../../infoset/names.js";
 import { Scope } from "../../infoset/scope.js";
+import type { Range } from "../../store/store.js";
 import type { ParseOptions } from "./options.js";
 import { checkChunk, Parser, PIECE_LENGTH, pieceOf } from "./parser.js";
 import type { TagWatcher } from "./tags.js";

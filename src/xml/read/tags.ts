@@ -1,18 +1,18 @@
-import { Attribute } from "../../store/layout.js";
-import type { Writer } from "../../store/store-writer.js";
-import { Char } from "../../infoset/characters.js";
-import { checkDistinct } from "../../infoset/duplicates.js";
 import { quote } from "../../base/errors.js";
 import { exceed } from "../../base/limits.js";
+import { normalizeLineEnds } from "../../base/strings.js";
+import { Utf8 } from "../../base/utf8.js";
+import { Char } from "../../infoset/characters.js";
+import { checkDistinct } from "../../infoset/duplicates.js";
 import { type Binding, internBinding, type Name } from "../../infoset/names.js";
 import { checkBinding, NamespaceStack, unboundReason } from "../../infoset/namespaces.js";
 import { type Spelling, spellingOf } from "../../infoset/spellings.js";
-import { Utf8 } from "../../base/utf8.js";
-import { normalizeLineEnds } from "../../base/strings.js";
+import { Attribute } from "../../store/layout.js";
+import type { StoreWriter } from "../../store/store-writer.js";
 import { type AttributeList, collapseSpaces, COST_OF_A_USE } from "../dtd/dtd.js";
 import type { DocumentState } from "./document-state.js";
-import { type Input, Stop, Trait } from "./xml-input.js";
 import type { TextReader } from "./text.js";
+import { Stop, Trait, type XmlInput } from "./xml-input.js";
 
 /** Hears of the elements near the top of a document, which is how a stream is split. */
 export interface TagWatcher {
@@ -53,8 +53,8 @@ export class TagReader {
   floor: number = 0;
   watcher: TagWatcher | undefined = undefined;
   readonly namespaces: NamespaceStack = new NamespaceStack();
-  private readonly input: Input;
-  private readonly writer: Writer;
+  private readonly input: XmlInput;
+  private readonly writer: StoreWriter;
   private readonly text: TextReader;
   private readonly document: DocumentState;
   private readonly open: Spelling[] = [];
@@ -66,7 +66,7 @@ export class TagReader {
   private attributeCount: number = 0;
   private tagNumber: number = 0;
 
-  constructor(input: Input, writer: Writer, text: TextReader, document: DocumentState) {
+  constructor(input: XmlInput, writer: StoreWriter, text: TextReader, document: DocumentState) {
     this.input = input;
     this.writer = writer;
     this.text = text;

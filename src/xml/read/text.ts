@@ -1,19 +1,19 @@
-import { indentAt, indentWidth, NO_INDENT } from "../../store/indent.js";
-import { Op } from "../../store/layout.js";
-import type { Writer } from "../../store/store-writer.js";
 import type { Bytes } from "../../base/bytes.js";
+import { exceed } from "../../base/limits.js";
 import { Char, isSpace } from "../../infoset/characters.js";
 import type { Location } from "../../infoset/handler.js";
-import { exceed } from "../../base/limits.js";
-import { type Input, Stop, Trait } from "./xml-input.js";
+import { indentAt, indentWidth, NO_INDENT } from "../../store/indent.js";
+import { Op } from "../../store/layout.js";
+import type { StoreWriter } from "../../store/store-writer.js";
 import type { ParseOptions } from "./options.js";
+import { Stop, Trait, type XmlInput } from "./xml-input.js";
 
 /** Reads character data, and joins the pieces that references, entities and dropped items leave. */
 export class TextReader {
   /** Whether whitespace-only text is dropped here. The tag reader keeps this up to date. */
   dropsWhitespace: boolean;
-  private readonly input: Input;
-  private readonly writer: Writer;
+  private readonly input: XmlInput;
+  private readonly writer: StoreWriter;
   private readonly held: Bytes;
   private readonly locates: boolean;
   /** Whether text that ends at markup is complete and wanted, and so need not be held. */
@@ -22,7 +22,7 @@ export class TextReader {
   private heldLocation: Location | undefined = undefined;
   private followsCharacters: boolean = false;
 
-  constructor(input: Input, writer: Writer, scratch: Bytes, options: ParseOptions) {
+  constructor(input: XmlInput, writer: StoreWriter, scratch: Bytes, options: ParseOptions) {
     this.input = input;
     this.writer = writer;
     this.held = scratch;

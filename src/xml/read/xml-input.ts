@@ -1,15 +1,6 @@
 import type { Bytes } from "../../base/bytes.js";
-import {
-  Char,
-  describeCharacter,
-  isCharacter,
-  isRestricted,
-  isSpace,
-} from "../../infoset/characters.js";
 import { type Place, quote, XmlError, type XmlErrorCode } from "../../base/errors.js";
-import type { Location } from "../../infoset/handler.js";
 import { exceed, Expansion, type SettledLimits } from "../../base/limits.js";
-import { type Spelling, spellingOf } from "../../infoset/spellings.js";
 import {
   codePointAt,
   firstFlagged,
@@ -18,7 +9,16 @@ import {
   unprintableBytes,
   Utf8,
 } from "../../base/utf8.js";
-import type { Decoder } from "../charset-decoder.js";
+import {
+  Char,
+  describeCharacter,
+  isCharacter,
+  isRestricted,
+  isSpace,
+} from "../../infoset/characters.js";
+import type { Location } from "../../infoset/handler.js";
+import { type Spelling, spellingOf } from "../../infoset/spellings.js";
+import type { CharsetDecoder } from "../charset-decoder.js";
 import { LineCounter } from "./lines.js";
 
 /** Thrown when a token runs past the bytes that have arrived. The token is read again later. */
@@ -55,7 +55,7 @@ const NAME_BYTES = Uint8Array.from({ length: 256 }, (_, byte) =>
 );
 
 /** The UTF-8 being scanned, the steps that all tokens share, and the places of faults. */
-export class Input {
+export class XmlInput {
   /** The part of the document that has arrived and is not yet consumed. Zeros follow it. */
   readonly window: Bytes;
   /** The window, or the replacement text of the entity being read. */
@@ -74,7 +74,7 @@ export class Input {
   readonly expansion: Expansion;
   /** Counts lines from the start up to an offset. Where that can be done, it waits for a fault. */
   recount: ((offset: number) => LineCounter) | undefined = undefined;
-  private readonly decoder: Decoder;
+  private readonly decoder: CharsetDecoder;
   private lines: LineCounter = new LineCounter();
   /** How far into the window `lines` has counted. */
   private counted: number = 0;
@@ -82,7 +82,7 @@ export class Input {
 
   constructor(
     window: Bytes,
-    decoder: Decoder,
+    decoder: CharsetDecoder,
     limits: SettledLimits,
     systemId: string | undefined,
   ) {

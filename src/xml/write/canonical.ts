@@ -1,13 +1,14 @@
-import { Cursor } from "../../store/cursor.js";
-import { isCharacters, isEnd, isStart, Op } from "../../store/layout.js";
-import { refuseUnexpanded } from "../../store/navigate.js";
-import { endOfElement, type Range } from "../../store/store.js";
+import { joined } from "../../base/strings.js";
 import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { isXml11 } from "../../infoset/items.js";
 import { type Binding, internBinding, type QName, XML_NAMESPACE } from "../../infoset/names.js";
 import { NamespaceStack } from "../../infoset/namespaces.js";
 import { Scope, standingAlone } from "../../infoset/scope.js";
-import { joined } from "../../base/strings.js";
+import { Cursor } from "../../store/cursor.js";
+import { Op } from "../../store/layout.js";
+import { refuseUnexpanded } from "../../store/navigate.js";
+import { isCharacters, isEnd, isStart } from "../../store/records.js";
+import { endOfElement, type Range } from "../../store/store.js";
 import { type Escaping, ESCAPING_10, ESCAPING_11 } from "./escape.js";
 import { bindingsMarkup, commentMarkup, instructionMarkup, markupOf } from "./markup.js";
 

@@ -1,15 +1,15 @@
+import { Expansion, settleLimits } from "../../base/limits.js";
+import { doctypeBody, identifiersMarkup } from "../../infoset/doctype-markup.js";
+import { checkedDoctype, type Doctype, isXml11 } from "../../infoset/items.js";
+import { declarationName } from "../../infoset/names.js";
 import { Cursor } from "../../store/cursor.js";
 import { isReference } from "../../store/fragment.js";
 import { Op } from "../../store/layout.js";
 import { refuseUnexpanded, rootOf } from "../../store/navigate.js";
 import { objectsNear, type Range } from "../../store/store.js";
-import { doctypeBody, identifiersMarkup } from "../../infoset/doctype-markup.js";
-import { checkedDoctype, type Doctype, isXml11 } from "../../infoset/items.js";
-import { Expansion, settleLimits } from "../../base/limits.js";
-import { declarationName } from "../../infoset/names.js";
 import { readDoctype } from "../dtd/doctype.js";
-import { type AttributeDeclaration, checkedSource, collapseSpaces, Dtd } from "../dtd/dtd.js";
 import { DtdText } from "../dtd/dtd-text.js";
+import { type AttributeDeclaration, checkedSource, collapseSpaces, Dtd } from "../dtd/dtd.js";
 import { instructionMarkup } from "./markup.js";
 
 export function mayHoldReferences(range: Range): boolean {

@@ -1,6 +1,6 @@
 /* eslint-disable no-control-regex -- Controls are among the characters to escape. */
-import { UNWRITABLE_10, UNWRITABLE_11 } from "../../infoset/characters.js";
 import { replaceEach } from "../../base/strings.js";
+import { UNWRITABLE_10, UNWRITABLE_11 } from "../../infoset/characters.js";
 
 /** Canonical XML §2.3 fixes these spellings, and they serve ordinary output as well. */
 const NAMED: Readonly<Record<string, string | undefined>> = {

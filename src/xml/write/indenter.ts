@@ -1,7 +1,8 @@
-import { Cursor } from "../../store/cursor.js";
-import { isCharacters, isEnd, isStart, isText, Op } from "../../store/layout.js";
-import { endOfElement, type Range } from "../../store/store.js";
 import { isWhitespace } from "../../infoset/characters.js";
+import { Cursor } from "../../store/cursor.js";
+import { Op } from "../../store/layout.js";
+import { isCharacters, isEnd, isStart, isText } from "../../store/records.js";
+import { endOfElement, type Range } from "../../store/store.js";
 
 /** Decides where lines break. Content that holds text is left as it is, at every depth. */
 export class Indenter {

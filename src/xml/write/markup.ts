@@ -1,6 +1,6 @@
-import type { Cursor } from "../../store/cursor.js";
 import { checkWritable } from "../../infoset/items.js";
 import { type Binding, declarationName, type Name, type NameMarkup } from "../../infoset/names.js";
+import type { Cursor } from "../../store/cursor.js";
 import type { Escaping } from "./escape.js";
 
 export function markupOf(name: Name): NameMarkup {

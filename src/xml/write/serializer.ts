@@ -1,9 +1,11 @@
-import { Cursor } from "../../store/cursor.js";
-import { INDENTS, isEnd, isStart, Op } from "../../store/layout.js";
-import type { Range } from "../../store/store.js";
 import { type DocumentInfo, isXml11, NO_DECLARATION } from "../../infoset/items.js";
 import type { Binding } from "../../infoset/names.js";
 import { Scope, standingAlone } from "../../infoset/scope.js";
+import { Cursor } from "../../store/cursor.js";
+import { Op } from "../../store/layout.js";
+import { INDENTS, isEnd, isStart } from "../../store/records.js";
+import type { Range } from "../../store/store.js";
+import { doctypeMarkup, mayHoldReferences } from "./doctype-writer.js";
 import {
   cdataSection,
   type Escaping,
@@ -13,7 +15,6 @@ import {
 } from "./escape.js";
 import { Indenter } from "./indenter.js";
 import { bindingsMarkup, commentMarkup, instructionMarkup, markupOf } from "./markup.js";
-import { doctypeMarkup, mayHoldReferences } from "./doctype-writer.js";
 
 /** Settings for `toXml` and `toXmlStream`. */
 export interface WriteOptions {

@@ -1,5 +1,5 @@
-import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { joined } from "../../base/strings.js";
+import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { Serializer, type WriteOptions } from "./serializer.js";
 
 const CHUNK_LENGTH = 1 << 15;

@@ -4,7 +4,7 @@ import { pack, parseXml, toCanonicalXml, toXml, unpack } from "xml-stream-buffer
 import { codeOf, errorOf, logOf, pairsOf, utf8 } from "../../support.js";
 
 const cases = JSON.parse(
-  readFileSync(new URL("../fixtures/xml-cases.json", import.meta.url), "utf8"),
+  readFileSync(new URL("../../fixtures/xml-cases.json", import.meta.url), "utf8"),
 );
 
 it.each(cases)("$id", ({ xml, base64, mark, c14n, reject, line }) => {
