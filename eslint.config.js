@@ -1,38 +1,66 @@
+import { posix } from "node:path";
 import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import tseslint from "typescript-eslint";
 
-// Imports point one way: infoset ← buffer ← formats ← testing and cli. No format knows another.
-const CORE = ["infoset", "buffer"];
+// Imports point one way: each folder may import from those listed. No format knows another.
+const GROUND = ["base", "infoset", "store", "xs"];
+const CORE = [...GROUND, "buffer"];
+const XML = ["xml", "xml/dtd", "xml/read", "xml/write"];
+const FI = ["fi", "fi/read", "fi/write"];
 const MAY_IMPORT = {
-  infoset: { folders: [] },
-  buffer: { folders: ["infoset"] },
-  xml: { folders: CORE },
-  fi: { folders: CORE },
-  dom: { folders: CORE },
-  sax: { folders: CORE },
-  edit: { folders: CORE, packages: "immer$" },
-  testing: { folders: [...CORE, "xml"], packages: "fast-check$" },
-  cli: { folders: [...CORE, "xml", "fi"], packages: "node:" },
+  base: [],
+  infoset: ["base"],
+  store: ["base", "infoset"],
+  xs: ["base", "infoset"],
+  buffer: GROUND,
+  kernel: GROUND,
+  "kernel/assembly": ["base", "infoset", "store", "kernel"],
+  xml: CORE,
+  "xml/dtd": [...CORE, "xml"],
+  "xml/read": [...CORE, "kernel", "xml", "xml/dtd"],
+  "xml/write": [...CORE, "xml", "xml/dtd"],
+  fi: CORE,
+  "fi/read": [...CORE, "kernel", "fi"],
+  "fi/write": [...CORE, "fi"],
+  snapshot: CORE,
+  dom: CORE,
+  sax: CORE,
+  edit: CORE,
+  xpath: CORE,
+  bind: CORE,
+  xsd: [...CORE, "bind", "fi"],
+  testing: [...CORE, ...XML],
+  cli: [...CORE, ...XML, ...FI, "snapshot", "xpath", "xsd"],
 };
+const PACKAGES = { edit: "immer$", testing: "fast-check$", cli: "node:" };
 
-const importRules = Object.entries(MAY_IMPORT).map(([folder, { folders, packages = "$" }]) => {
-  const up = folder === "buffer" ? "(\\.\\./)+" : "\\.\\./";
-  const allowed = ["\\./", packages, ...folders.map((name) => `${up}${name}/`)];
-  // buffer/snapshot reaches the files of its own folder through "../".
-  if (folder === "buffer") allowed.push("\\.\\./(?!index)[\\w-]+\\.js$");
+function importRule(folder, mayImport, files) {
+  const paths = [folder, ...mayImport].map((other) => {
+    const path = posix.relative(folder, other);
+    const start = path.startsWith("..")
+      ? `${path}/`
+      : posix.normalize(`./${path}/`).replace(/^(\.\/)?/, "./");
+    return `${start.replaceAll(".", "\\.")}[\\w.-]+$`;
+  });
+  const allowed = [...paths, "#platform$", PACKAGES[folder] ?? "$"];
   const patterns = [
     { regex: `^(?!${allowed.join("|")})`, message: `src/${folder} may not import this.` },
   ];
-  return {
-    files: [`src/${folder}/**/*.ts`],
-    rules: { "no-restricted-imports": ["error", { patterns }] },
-  };
-});
+  return { files: [files], rules: { "no-restricted-imports": ["error", { patterns }] } };
+}
+
+const importRules = [
+  ...Object.entries(MAY_IMPORT).map(([folder, list]) =>
+    importRule(folder, list, `src/${folder}/*.ts`),
+  ),
+  // An entry only gathers exports, and stands on the top floor.
+  importRule("fi", [...FI, "xsd"], "src/fi/index.ts"),
+];
 
 export default defineConfig(
-  { ignores: ["dist/", "coverage/"] },
+  { ignores: ["build/", "dist/", "coverage/", "reference/", "src/kernel/binary.js"] },
   js.configs.recommended,
   { rules: { curly: ["error", "multi-line"] } },
   { files: ["**/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },
@@ -57,8 +85,17 @@ export default defineConfig(
   },
   {
     files: ["src/**/*.ts"],
-    ignores: ["src/cli/**"],
+    ignores: ["src/cli/**", "src/base/platform.node.ts"],
     rules: { "no-restricted-globals": ["error", "Buffer", "process", "setImmediate"] },
+  },
+  {
+    files: ["src/kernel/assembly/*.ts"],
+    rules: {
+      // Every numeric type is `number` to TypeScript, but here a cast is a conversion.
+      "@typescript-eslint/no-unnecessary-type-assertion": "off",
+      // AssemblyScript has no `?.` or `??`.
+      "@typescript-eslint/prefer-optional-chain": "off",
+    },
   },
   importRules,
 );

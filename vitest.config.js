@@ -1,11 +1,23 @@
+import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
 const source = fileURLToPath(new URL("src", import.meta.url));
 
+const { exports, version } = JSON.parse(readFileSync(new URL("package.json", import.meta.url)));
+
+/** Tests import the package by its name, and get its source. */
+const entries = Object.entries(exports)
+  .filter(([, conditions]) => typeof conditions === "object")
+  .map(([subpath, { default: web }]) => ({
+    find: new RegExp(`^xml-stream-buffer${subpath.slice(1)}$`),
+    replacement: web.default.replace(/^\.\/dist(.*)\.js$/, `${source}$1.ts`),
+  }));
+
 export default defineConfig({
+  define: { PACKAGE_VERSION: JSON.stringify(version) },
   resolve: {
-    alias: [{ find: /^xml-stream-buffer(\/\w+)?$/, replacement: `${source}$1/index.ts` }],
+    alias: [...entries, { find: "#platform", replacement: `${source}/base/platform.node.ts` }],
   },
   test: {
     testTimeout: 120_000,
@@ -21,6 +33,8 @@ export default defineConfig({
     ],
     coverage: {
       include: ["src/**/*.ts"],
+      // V8 cannot see inside WebAssembly; the laws compare the kernel with the scanner instead.
+      exclude: ["src/kernel/assembly/**", "**/*.d.ts"],
       reporter: ["text"],
       skipFull: true,
       thresholds: { lines: 95, branches: 90 },

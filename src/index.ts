@@ -1,13 +1,15 @@
 export { type BuilderOptions, XmlBuilder } from "./buffer/builder.js";
-export type { AttributeItem, XmlEvent } from "./buffer/events.js";
+export type { XmlEvent } from "./buffer/events.js";
 export { type EventType, type ReaderOptions, XmlReader } from "./buffer/reader.js";
-export type { AttributesInit, NameInit } from "./buffer/start-tag.js";
+export type { AttributesInit, AttributeValue, NameInit } from "./buffer/start-tag.js";
 export type { BufferKind } from "./store/store.js";
 export { type AsyncReplayOptions, type ReplayOptions, XmlBuffer } from "./buffer/xml-buffer.js";
 export type { ChunkSource, WebStream } from "./base/chunks.js";
 export { XmlError, type XmlErrorCode } from "./base/errors.js";
 export {
+  type AttributeItem,
   type Attributes,
+  type IterableAttributes,
   type AttributeType,
   type Handler,
   type Location,

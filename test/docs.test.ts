@@ -18,7 +18,7 @@ const root = fileURLToPath(new URL("..", import.meta.url));
 const cwd = mkdtempSync(join(root, "node_modules", ".examples-"));
 mkdirSync(join(cwd, "node_modules"));
 symlinkSync(root, join(cwd, "node_modules", "xml-stream-buffer"));
-symlinkSync(join(root, "dist/cli/main.js"), join(cwd, "xsb"));
+symlinkSync(join(root, "dist/node/cli/main.js"), join(cwd, "xsb"));
 cpSync(join(root, "docs/examples/order.xml"), join(cwd, "order.xml"));
 afterAll(() => rmSync(cwd, { recursive: true }));
 

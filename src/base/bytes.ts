@@ -6,7 +6,7 @@ const SLACK = 8;
 const SHORT_COPY = 96;
 const SHORT_STRING = 48;
 
-const encoder = new TextEncoder();
+export const utf8Encoder: InstanceType<typeof TextEncoder> = new TextEncoder();
 const strictDecoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
@@ -116,7 +116,7 @@ export class Bytes implements ByteSource {
   private encode(text: string): void {
     for (let rest = text; ;) {
       const room = this.array.subarray(this.length, this.array.length - SLACK);
-      const { read, written } = encoder.encodeInto(rest, room);
+      const { read, written } = utf8Encoder.encodeInto(rest, room);
       this.length += written;
       if (read === rest.length) return;
       rest = rest.slice(read);

@@ -1,3 +1,8 @@
+/**
+ * base/ holds tools that know nothing of XML: errors, limits, bytes, chunks of streams, and what
+ * differs between runtimes. It imports nothing else.
+ */
+
 /** Every way in which input can be refused. Callers branch on these; messages are for people. */
 export type XmlErrorCode =
   | "syntax"
@@ -27,7 +32,10 @@ export type XmlErrorCode =
   | "unknown-vocabulary"
   | "unknown-algorithm"
   | "invalid-snapshot"
-  | "unsupported-version";
+  | "unsupported-version"
+  | "invalid-xpath"
+  | "invalid-schema"
+  | "not-valid";
 
 /** Where a fault lies: a line and column in text, an offset in binary input. */
 export interface Place {
@@ -55,14 +63,16 @@ export class XmlError extends Error {
   readonly excerpt?: string;
 
   constructor(code: XmlErrorCode, reason: string, place: Place = {}) {
-    super(reason + describePlace(place));
+    super(printable(reason + describePlace(place)));
     this.code = code;
-    this.reason = reason;
+    this.reason = printable(reason);
     if (place.line !== undefined) this.line = place.line;
     if (place.column !== undefined) this.column = place.column;
     if (place.offset !== undefined) this.offset = place.offset;
     if (place.systemId !== undefined) this.systemId = place.systemId;
-    if (place.excerpt !== undefined) this.excerpt = place.excerpt;
+    if (place.excerpt !== undefined) {
+      this.excerpt = printable(place.excerpt.replaceAll("\t", " "));
+    }
   }
 }
 
@@ -90,8 +100,14 @@ export function quote(text: string): string {
 
 /** As a JSON string, in which the controls that JSON lets through are escaped too. */
 export function escapeForDisplay(text: string): string {
-  return JSON.stringify(text).replace(
-    /[\x7f-\x9f\u2028\u2029]/g,
+  return printable(JSON.stringify(text));
+}
+
+/** Text with nothing in it that a terminal or a log would act on. */
+export function printable(text: string): string {
+  return text.replace(
+    // eslint-disable-next-line no-control-regex -- Controls are what it looks for.
+    /[\0-\x1f\x7f-\x9f\u2028\u2029]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
 }

@@ -8,7 +8,7 @@ export interface Limits {
   readonly maxAttributes?: number | undefined;
   /** One name. Default 50,000. */
   readonly maxNameLength?: number | undefined;
-  /** One text, attribute value, comment, instruction or DOCTYPE. Default 75,000,000. */
+  /** One text, attribute value, comment, instruction or DOCTYPE. Default 150,000,000. */
   readonly maxTextLength?: number | undefined;
   /** One document, or one piece of a split stream. Default 2^32. */
   readonly maxSize?: number | undefined;
@@ -24,7 +24,8 @@ export const DEFAULT_LIMITS: SettledLimits = Object.freeze({
   maxDepth: 100_000,
   maxAttributes: 100_000,
   maxNameLength: 50_000,
-  maxTextLength: 75_000_000,
+  // 100 MiB in base64, with a CR LF after every 64 characters, is 144,179,202 bytes.
+  maxTextLength: 150_000_000,
   maxSize: 2 ** 32,
   maxExpansion: 10_000_000,
   maxEntityDepth: 100,
@@ -90,6 +91,16 @@ export class Expansion {
       exceed(this.limits, "maxExpansion");
     }
     if (this.total + inputRead > this.limits.maxSize) exceed(this.limits, "maxSize");
+  }
+
+  /** Adds what was gained between two points of the input, unless any of it might be too much. */
+  tryToAdd(bytes: number, firstRead: number, lastRead: number): boolean {
+    const { maxExpansion, maxSize } = this.limits;
+    const total = this.total + bytes;
+    const fits =
+      total <= maxExpansion + firstRead * this.growthPerByte && total + lastRead <= maxSize;
+    if (fits) this.total = total;
+    return fits;
   }
 
   /** After a piece of a stream, carries on only what that piece's own size does not pay for. */

@@ -6,7 +6,12 @@ const PARTS_PER_JOIN = 4096;
 
 /** `first + second`, or an `XmlError` if no string can be that long. */
 export function joined(first: string, second: string): string {
-  if (first.length + second.length <= LONGEST_STRING) return first + second;
+  checkedLength(first.length + second.length);
+  return first + second;
+}
+
+export function checkedLength(length: number): number {
+  if (length <= LONGEST_STRING) return length;
   return refuse("limit-exceeded", "The result is longer than the longest JavaScript string");
 }
 

@@ -22,10 +22,16 @@ import { Cursor } from "../store/cursor.js";
 import { Op } from "../store/layout.js";
 import { elementAt, fitsDocument } from "../store/navigate.js";
 import { isStart } from "../store/records.js";
-import { type Origin, StoreWriter } from "../store/store-writer.js";
-import type { BufferKind, Range } from "../store/store.js";
+import { StoreWriter } from "../store/store-writer.js";
+import type { BufferKind, Origin, Range } from "../store/store.js";
 import { replay } from "./replay.js";
-import { attributeEntries, type AttributeEntry, type NameInit, TagResolver } from "./start-tag.js";
+import {
+  attributeEntries,
+  type AttributeEntry,
+  checkedText,
+  type NameInit,
+  TagResolver,
+} from "./start-tag.js";
 
 interface OpenElement {
   readonly name: Name;
@@ -38,8 +44,9 @@ interface OpenElement {
 export class Assembler implements Origin {
   info: DocumentInfo;
   readonly systemId: string | undefined;
-  readonly writer: StoreWriter = new StoreWriter();
-  private readonly stack: NamespaceStack = new NamespaceStack();
+  readonly outerAttributes: Origin["outerAttributes"];
+  readonly writer: StoreWriter;
+  private readonly stack: NamespaceStack;
   private readonly open: OpenElement[] = [];
   private scope: Scope | undefined;
   private readonly declared: Map<string, Binding> = new Map();
@@ -49,11 +56,13 @@ export class Assembler implements Origin {
   private hasDoctype: boolean = false;
 
   /** `inherited` is in scope without being written. */
-  constructor({ info, systemId }: Origin, inherited?: Scope) {
-    this.info = info;
-    this.systemId = systemId;
+  constructor(origin: Origin, inherited?: Scope, isCopy: boolean = false) {
+    this.info = origin.info;
+    this.systemId = origin.systemId;
+    this.outerAttributes = origin.outerAttributes;
     this.scope = inherited;
-    for (const binding of Scope.inForce(inherited)) this.stack.declare(binding, 0);
+    this.stack = new NamespaceStack(inherited);
+    this.writer = new StoreWriter(isCopy);
   }
 
   private get xml11(): boolean {
@@ -107,10 +116,9 @@ export class Assembler implements Origin {
     this.lastEnded = { start: this.writer.endElement(), scope: this.scope };
   }
 
-  text(value: string): void {
-    requireString(value, "Text");
-    checkCharacters(value, this.xml11);
-    this.write().text(value);
+  text(value: string | number | bigint): void {
+    const text = checkedText(value, "Text", this.xml11);
+    this.write().text(text);
   }
 
   cdata(value: string): void {
@@ -184,14 +192,10 @@ export class Assembler implements Origin {
   }
 
   /** What content from `scope` must declare here to mean what it meant there. */
-  missingBindings(scope: Scope | undefined): Binding[] {
-    const missing = Scope.inForce(scope).filter(
-      ({ qname }) => this.stack.lookup(qname.prefix) !== qname.namespaceURI,
-    );
-    if (this.stack.lookup("") !== "" && Scope.lookup(scope, "") === "") {
-      missing.push(internBinding("", ""));
-    }
-    return missing;
+  missingBindings(scope: Scope | undefined): readonly Binding[] {
+    const missing = Scope.lacking(scope, this.scope);
+    const gainsDefault = this.stack.lookup("") !== "" && Scope.lookup(scope, "") === "";
+    return gainsDefault ? [...missing, internBinding("", "")] : missing;
   }
 
   mark(): Range {

@@ -1,9 +1,15 @@
-import type { Attributes, AttributeType } from "../infoset/handler.js";
+import type {
+  AttributeItem,
+  Attributes,
+  AttributeType,
+  IterableAttributes,
+} from "../infoset/handler.js";
 import type { QName } from "../infoset/names.js";
 import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import type { Fragment } from "../store/fragment.js";
 import { Attribute, Slot } from "../store/layout.js";
 import { ATTRIBUTE_TYPES, attributeAt } from "../store/records.js";
+import { visibleContent } from "./visible.js";
 
 /** A start record. Whoever holds this can move it, and the attributes follow. */
 export interface TagPointer {
@@ -17,17 +23,19 @@ export function pointerTo(fragment: Fragment, at: number): TagPointer {
 
 export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 
+const ITEMS = visibleContent(itemsOf);
+
 /** Reads attributes straight from the store. */
-export class StoredAttributes implements Attributes {
+export class StoredAttributes implements IterableAttributes {
   readonly #tag: TagPointer;
 
   constructor(tag: TagPointer) {
     this.#tag = tag;
-    Object.freeze(this);
+    Object.freeze(Object.defineProperty(this, "items", ITEMS));
   }
 
   /** The attributes of the start record that `tag` is on now, for good. */
-  static lasting(tag: Readonly<TagPointer>): Attributes {
+  static lasting(tag: Readonly<TagPointer>): IterableAttributes {
     return new StoredAttributes(pointerTo(tag.fragment, tag.at));
   }
 
@@ -63,12 +71,16 @@ export class StoredAttributes implements Attributes {
     return (tag.fragment.words[locate(tag, index)] & Attribute.Defaulted) === 0;
   }
 
-  get(localName: string, namespaceURI: string = ""): string | undefined {
+  get(localName: string, namespaceURI?: string): string | undefined {
     const index = indexOfAttribute(this, localName, namespaceURI);
     return index < 0 ? undefined : this.value(index);
   }
 
-  snapshot(): Attributes {
+  [Symbol.iterator](): Iterator<AttributeItem> {
+    return itemsOf(this).values();
+  }
+
+  snapshot(): IterableAttributes {
     return StoredAttributes.lasting(this.#tag);
   }
 
@@ -82,14 +94,27 @@ export class StoredAttributes implements Attributes {
   }
 }
 
+export function itemsOf(attributes: Attributes): AttributeItem[] {
+  const items: AttributeItem[] = [];
+  for (let index = 0; index < attributes.length; index++) {
+    const value = attributes.typedValue(index) ?? attributes.value(index);
+    items.push({ name: attributes.name(index), value });
+  }
+  return items;
+}
+
 export function indexOfAttribute(
   attributes: Attributes,
-  localName: string,
-  namespaceURI: string,
+  wanted: string,
+  namespaceURI: string | undefined,
 ): number {
   for (let index = 0, { length } = attributes; index < length; index++) {
     const name = attributes.name(index);
-    if (name.localName === localName && name.namespaceURI === namespaceURI) return index;
+    if (name.prefix !== "" && name.localName === wanted) {
+      if (name.namespaceURI === namespaceURI) return index;
+    } else if (name.qualifiedName === wanted) {
+      if (name.namespaceURI === (namespaceURI ?? name.namespaceURI)) return index;
+    }
   }
   return -1;
 }

@@ -42,9 +42,9 @@ export class XmlBuilder {
     return this;
   }
 
-  /** Joins any text just before it. */
-  text(value: string): this {
-    this.#active().text(value);
+  /** Joins any text just before it. Undefined adds nothing. */
+  text(value: string | number | bigint | undefined): this {
+    this.#active().text(value === undefined ? "" : value);
     return this;
   }
 

@@ -1,14 +1,9 @@
-import type { Attributes, AttributeType } from "../infoset/handler.js";
+import type { AttributeItem, Attributes } from "../infoset/handler.js";
 import type { Doctype, DocumentInfo, EntityReference } from "../infoset/items.js";
 import type { QName } from "../infoset/names.js";
 import type { TypedValue } from "../infoset/typed-value.js";
+import { itemsOf } from "./attributes.js";
 import type { XmlReader } from "./reader.js";
-
-/** An attribute of an `XmlEvent`, valid for good. */
-export interface AttributeItem {
-  readonly name: QName;
-  readonly value: string | TypedValue;
-}
 
 /** An event as a plain object, valid for good. */
 export type XmlEvent =
@@ -65,55 +60,41 @@ function currentEvent(reader: XmlReader): XmlEvent {
   }
 }
 
+const SOURCE = Symbol();
+
+type AttributeArray = Attributes & readonly AttributeItem[] & { readonly [SOURCE]: Attributes };
+
+const METHODS: Omit<Attributes, "length"> & ThisType<AttributeArray> = {
+  name(index) {
+    return this[SOURCE].name(index);
+  },
+  value(index) {
+    return this[SOURCE].value(index);
+  },
+  typedValue(index) {
+    return this[SOURCE].typedValue(index);
+  },
+  declaredType(index) {
+    return this[SOURCE].declaredType(index);
+  },
+  isSpecified(index) {
+    return this[SOURCE].isSpecified(index);
+  },
+  get(localName, namespaceURI) {
+    return this[SOURCE].get(localName, namespaceURI);
+  },
+  snapshot() {
+    return this[SOURCE];
+  },
+};
+
+const HIDDEN_METHODS = Object.entries<unknown>({ ...METHODS }).map(
+  ([name, value]) => [name, { value }] as const,
+);
+
+/** A plain array whose methods are not enumerable, so that it is strictly equal to its clone. */
 function listOf(attributes: Attributes): AttributeArray {
-  const list = new AttributeArray(attributes);
-  for (let index = 0; index < attributes.length; index++) {
-    list.push({
-      name: attributes.name(index),
-      value: attributes.typedValue(index) ?? attributes.value(index),
-    });
-  }
-  return list;
-}
-
-class AttributeArray extends Array<AttributeItem> implements Attributes {
-  readonly #source: Attributes;
-
-  constructor(source: Attributes) {
-    super();
-    this.#source = source;
-  }
-
-  /** `map` and the like give plain arrays. */
-  static override get [Symbol.species](): ArrayConstructor {
-    return Array;
-  }
-
-  name(index: number): QName {
-    return this.#source.name(index);
-  }
-
-  value(index: number): string {
-    return this.#source.value(index);
-  }
-
-  typedValue(index: number): TypedValue | undefined {
-    return this.#source.typedValue(index);
-  }
-
-  declaredType(index: number): AttributeType | undefined {
-    return this.#source.declaredType(index);
-  }
-
-  isSpecified(index: number): boolean {
-    return this.#source.isSpecified(index);
-  }
-
-  get(localName: string, namespaceURI?: string): string | undefined {
-    return this.#source.get(localName, namespaceURI);
-  }
-
-  snapshot(): Attributes {
-    return this.#source;
-  }
+  const list: unknown = Object.defineProperty(itemsOf(attributes), SOURCE, { value: attributes });
+  for (const [name, method] of HIDDEN_METHODS) Object.defineProperty(list, name, method);
+  return list as AttributeArray;
 }

@@ -1,6 +1,7 @@
 import { quote, XmlError, type XmlErrorCode } from "../base/errors.js";
+import { joined } from "../base/strings.js";
 import { isWhitespace } from "../infoset/characters.js";
-import type { Attributes, Location } from "../infoset/handler.js";
+import type { IterableAttributes, Location } from "../infoset/handler.js";
 import type { Doctype, DocumentInfo, EntityReference } from "../infoset/items.js";
 import { hasName, type QName } from "../infoset/names.js";
 import { Scope, standingAlone, toMap } from "../infoset/scope.js";
@@ -73,7 +74,7 @@ export class XmlReader {
   readonly #cursor: Cursor;
   readonly #open: Ancestry;
   readonly #tag: TagPointer = pointerTo(NO_FRAGMENT, 0);
-  readonly #attributes: Attributes = new StoredAttributes(this.#tag);
+  #attributes: IterableAttributes | undefined = undefined;
   #state: number = Edge.Unstarted;
   /** Where the merged text starts; the cursor is on its last record. */
   #mergedStart: number = 0;
@@ -103,11 +104,11 @@ export class XmlReader {
   }
 
   /** The attributes of a start tag, valid until the reader moves. */
-  get attributes(): Attributes {
+  get attributes(): IterableAttributes {
     if (!isStart(this.#state)) this.#lacks("attributes");
     this.#tag.fragment = this.#cursor.fragment;
     this.#tag.at = this.#cursor.at;
-    return this.#attributes;
+    return (this.#attributes ??= new StoredAttributes(this.#tag));
   }
 
   /** The content of text, a CDATA section or a comment, or a typed value's lexical form. */
@@ -253,8 +254,9 @@ export class XmlReader {
     const { qualifiedName } = this.name;
     let text = "";
     for (let type = this.next(); type !== "endElement"; type = this.next()) {
-      if (type === "text" || type === "cdata" || type === "typedValue") text += this.text;
-      else if (type === "entityReference") refuseUnexpanded(this.#cursor, "Its text is unknown");
+      if (type === "text" || type === "cdata" || type === "typedValue") {
+        text = joined(text, this.text);
+      } else if (type === "entityReference") refuseUnexpanded(this.#cursor, "Its text is unknown");
       else if (type === "startElement") {
         this.#fail(
           "unexpected-event",
@@ -277,7 +279,7 @@ export class XmlReader {
   attributeAs<T>(
     decoder: ValueDecoder<T>,
     localName: string,
-    namespaceURI: string = "",
+    namespaceURI?: string,
   ): T | undefined {
     const { attributes } = this;
     const index = indexOfAttribute(attributes, localName, namespaceURI);
@@ -305,9 +307,7 @@ export class XmlReader {
       );
     }
     const next =
-      depth === 0
-        ? treesOf({ ...this.#range, start: this.#cursor.nextPosition }).next().value
-        : undefined;
+      depth === 0 ? treesOf({ ...this.#range, start: this.#cursor.nextPosition })() : undefined;
     if (next === undefined) {
       throw new TypeError(`There is no element to mark at ${this.#describe()}`);
     }
@@ -345,7 +345,7 @@ export class XmlReader {
     if (this.#mergedStart === this.#cursor.position) return this.#cursor.text;
     const run = new Cursor(this.#range.store, this.#mergedStart, this.#cursor.nextPosition);
     let text = "";
-    while (run.advance()) text += run.text;
+    while (run.advance()) text = joined(text, run.text);
     return text;
   }
 

@@ -1,7 +1,7 @@
-import { type Attributes, type Handler, SKIP, STOP } from "../infoset/handler.js";
+import { type Handler, type IterableAttributes, SKIP, STOP } from "../infoset/handler.js";
 import type { Doctype, EntityReference } from "../infoset/items.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
-import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
+import { copyTypedValue, type StoredValue } from "../infoset/typed-value.js";
 import { Cursor, NO_FRAGMENT } from "../store/cursor.js";
 import type { Fragment } from "../store/fragment.js";
 import { Head, Op, Slot } from "../store/layout.js";
@@ -34,7 +34,7 @@ function playInheriting(
   range: Range,
   handler: Handler,
   tag: TagPointer,
-  attributes: Attributes,
+  attributes: IterableAttributes,
 ): boolean {
   const inherited = Scope.inForce(range.scope);
   for (const cursor = Cursor.over(range); cursor.advance();) {
@@ -65,7 +65,7 @@ function play(
   end: number,
   handler: Handler,
   tag: TagPointer,
-  attributes: Attributes,
+  attributes: IterableAttributes,
 ): boolean {
   // Looked up once: in a program with many kinds of handler, each look-up costs as much as an
   // event.
@@ -145,7 +145,7 @@ export function sendLeaf(fragment: Fragment, at: number, handler: Handler): unkn
       return handler.cdata(fragment.value(operand));
     case Op.Typed:
       if (handler.typedValue === undefined) break;
-      return handler.typedValue(copyTypedValue(fragment.object(operand) as TypedValue));
+      return handler.typedValue(copyTypedValue(fragment.object(operand) as StoredValue));
     case Op.Comment:
       return handler.comment?.(fragment.value(operand));
     case Op.Instruction: {

@@ -1,7 +1,8 @@
-import { quote, refuse, requireString } from "../base/errors.js";
+import { quote, refuse, requireString, XmlError } from "../base/errors.js";
 import { checkCharacters, checkNcName, isQualifiedName } from "../infoset/characters.js";
 import { checkDistinct } from "../infoset/duplicates.js";
 import type { Attributes } from "../infoset/handler.js";
+import { plainNumber } from "../infoset/lexical.js";
 import {
   type Binding,
   declaredPrefix,
@@ -9,12 +10,14 @@ import {
   knownName,
   type Name,
   type QName,
+  qualify,
   splitName,
   XML_NAMESPACE,
   XMLNS_NAMESPACE,
 } from "../infoset/names.js";
 import { checkedBinding, type NamespaceStack, refuseUnbound } from "../infoset/namespaces.js";
-import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
+import { Scope } from "../infoset/scope.js";
+import { checkedTypedValue, type StoredValue, type TypedValue } from "../infoset/typed-value.js";
 import { Attribute } from "../store/layout.js";
 import { ATTRIBUTE_TYPES } from "../store/records.js";
 
@@ -24,18 +27,21 @@ import { ATTRIBUTE_TYPES } from "../store/records.js";
  */
 export type NameInit = string | (Pick<QName, "localName"> & Partial<QName>);
 
+/** An attribute's value. A number is written as XML Schema spells it; undefined leaves it out. */
+export type AttributeValue = string | number | bigint | TypedValue | undefined;
+
 /** Attributes to write. One named `xmlns` or `xmlns:…` is taken as a namespace declaration. */
 export type AttributesInit =
   | Attributes
-  | Readonly<Record<string, string | TypedValue>>
+  | Readonly<Record<string, AttributeValue>>
   | Iterable<
-      | readonly [NameInit, string | TypedValue]
-      | { readonly name: NameInit; readonly value: string | TypedValue }
+      | readonly [NameInit, AttributeValue]
+      | { readonly name: NameInit; readonly value: AttributeValue }
     >;
 
-export interface AttributeEntry {
+export interface AttributeEntry<Value = AttributeValue> {
   readonly name: NameInit;
-  readonly value: string | TypedValue;
+  readonly value: Value;
   readonly flags: number;
 }
 
@@ -43,7 +49,7 @@ export interface AttributeEntry {
 export interface StartTag {
   readonly name: Name;
   readonly attributeNames: readonly Name[];
-  readonly attributes: readonly AttributeEntry[];
+  readonly attributes: readonly AttributeEntry<string | StoredValue>[];
 }
 
 export function attributeEntries(init: AttributesInit | undefined): AttributeEntry[] {
@@ -52,8 +58,10 @@ export function attributeEntries(init: AttributesInit | undefined): AttributeEnt
   if (isAttributes(init)) {
     return Array.from({ length: init.length }, (_, index) => entryAt(init, index));
   }
-  const items = Symbol.iterator in init ? init : Object.entries(init);
-  return Array.from(items, (item) =>
+  if (!(Symbol.iterator in init)) {
+    return Object.keys(init).map((name) => ({ name, value: init[name], flags: 0 }));
+  }
+  return Array.from(init, (item) =>
     "name" in item
       ? { name: item.name, value: item.value, flags: 0 }
       : { name: item[0], value: item[1], flags: 0 },
@@ -105,8 +113,8 @@ export class TagResolver {
     try {
       for (const binding of declared) this.stack.declare(binding, this.first);
       const attributes = entries
-        .filter((entry) => !this.declareIfXmlns(entry))
-        .map((entry) => this.withCheckedValue(entry));
+        .filter((entry) => entry.value !== undefined && !this.declareIfXmlns(entry))
+        .map((entry) => withCheckedValue(entry, this.xml11));
       for (const item of [name, ...attributes.map((entry) => entry.name)]) this.reserve(item);
       // Names that bring their namespace go first, since the others may use what they declare.
       const element = typeof name === "string" ? undefined : this.bindElement(name);
@@ -133,14 +141,6 @@ export class TagResolver {
     if (prefix === undefined) return false;
     this.declare(prefix, value as string);
     return true;
-  }
-
-  private withCheckedValue(entry: AttributeEntry): AttributeEntry {
-    const { value } = entry;
-    if (typeof value === "object") return { ...entry, value: checkedTypedValue(value, this.xml11) };
-    requireString(value, "An attribute value");
-    checkCharacters(value, this.xml11);
-    return entry;
   }
 
   /** A name given as a string means what its prefix means now, so no attribute may rebind that. */
@@ -202,6 +202,8 @@ export class TagResolver {
           this.stack.lookup(qname.prefix) === uri,
       );
     if (existing !== undefined) return existing.qname.prefix;
+    const inherited = Scope.prefixOf(this.stack.outer, uri);
+    if (inherited && this.stack.lookup(inherited) === uri) return inherited;
     for (;;) {
       const prefix = `ns${++this.generated}`;
       if (
@@ -218,6 +220,31 @@ export class TagResolver {
   }
 }
 
+export function withCheckedValue(
+  { name, value, flags }: AttributeEntry,
+  xml11: boolean,
+): AttributeEntry<string | StoredValue> {
+  try {
+    if (typeof value === "object" && (value as unknown) !== null) {
+      return { name, value: checkedTypedValue(value, xml11), flags };
+    }
+    return { name, value: checkedText(value, "An attribute value", xml11), flags };
+  } catch (error) {
+    const where = `In the attribute ${quote(typeof name === "string" ? name : partsOf(name).qualifiedName)}`;
+    if (error instanceof XmlError) refuse(error.code, `${where}: ${error.reason}`);
+    throw new TypeError(`${where}: ${(error as Error).message}`, { cause: error });
+  }
+}
+
+/** Text that XML can hold, from a string or a number. */
+export function checkedText(value: unknown, what: string, xml11: boolean): string {
+  if (typeof value === "bigint") return String(value);
+  if (typeof value === "number") return plainNumber(value, "INF");
+  if (typeof value !== "string") throw new TypeError(`${what} must be a string or a number`);
+  checkCharacters(value, xml11);
+  return value;
+}
+
 export function partsOf({
   namespaceURI = "",
   prefix = "",
@@ -227,7 +254,7 @@ export function partsOf({
     namespaceURI,
     prefix,
     localName,
-    qualifiedName: prefix === "" ? localName : `${prefix}:${localName}`,
+    qualifiedName: qualify(prefix, localName),
   };
 }
 

@@ -1,13 +1,25 @@
-import { quote, requireString } from "../base/errors.js";
-import type { Attributes, Handler } from "../infoset/handler.js";
+import { quote } from "../base/errors.js";
+import { joined } from "../base/strings.js";
+import type { Handler, IterableAttributes } from "../infoset/handler.js";
 import { checkedInfo, isXml11 } from "../infoset/items.js";
 import type { QName } from "../infoset/names.js";
 import { Scope, toMap } from "../infoset/scope.js";
 import { sameInfoset } from "../store/compare.js";
 import { detach } from "../store/copy.js";
 import { Cursor } from "../store/cursor.js";
-import { Overhead } from "../store/fragment.js";
-import { contentOf, countTrees, rootOf, search, textOf, treesOf } from "../store/navigate.js";
+import { footprintOf } from "../store/footprint.js";
+import {
+  contentOf,
+  countTrees,
+  type NameTest,
+  nameTest,
+  type Ranges,
+  rootOf,
+  search,
+  textOf,
+  treesOf,
+} from "../store/navigate.js";
+import { normalForm } from "../store/normal-form.js";
 import type { BufferKind, Range } from "../store/store.js";
 import type { ValueDecoder } from "../xs/value-decoder.js";
 import { Assembler } from "./assembler.js";
@@ -16,6 +28,12 @@ import { eventsOf, type XmlEvent } from "./events.js";
 import { type ReaderOptions, XmlReader } from "./reader.js";
 import { replay } from "./replay.js";
 import { replayAsync, replayLocated, wantsLocations } from "./stepwise.js";
+import { Sequence, visibleContent } from "./visible.js";
+
+/**
+ * buffer/ holds the objects that users hold: `XmlBuffer`, its reader, events and attributes, and
+ * the builder. They are thin views of a store, and know no format.
+ */
 
 /** Settings for `XmlBuffer.replay`. */
 export interface ReplayOptions {
@@ -34,6 +52,25 @@ export let bufferOf: (range: Range) => XmlBuffer;
 export let rangeOf: (buffer: XmlBuffer) => Range;
 
 const INTERNAL = Symbol();
+/** Every copy of this package marks its buffers with this. */
+const BRAND = Symbol.for("xml-stream-buffer.buffer");
+
+const CONTENT = visibleContent((buffer: XmlBuffer) =>
+  [...normalForm(rangeOf(buffer), {})].reduce(joined),
+);
+
+/** Whether a value is meant for a buffer. If it is another copy's, `rangeOf` will say so. */
+export function isBuffer(value: unknown): value is XmlBuffer {
+  return typeof value === "object" && value !== null && BRAND in value;
+}
+
+function refuseAsBuffer(value: unknown): never {
+  throw new TypeError(
+    isBuffer(value)
+      ? "This XmlBuffer comes from a second copy of xml-stream-buffer. Load one copy, or pass it over with pack and unpack"
+      : "Expected an XmlBuffer",
+  );
+}
 
 /**
  * A document, a mark (one element) or a forest: immutable, and valid for good. Marks copy nothing
@@ -46,15 +83,16 @@ export class XmlBuffer {
   static {
     bufferOf = (range) => new XmlBuffer(range, INTERNAL);
     rangeOf = (buffer) => {
-      if (!(#range in Object(buffer))) throw new TypeError("Expected an XmlBuffer");
+      if (!(#range in Object(buffer))) refuseAsBuffer(buffer);
       return buffer.#range;
     };
+    Object.defineProperty(this.prototype, BRAND, { value: true });
   }
 
   private constructor(range: Range, key: symbol) {
     if (key !== INTERNAL) throw new TypeError("Get a buffer from parseXml or an XmlBuilder");
     this.#range = range;
-    Object.freeze(this);
+    Object.freeze(Object.defineProperty(this, "xml", CONTENT));
   }
 
   /**
@@ -83,11 +121,7 @@ export class XmlBuffer {
 
   /** An estimate of the memory that this keeps alive: for a mark, its whole source. */
   get byteSize(): number {
-    const { fragments, farEnds } = this.#range.store;
-    let bytes: number = Overhead.Buffer;
-    for (const { length } of farEnds) bytes += Overhead.Array + length * Overhead.Pointer;
-    for (const fragment of fragments) bytes += Overhead.Pointer + fragment.byteSize;
-    return bytes;
+    return footprintOf(this.#range);
   }
 
   /**
@@ -113,33 +147,35 @@ export class XmlBuffer {
   }
 
   /** The root's attributes, valid for good. */
-  get attributes(): Attributes {
+  get attributes(): IterableAttributes {
     return StoredAttributes.lasting(this.#rootTag());
   }
 
   /**
-   * The root's child elements, or a forest's trees. Each costs constant time, whatever its size.
+   * The root's child elements or a forest's trees: all, or those with this name. Each costs
+   * constant time, whatever its size. A name with a colon is matched as it is written.
    */
-  children(): Iterable<XmlBuffer> {
-    return marks(() => treesOf(this.#level()));
+  children(localName?: string, namespaceURI?: string): Iterable<XmlBuffer> {
+    let test: NameTest | undefined;
+    if (localName !== undefined) test = nameTest(localName, namespaceURI);
+    else if (namespaceURI !== undefined) test = (name) => name.namespaceURI === namespaceURI;
+    return marks(() => treesOf(this.#level(), test));
   }
 
   /** The first of `children()` with this name. The namespace defaults to any. */
   child(localName: string, namespaceURI?: string): XmlBuffer | undefined {
-    requireString(localName, "A local name");
-    return firstMark(treesOf(this.#level(), localName, namespaceURI));
+    return nextMark(treesOf(this.#level(), nameTest(localName, namespaceURI)));
   }
 
   /** The first element with this name, the root included. Reads the structure up to it. */
   find(localName: string, namespaceURI?: string): XmlBuffer | undefined {
-    requireString(localName, "A local name");
-    return firstMark(search(this.#range, localName, namespaceURI));
+    return nextMark(search(this.#range, nameTest(localName, namespaceURI)));
   }
 
   /** Every element with this name, in document order, found as they are asked for. */
   findAll(localName: string, namespaceURI?: string): Iterable<XmlBuffer> {
-    requireString(localName, "A local name");
-    return marks(() => search(this.#range, localName, namespaceURI));
+    const test = nameTest(localName, namespaceURI);
+    return marks(() => search(this.#range, test));
   }
 
   /** What is inside the root, as a forest. Copies nothing. */
@@ -198,7 +234,7 @@ export class XmlBuffer {
 
   /** A reader's events as lasting objects. Slower than a reader, which allocates none. */
   events(): Iterable<XmlEvent> {
-    return { [Symbol.iterator]: () => eventsOf(this.reader()) };
+    return new Sequence(() => eventsOf(this.reader()));
   }
 
   /** A one-line summary. `toXml` gives the text. */
@@ -233,15 +269,14 @@ export class XmlBuffer {
   }
 }
 
-function marks(ranges: () => Iterable<Range>): Iterable<XmlBuffer> {
-  return {
-    *[Symbol.iterator](): Iterator<XmlBuffer> {
-      for (const range of ranges()) yield bufferOf(range);
-    },
-  };
+function marks(find: () => Ranges): Iterable<XmlBuffer> {
+  return new Sequence(function* () {
+    const next = find();
+    for (let range = next(); range !== undefined; range = next()) yield bufferOf(range);
+  });
 }
 
-function firstMark(ranges: Iterator<Range, undefined>): XmlBuffer | undefined {
-  const { value } = ranges.next();
-  return value && bufferOf(value);
+function nextMark(next: Ranges): XmlBuffer | undefined {
+  const range = next();
+  return range && bufferOf(range);
 }

@@ -1,10 +1,14 @@
-import { readFile } from "node:fs/promises";
 import { convert } from "./convert.js";
 import { isClosedPipe } from "./failures.js";
 import { inspect } from "./inspect.js";
 import { Failure, type Terminal, UsageError } from "./terminal.js";
 import { vocabulary } from "./vocabulary.js";
 import { writeOutput } from "./write.js";
+
+/** cli/ is the `xsb` command: a file for each subcommand, and the reading and writing they share. */
+
+/** The build fills this in. */
+declare const PACKAGE_VERSION: string;
 
 const HELP = `Usage: xsb convert IN [OUT] [options]
        xsb inspect IN [--events] [options]
@@ -70,10 +74,7 @@ async function dispatch(args: readonly string[], terminal: Terminal): Promise<vo
     return writeOutput("-", [HELP], terminal);
   }
   if (flags.includes("--version") || flags.includes("-v")) {
-    const { version } = JSON.parse(
-      await readFile(new URL("../../package.json", import.meta.url), "utf8"),
-    ) as { version: string };
-    return writeOutput("-", [`${version}\n`], terminal);
+    return writeOutput("-", [`${PACKAGE_VERSION}\n`], terminal);
   }
   const command = COMMANDS.get(args[0]);
   if (command === undefined) {

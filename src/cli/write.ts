@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { createWriteStream, rmSync } from "node:fs";
-import { chmod, readlink, realpath, rename, rm, stat } from "node:fs/promises";
-import { basename, dirname, join, resolve } from "node:path";
+import { access, chmod, constants, readlink, realpath, rename, rm, stat } from "node:fs/promises";
+import { basename, dirname, isAbsolute, join, resolve, sep } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { about } from "./failures.js";
 import type { Terminal } from "./terminal.js";
@@ -19,8 +19,17 @@ export function writeOutput(path: string, content: Content, { stdout }: Terminal
     // A device, a pipe or an open descriptor cannot be replaced, and is added to.
     const isStream = existing?.isFile() === false || DESCRIPTOR.test(resolve(path));
     if (isStream) await pipeline(content, createWriteStream(path, { flags: "a" }));
-    else await replace(await targetOf(path), content, existing?.mode);
+    else {
+      if (existing !== undefined) await checkWritable(path, existing.mode);
+      await replace(await targetOf(path), content, existing?.mode);
+    }
   });
+}
+
+/** Renaming over a file asks only its folder's leave, so the file's own is asked here. */
+async function checkWritable(path: string, mode: number): Promise<void> {
+  if ((mode & 0o222) === 0) throw new Error("The file is read-only");
+  await access(path, constants.W_OK);
 }
 
 /** Where a path leads through symbolic links, whether or not a file is there yet. */
@@ -29,8 +38,12 @@ async function targetOf(path: string): Promise<string> {
     return await realpath(path);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "ENOENT") throw error;
+    if (path.endsWith(sep)) throw error;
+    // Only the system can say where ".." leads after a link, so no path is tidied before it has.
+    const folder = await realpath(dirname(path));
     const link = await readlink(path).catch(() => undefined);
-    return link === undefined ? path : targetOf(resolve(dirname(path), link));
+    if (link === undefined) return join(folder, basename(path));
+    return targetOf(isAbsolute(link) ? link : folder + sep + link);
   }
 }
 

@@ -2,13 +2,19 @@ import { quote, refuse } from "../base/errors.js";
 import { Assembler } from "../buffer/assembler.js";
 import type { AttributeEntry, NameInit } from "../buffer/start-tag.js";
 import { bufferOf, type XmlBuffer } from "../buffer/xml-buffer.js";
-import { isWhitespace } from "../infoset/characters.js";
+import { isNcName, isWhitespace } from "../infoset/characters.js";
 import { parseDeclaration } from "../infoset/declaration.js";
 import { checkedInfo, type DocumentInfo, isXml11 } from "../infoset/items.js";
-import { declaredPrefix } from "../infoset/names.js";
+import {
+  declaredPrefix,
+  internName,
+  internString,
+  splitName,
+  XML_NAMESPACE,
+} from "../infoset/names.js";
 import { checkedBinding } from "../infoset/namespaces.js";
 import { Scope } from "../infoset/scope.js";
-import type { BufferKind } from "../store/store.js";
+import type { BufferKind, XmlAttribute } from "../store/store.js";
 import {
   documentOf,
   type DomDoctype,
@@ -16,6 +22,7 @@ import {
   type DomName,
   type DomNode,
   NodeType,
+  templateContent,
 } from "./nodes.js";
 
 const KINDS: ReadonlyMap<number, BufferKind> = new Map([
@@ -35,7 +42,7 @@ export function fromDom(node: DomNode): XmlBuffer {
   }
   const info = infoOf(node);
   const assembler = new Assembler(
-    { info, systemId: undefined },
+    { info, systemId: undefined, outerAttributes: outerAttributes(node) },
     inheritedScope(node, isXml11(info)),
   );
   if (kind === "element") writeTree(node, assembler);
@@ -66,14 +73,32 @@ function infoOf(node: DomNode): DocumentInfo {
   return checkedInfo({ version: document?.xmlVersion === "1.1" ? "1.1" : undefined });
 }
 
-/** The nearest ancestor wins, whether it declares a prefix or only uses it. */
-function inheritedScope(node: DomNode, xml11: boolean): Scope | undefined {
-  let scope: Scope | undefined;
+/** Outermost first. */
+function ancestorsOf(node: DomNode): DomElement[] {
   const ancestors: DomElement[] = [];
   for (let up = node.parentNode; up?.nodeType === NodeType.Element; up = up.parentNode) {
     ancestors.push(up as DomElement);
   }
-  for (const ancestor of ancestors.reverse()) {
+  return ancestors.reverse();
+}
+
+function outerAttributes(node: DomNode): XmlAttribute[] | undefined {
+  const byName = new Map<string, XmlAttribute>();
+  for (const ancestor of ancestorsOf(node)) {
+    for (const { nodeName, value } of Array.from(ancestor.attributes)) {
+      const [prefix, localName] = splitName(nodeName);
+      if (prefix !== "xml" || !isNcName(localName)) continue;
+      const name = internName(prefix, XML_NAMESPACE, localName).qname;
+      byName.set(localName, { name, value: internString(value) });
+    }
+  }
+  return byName.size === 0 ? undefined : [...byName.values()];
+}
+
+/** The nearest ancestor wins, whether it declares a prefix or only uses it. */
+function inheritedScope(node: DomNode, xml11: boolean): Scope | undefined {
+  let scope: Scope | undefined;
+  for (const ancestor of ancestorsOf(node)) {
     const isBare = !ancestor.namespaceURI && !ancestor.nodeName.includes(":");
     const bindings = isBare ? [checkedBinding("", "", xml11)] : [];
     for (const attribute of Array.from(ancestor.attributes)) {
@@ -93,19 +118,22 @@ function inheritedScope(node: DomNode, xml11: boolean): Scope | undefined {
 }
 
 function writeTree(top: DomNode, assembler: Assembler): void {
-  for (let node = top; ;) {
+  /** The next node to write at each level. A template has two levels, and only the outer ends it. */
+  const levels: { next: DomNode | null; endsElement: boolean }[] = [];
+  const write = (node: DomNode): void => {
     writeNode(node, assembler);
-    if (node.nodeType === NodeType.Element && node.firstChild !== null) {
-      node = node.firstChild;
-      continue;
-    }
-    if (node.nodeType === NodeType.Element) assembler.end();
-    while (node !== top && node.nextSibling === null) {
-      node = node.parentNode as DomNode;
-      assembler.end();
-    }
-    if (node === top) return;
-    node = node.nextSibling as DomNode;
+    if (node.nodeType !== NodeType.Element) return;
+    levels.push({ next: node.firstChild, endsElement: true });
+    const content = templateContent(node);
+    if (content !== undefined) levels.push({ next: content.firstChild, endsElement: false });
+  };
+  write(top);
+  for (let level = levels.at(-1); level !== undefined; level = levels.at(-1)) {
+    const { next } = level;
+    if (next !== null) {
+      level.next = next.nextSibling;
+      write(next);
+    } else if (levels.pop()?.endsElement === true) assembler.end();
   }
 }
 

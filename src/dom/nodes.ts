@@ -61,6 +61,14 @@ export interface DomDocument extends DomParent {
   createProcessingInstruction(target: string, data: string): DomNode;
 }
 
+/** HTML §4.12.3: what is written inside a `template` lives in a fragment of its own. */
+export function templateContent(node: DomNode): DomParent | undefined {
+  const { localName, namespaceURI, content } = node as DomElement & { content?: DomParent };
+  return localName === "template" && namespaceURI === "http://www.w3.org/1999/xhtml"
+    ? content
+    : undefined;
+}
+
 export function documentOf(node: DomNode): DomDocument | null {
   return node.nodeType === NodeType.Document
     ? (node as DomDocument)

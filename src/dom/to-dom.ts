@@ -12,6 +12,7 @@ import {
   type DomNode,
   type DomParent,
   NodeType,
+  templateContent,
 } from "./nodes.js";
 
 /** The type of a parent's children in its own DOM. */
@@ -54,9 +55,13 @@ export function toDom<Parent extends DomNode>(
     ) {
       (node as DomElement).setAttributeNS(XMLNS_NAMESPACE, "xmlns", "");
     }
-    (parent as Parent & DomParent).appendChild(node);
+    append(parent as Parent & DomParent, node);
   }
   return nodes;
+}
+
+function append(parent: DomParent, node: DomNode): unknown {
+  return (templateContent(parent) ?? parent).appendChild(node);
 }
 
 function isUnderDefaultNamespace(parent: DomNode): boolean {
@@ -98,7 +103,7 @@ function nodeMaker(document: DomDocument, top: DomNode[], takesDoctype: boolean)
   const open: DomParent[] = [];
   const declarations: [prefix: string, uri: string][] = [];
   const add = (node: DomNode): unknown =>
-    open.length === 0 ? top.push(node) : open[open.length - 1].appendChild(node);
+    open.length === 0 ? top.push(node) : append(open[open.length - 1], node);
   return {
     doctype: (doctype) => takesDoctype && add(doctypeNode(document, doctype)),
     startPrefixMapping: (prefix, uri) => declarations.push([prefix, uri]),

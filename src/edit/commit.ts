@@ -1,7 +1,7 @@
 import { refuse } from "../base/errors.js";
 import { Assembler } from "../buffer/assembler.js";
 import type { AttributeEntry } from "../buffer/start-tag.js";
-import { rangeOf, XmlBuffer } from "../buffer/xml-buffer.js";
+import { isBuffer, rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { isXml11 } from "../infoset/items.js";
 import { declarationName } from "../infoset/names.js";
 import { type NamespaceMap, pairsOf } from "../infoset/namespaces.js";
@@ -9,10 +9,12 @@ import type { Scope } from "../infoset/scope.js";
 import { copyEvents } from "../store/copy.js";
 import { Cursor } from "../store/cursor.js";
 import { fitsDocument, rootOf } from "../store/navigate.js";
+import { originOf } from "../store/outer-attributes.js";
 import { endOfElement, type Range, type Store } from "../store/store.js";
 import { nameToWrite } from "./helpers.js";
 import type { AttributeNode, ElementNode, NamespaceNode, XmlNode } from "./nodes.js";
 import { elementOrigin, intactOrigin, type NodeOrigin } from "./origin.js";
+import { realScope, type ScopeNotes } from "./scope-notes.js";
 
 /** Writes the nodes that replace the content of `base`. */
 export function commit(base: Range, nodes: readonly XmlNode[]): Range {
@@ -24,7 +26,7 @@ export function commit(base: Range, nodes: readonly XmlNode[]): Range {
   if (doctypeAt >= 0 && (base.kind !== "document" || isMisplaced)) {
     refuse("invalid-structure", "A DOCTYPE is allowed once, before a document's root element");
   }
-  const assembler = new Assembler(base.store, base.scope);
+  const assembler = new Assembler(originOf(base), base.scope, true);
   new TreeWriter(assembler).write(nodes);
   const result = assembler.finish(base.kind === "document" ? "document" : "forest");
   if (base.kind !== "element" || !fitsDocument(result)) return result;
@@ -41,6 +43,8 @@ interface Frame {
   readonly copiedFrom: NodeOrigin | undefined;
   /** A scope whose content is known to need no declarations here. Null until one is. */
   fittingScope: Scope | undefined | null;
+  /** Prefixes that content here is not to declare merely because it once had them. */
+  readonly disowned: readonly string[];
 }
 
 /** Copies what is intact as ranges, joining neighbours, and writes the rest with every check. */
@@ -59,7 +63,14 @@ class TreeWriter {
 
   write(nodes: readonly XmlNode[]): void {
     const { frames } = this;
-    frames.push({ element: undefined, nodes, next: 0, copiedFrom: undefined, fittingScope: null });
+    frames.push({
+      element: undefined,
+      nodes,
+      next: 0,
+      copiedFrom: undefined,
+      fittingScope: null,
+      disowned: [],
+    });
     for (let frame = frames.at(-1); frame !== undefined; frame = frames.at(-1)) {
       if (frame.next < frame.nodes.length) this.writeNode(frame.nodes[frame.next++], frame);
       else this.close(frame);
@@ -73,7 +84,7 @@ class TreeWriter {
       origin !== undefined && node.type === "doctype" && frame.element !== undefined;
     if (origin === undefined || isNestedDoctype) this.writeChanged(node, frame);
     else if (this.fits(origin, frame)) this.copy(origin.store, origin.start, origin.end);
-    else if (node.type === "element") this.flush().append(origin);
+    else if (node.type === "element" && frame.disowned.length === 0) this.flush().append(origin);
     else this.writeChanged(node, frame);
   }
 
@@ -102,6 +113,7 @@ class TreeWriter {
     if (this.open.has(element)) refuse("invalid-structure", "An element cannot contain itself");
     this.open.add(element);
     const origin = elementOrigin(element);
+    const disowned = this.disownedBy(element, origin, frame);
     const isCopied =
       origin !== undefined &&
       hasSameTag(element, origin.node as ElementNode) &&
@@ -111,7 +123,7 @@ class TreeWriter {
       this.copy(origin.store, origin.start, tag.nextPosition);
       this.assembler.enter(tag.name, tag.bindings);
     } else {
-      this.flush().start(nameToWrite(element.name), this.tagEntries(element, origin, frame));
+      this.flush().start(nameToWrite(element.name), this.tagEntries(element, origin, disowned));
     }
     this.frames.push({
       element,
@@ -119,21 +131,39 @@ class TreeWriter {
       next: 0,
       copiedFrom: isCopied ? origin : undefined,
       fittingScope: null,
+      disowned,
     });
+  }
+
+  private disownedBy(
+    { namespaces, disowned = [] }: ElementNode & ScopeNotes,
+    origin: NodeOrigin | undefined,
+    frame: Frame,
+  ): readonly string[] {
+    // Giving an empty list to an element that declared nothing can only mean: let it stay so.
+    const declared = (origin?.node as ElementNode | undefined)?.namespaces;
+    const isEmptied = declared?.length === 0 && namespaces !== declared && isEmptyList(namespaces);
+    const lost =
+      isEmptied && hasStayed(origin, frame) ? this.assembler.missingBindings(origin.scope) : [];
+    if (disowned.length + lost.length === 0) return frame.disowned;
+    return [...new Set([...frame.disowned, ...disowned, ...lost.map(({ qname }) => qname.prefix)])];
   }
 
   /** The element's declarations, those it inherited where it came from, and its attributes. */
   private tagEntries(
-    element: ElementNode,
+    element: ElementNode & ScopeNotes,
     origin: NodeOrigin | undefined,
-    frame: Frame,
+    disowned: readonly string[],
   ): AttributeEntry[] {
     const { attributes = [], namespaces = [], name } = element as Partial<ElementNode>;
     checkList(attributes, "attributes");
     const declared = new Map<string, string>();
-    for (const { qname } of origin === undefined || this.fits(origin, frame)
+    const { inherited } = element;
+    const former = origin ?? (inherited && { scope: realScope(inherited) });
+    for (const { qname } of former === undefined
       ? []
-      : this.assembler.missingBindings(origin.scope)) {
+      : this.assembler.missingBindings(former.scope)) {
+      if (disowned.includes(qname.prefix)) continue;
       const isRebound = qname.prefix === name?.prefix && qname.namespaceURI !== name.namespaceURI;
       if (!isRebound) declared.set(qname.prefix, qname.namespaceURI);
     }
@@ -186,7 +216,7 @@ class TreeWriter {
 
 /** From JavaScript, a buffer can stand among the nodes as if it had been grafted. */
 function writeLeaf(node: Exclude<XmlNode, ElementNode> | XmlBuffer, assembler: Assembler): void {
-  if (node instanceof XmlBuffer) assembler.append(rangeOf(node));
+  if (isBuffer(node)) assembler.append(rangeOf(node));
   else if (node.type === "text") assembler.text(node.value);
   else if (node.type === "cdata") assembler.cdata(node.value);
   else if (node.type === "comment") assembler.comment(node.value);
@@ -199,6 +229,16 @@ function writeLeaf(node: Exclude<XmlNode, ElementNode> | XmlBuffer, assembler: A
       "A child must be one node with a known type: spread a list, as in push(...graft(buffer))",
     );
   }
+}
+
+function isEmptyList(list: unknown): boolean {
+  return Array.isArray(list) && list.length === 0;
+}
+
+/** Whether an element is still the child of what was its parent. */
+function hasStayed(origin: NodeOrigin | undefined, { element }: Frame): origin is NodeOrigin {
+  const first = intactOrigin((element && elementOrigin(element))?.children?.[0]);
+  return origin !== undefined && origin.store === first?.store && origin.scope === first.scope;
 }
 
 export function hasSameTag(left: ElementNode, right: ElementNode): boolean {

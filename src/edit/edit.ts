@@ -1,11 +1,15 @@
 import { Immer } from "immer";
-import { bufferOf, rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
+import { bufferOf, isBuffer, rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { isThenable } from "../infoset/handler.js";
 import type { Range } from "../store/store.js";
 import { commit } from "./commit.js";
+import { withinImmersDepth } from "./drafts.js";
 import { nodesOf } from "./materialize.js";
 import type { XmlDraft, XmlNode } from "./nodes.js";
 import { type Patch, patched, patchesBetween } from "./patches.js";
+import { openEdits } from "./places.js";
+
+/** edit/ shows a buffer as a tree of immer drafts, and writes the changed tree as a new buffer. */
 
 /** Changes the draft in place, and at once. Any result but a new `{ children }` is ignored. */
 export type Recipe = (draft: XmlDraft) => unknown;
@@ -52,12 +56,20 @@ function run(
   recipe: Recipe,
 ): { before: readonly XmlNode[]; edited: readonly XmlNode[] } {
   const before = nodesOf(range);
-  const { children } = immer.produce({ children: before }, (draft: XmlDraft) => {
+  // A draft that is never finished is simply collected, so a recipe may throw.
+  const draft = immer.createDraft<XmlDraft>({ children: before }) as XmlDraft;
+  openEdits.push({ range, nodes: before, draft });
+  try {
     const result = recipe(draft);
     if (isThenable(result)) throw new TypeError("A recipe cannot be asynchronous");
     const isNewDraft =
       typeof result === "object" && result !== null && "children" in result && !("type" in result);
-    if (isNewDraft && result !== draft) draft.children = (result as XmlDraft).children;
-  });
+    if (isNewDraft && result !== draft && !isBuffer(result)) {
+      draft.children = (result as XmlDraft).children;
+    }
+  } finally {
+    openEdits.pop();
+  }
+  const { children } = withinImmersDepth(() => immer.finishDraft(draft as never) as XmlDraft);
   return { before, edited: children };
 }

@@ -1,9 +1,13 @@
-import { current, type Draft, isDraft } from "immer";
-import { requireString } from "../base/errors.js";
+import { type FoundNode, isTarget, type Target, targetOf } from "../buffer/target.js";
+import type { XmlBuffer } from "../buffer/xml-buffer.js";
 import { hasName } from "../infoset/names.js";
-import { search } from "../store/navigate.js";
-import type { ElementNode, XmlDraft, XmlNode } from "./nodes.js";
-import { intactOrigin, type NodeOrigin } from "./origin.js";
+import { nameTest } from "../store/navigate.js";
+import type { ElementNode, XmlDraft } from "./nodes.js";
+import { placesOf } from "./places.js";
+import { elementIn, firstSlot, slotsOf } from "./search.js";
+
+/** A mark of the buffer that is being edited, or a node that a query found in it. */
+export type Found = XmlBuffer | FoundNode;
 
 /**
  * The first element with this name below a draft or one of its elements, ready to be changed. The
@@ -13,9 +17,17 @@ export function findElement(
   parent: XmlDraft,
   localName: string,
   namespaceURI?: string,
+): ElementNode | undefined;
+/** The element that a mark or an XPath node stands for, unless it has been removed. */
+export function findElement(parent: XmlDraft, found: Found): ElementNode | undefined;
+export function findElement(
+  parent: XmlDraft,
+  wanted: string | Found,
+  namespaceURI?: string,
 ): ElementNode | undefined {
-  const { value: path } = pathsTo(parent, localName, namespaceURI).next();
-  return path && follow(parent, path);
+  if (isTarget(wanted)) return elementOf(parent, wanted);
+  const slot = firstSlot(parent, wanted, namespaceURI);
+  return slot && elementIn(slot);
 }
 
 /** As `findElement`, for every such element, in document order. */
@@ -23,85 +35,99 @@ export function findElements(
   parent: XmlDraft,
   localName: string,
   namespaceURI?: string,
+): ElementNode[];
+/** The elements that these marks or XPath nodes stand for. */
+export function findElements(parent: XmlDraft, found: Iterable<Found>): ElementNode[];
+export function findElements(
+  parent: XmlDraft,
+  wanted: string | Iterable<Found>,
+  namespaceURI?: string,
 ): ElementNode[] {
-  return [...pathsTo(parent, localName, namespaceURI)].map((path) => follow(parent, path));
+  if (isList(wanted)) return [...wanted].flatMap((found) => elementOf(parent, found) ?? []);
+  return Array.from(slotsOf(parent, nameTest(wanted, namespaceURI)), elementIn);
 }
 
 /** Removes the element that `findElement` would find. Returns whether there was one. */
-export function removeElement(parent: XmlDraft, localName: string, namespaceURI?: string): boolean {
-  const { value: path } = pathsTo(parent, localName, namespaceURI).next();
-  if (path !== undefined) {
-    follow(parent, path.slice(0, -1)).children.splice(path[path.length - 1], 1);
-  }
-  return path !== undefined;
+export function removeElement(parent: XmlDraft, localName: string, namespaceURI?: string): boolean;
+/** Removes what a mark or an XPath node stands for: an attribute, text or a comment too. */
+export function removeElement(parent: XmlDraft, found: Found): boolean;
+export function removeElement(
+  parent: XmlDraft,
+  wanted: string | Found,
+  namespaceURI?: string,
+): boolean {
+  if (isTarget(wanted)) return removeElements(parent, [wanted]) > 0;
+  const slot = firstSlot(parent, wanted, namespaceURI);
+  if (slot !== undefined) removeChildren(elementIn(slot.parent), new Set([slot.index]));
+  return slot !== undefined;
 }
 
 /**
  * Removes every element that `findElements` would find, in one pass. Returns how many there were.
  */
-export function removeElements(parent: XmlDraft, localName: string, namespaceURI?: string): number {
-  const paths = [...pathsTo(parent, localName, namespaceURI)];
-  const doomed = new Map<XmlDraft, Set<number>>();
-  for (const path of paths) {
-    const holder = follow(parent, path.slice(0, -1));
-    doomed.set(holder, (doomed.get(holder) ?? new Set<number>()).add(path[path.length - 1]));
-  }
-  for (const [holder, indexes] of doomed) {
-    holder.children = holder.children.filter((_, index) => !indexes.has(index));
-  }
-  return paths.length;
-}
-
-function follow(parent: XmlDraft, path: readonly number[]): ElementNode {
-  return path.reduce((node, index) => node.children[index] as ElementNode, parent as ElementNode);
-}
-
-/** Looks at plain nodes, since reading through a draft would make a proxy for each. */
-function* pathsTo(
+export function removeElements(parent: XmlDraft, localName: string, namespaceURI?: string): number;
+/** Removes all that these marks or XPath nodes stand for. */
+export function removeElements(parent: XmlDraft, found: Iterable<Found>): number;
+export function removeElements(
   parent: XmlDraft,
-  localName: string,
-  namespaceURI: string | undefined,
-): Generator<number[], undefined> {
-  requireString(localName, "A local name");
-  const levels: (readonly XmlNode[])[] = [
-    (isDraft(parent) ? current<XmlDraft>(parent as Draft<XmlDraft>) : parent).children,
-  ];
-  const path = [-1];
-  while (levels.length > 0) {
-    const depth = levels.length - 1;
-    const node = levels[depth].at(++path[depth]);
-    if (node === undefined) {
-      levels.pop();
-      path.pop();
-    } else if (node.type === "element") {
-      const origin = intactOrigin(node);
-      if (origin !== undefined) {
-        for (const { start } of search(origin, localName, namespaceURI)) {
-          yield [...path, ...pathWithin(node, start)];
-        }
-        continue;
-      }
-      if (hasName(node.name, localName, namespaceURI)) yield [...path];
-      levels.push(node.children);
-      path.push(-1);
+  wanted: string | Iterable<Found>,
+  namespaceURI?: string,
+): number {
+  const doomed = new Map<XmlDraft, Set<number>>();
+  const doom = (holder: XmlDraft, index: number): void => {
+    doomed.set(holder, (doomed.get(holder) ?? new Set<number>()).add(index));
+  };
+  let count = 0;
+  if (isList(wanted)) {
+    for (const found of wanted) if (removeFound(parent, targetOf(found), doom)) count++;
+  } else {
+    for (const slot of [...slotsOf(parent, nameTest(wanted, namespaceURI))]) {
+      if (!slot.isInsideMatch) doom(elementIn(slot.parent), slot.index);
+      count++;
     }
   }
+  for (const [holder, indexes] of doomed) removeChildren(holder, indexes);
+  return count;
 }
 
-/** The path from an intact element down to the one that starts at `position` of the same store. */
-function pathWithin(top: ElementNode, position: number): number[] {
-  const startOf = (node: XmlNode): number => (intactOrigin(node) as NodeOrigin).start;
-  const path: number[] = [];
-  for (let node = top; startOf(node) !== position;) {
-    const { children } = node;
-    let low = 0;
-    for (let high = children.length - 1; low < high;) {
-      const middle = (low + high + 1) >> 1;
-      if (startOf(children[middle]) <= position) low = middle;
-      else high = middle - 1;
-    }
-    path.push(low);
-    node = children[low] as ElementNode;
+function isList(wanted: string | Iterable<Found>): wanted is Iterable<Found> {
+  return typeof wanted === "object" && Symbol.iterator in Object(wanted);
+}
+
+function removeFound(
+  parent: XmlDraft,
+  target: Target,
+  doom: (holder: XmlDraft, index: number) => void,
+): boolean {
+  const { attribute } = target;
+  const places = placesOf(parent, target);
+  if (attribute === undefined) {
+    for (const { holder, index } of places) doom(holder, index);
+    return places.length > 0;
   }
-  return path;
+  return places.some(({ holder, index }) => {
+    const { attributes } = holder.children[index] as ElementNode;
+    const { localName, namespaceURI } = attribute;
+    const at = attributes.findIndex(({ name }) => hasName(name, localName, namespaceURI));
+    return at >= 0 && attributes.splice(at, 1).length > 0;
+  });
+}
+
+function removeChildren({ children }: XmlDraft, indexes: ReadonlySet<number>): void {
+  let length = 0;
+  for (let index = 0, end = children.length; index < end; index++) {
+    if (indexes.has(index)) continue;
+    if (length < index) children[length] = children[index];
+    length++;
+  }
+  children.length = length;
+}
+
+export function elementOf(parent: XmlDraft, found: Found): ElementNode | undefined {
+  const target = targetOf(found);
+  const place = placesOf(parent, target).at(0);
+  const node = place?.holder.children[place.index];
+  if (node === undefined) return undefined;
+  if (node.type === "element" && target.attribute === undefined) return node;
+  throw new TypeError("Expected an element, but the query found another kind of node");
 }

@@ -1,30 +1,38 @@
 import { type Draft, isDraft, original } from "immer";
 import { requireString } from "../base/errors.js";
 import { type NameInit, partsOf } from "../buffer/start-tag.js";
+import { isTarget, type Target, targetOf } from "../buffer/target.js";
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
-import { declaredPrefix, hasName, type QName, splitName } from "../infoset/names.js";
+import { declaredPrefix, type QName, qualify, splitName } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
 import type { TypedValue } from "../infoset/typed-value.js";
+import { peek, Watch } from "./drafts.js";
+import { elementOf, type Found } from "./find.js";
 import { nodesOf } from "./materialize.js";
 import type { ElementNode, XmlNode } from "./nodes.js";
 import { intactOrigin } from "./origin.js";
+import { editOf, placesOf } from "./places.js";
+import type { ScopeNotes } from "./scope-notes.js";
 
 /**
- * Names that were given as strings. Their namespace is whatever their prefix means where they end
- * up.
+ * A name that was given as a string. Its namespace is whatever its prefix means where it ends up.
+ * The flag is plain data, so that it survives cloning.
  */
-const unresolved = new WeakSet<QName>();
-
-function qnameOf(name: NameInit): QName {
-  if (typeof name !== "string") return Object.freeze(partsOf(name));
-  const [prefix, localName] = splitName(name);
-  const qname = Object.freeze({ namespaceURI: "", prefix, localName, qualifiedName: name });
-  unresolved.add(qname);
-  return qname;
+interface OpenName extends QName {
+  readonly readInScope?: true;
 }
 
-export function nameToWrite(name: QName): NameInit {
-  return unresolved.has(name) ? name.qualifiedName : name;
+function qnameOf(name: NameInit): OpenName {
+  if (typeof name !== "string") return partsOf(name);
+  const [prefix, localName] = splitName(name);
+  return { namespaceURI: "", prefix, localName, qualifiedName: name, readInScope: true };
+}
+
+export function nameToWrite(name: OpenName): NameInit {
+  if (name.readInScope !== true || name.namespaceURI !== "") return name;
+  const [prefix, localName] = splitName(name.qualifiedName);
+  const isRenamed = prefix !== name.prefix || localName !== name.localName;
+  return isRenamed ? qualify(name.prefix, name.localName) : name.qualifiedName;
 }
 
 /**
@@ -33,7 +41,7 @@ export function nameToWrite(name: QName): NameInit {
  */
 export function element(
   name: NameInit,
-  attributes: Readonly<Record<string, string | TypedValue>> = {},
+  attributes: Readonly<Record<string, string | TypedValue | undefined>> = {},
   children: string | Iterable<XmlNode | string> = [],
 ): ElementNode {
   const made: ElementNode = {
@@ -45,7 +53,12 @@ export function element(
       typeof child === "string" ? { type: "text", value: child } : child,
     ),
   };
-  for (const [key, value] of Object.entries(attributes)) setAttribute(made, key, value);
+  for (const [key, value] of Object.entries(attributes)) {
+    const prefix = declaredPrefix(key);
+    if (value === undefined) continue;
+    if (prefix === undefined) made.attributes.push({ name: qnameOf(key), value });
+    else made.namespaces.push({ prefix, uri: value as string });
+  }
   return made;
 }
 
@@ -54,17 +67,21 @@ export function element(
  * namespaces, are copied as ranges, and last for good. To change them, `edit` the buffer first.
  */
 export function graft(buffer: XmlBuffer): XmlNode[] {
-  return nodesOf(rangeOf(buffer)).filter((node) => node.type !== "doctype");
+  return nodesOf(rangeOf(buffer), true).filter((node) => node.type !== "doctype");
 }
 
-function indexOfAttribute(target: ElementNode, name: NameInit): number {
-  const { qualifiedName, prefix, localName, namespaceURI } = qnameOf(name);
+function attributeIndex(target: ElementNode, name: NameInit): number {
+  const { prefix, localName, namespaceURI } = qnameOf(name);
   const uri = typeof name === "string" && prefix !== "" ? uriAt(target, prefix) : namespaceURI;
-  return target.attributes.findIndex(
-    ({ name: other }) =>
-      (typeof name === "string" && other.qualifiedName === qualifiedName) ||
-      (uri !== undefined && hasName(other, localName, uri)),
-  );
+  return peek(target.attributes).findIndex((attribute) => {
+    const other = peek(peek(attribute).name) as OpenName;
+    if (other.localName !== localName) return false;
+    // A name with a namespace and no prefix will be given one, so it is not written as it looks.
+    const looksAsWritten = other.prefix !== "" || other.namespaceURI === "";
+    if (typeof name === "string" && looksAsWritten && other.prefix === prefix) return true;
+    const isOpen = typeof nameToWrite(other) === "string" && other.prefix !== "";
+    return uri !== undefined && uri === (isOpen ? uriAt(target, other.prefix) : other.namespaceURI);
+  });
 }
 
 /** What a prefix means on an element, as far as that is known before the edit ends. */
@@ -76,50 +93,91 @@ function uriAt(target: ElementNode, prefix: string): string | undefined {
   );
 }
 
-function requireElement(target: ElementNode | undefined): void {
-  if (target?.type !== "element") {
+function requireElement(target: ElementNode | Found | undefined): ElementNode {
+  const node = isTarget(target) ? elementOf(editOf(targetOf(target)).draft, target) : target;
+  if (node?.type !== "element") {
     throw new TypeError("Expected an element: did findElement find one?");
   }
+  return node;
 }
 
 /**
  * Sets or adds an attribute or an `xmlns` declaration or, given undefined, removes it. Searches the
- * element's attributes.
+ * element's attributes. The element can be given as a mark or an XPath node.
  */
 export function setAttribute(
-  target: ElementNode,
+  target: ElementNode | Found,
   name: NameInit,
   value: string | TypedValue | undefined,
 ): void {
-  requireElement(target);
+  const node = requireElement(target);
   const prefix = typeof name === "string" ? declaredPrefix(name) : undefined;
-  if (prefix !== undefined) {
-    setNamespace(target, prefix, value as string | undefined);
-    return;
-  }
-  const { attributes } = target;
-  const index = indexOfAttribute(target, name);
-  if (value === undefined) {
-    if (index >= 0) attributes.splice(index, 1);
-  } else if (index >= 0) {
-    attributes[index].value = value;
-  } else {
-    attributes.push({ name: qnameOf(name), value });
-  }
+  Watch.quietly(node, () => {
+    if (prefix !== undefined) {
+      setNamespace(node, prefix, value as string | undefined);
+      return;
+    }
+    const { attributes } = node;
+    const index = attributeIndex(node, name);
+    if (value === undefined) {
+      if (index >= 0) attributes.splice(index, 1);
+    } else if (index >= 0) attributes[index].value = value;
+    else attributes.push({ name: qnameOf(name), value });
+  });
 }
 
-function setNamespace({ namespaces }: ElementNode, prefix: string, uri: string | undefined): void {
+function setNamespace(node: ElementNode, prefix: string, uri: string | undefined): void {
+  const { namespaces } = node;
   const index = namespaces.findIndex((declared) => declared.prefix === prefix);
-  if (uri === undefined) namespaces.splice(index, index < 0 ? 0 : 1);
-  else if (index < 0) namespaces.push({ prefix, uri });
-  else namespaces[index].uri = uri;
+  if (uri !== undefined) {
+    if (index < 0) namespaces.push({ prefix, uri });
+    else namespaces[index].uri = uri;
+  } else if (index >= 0) namespaces.splice(index, 1);
+  else if (uriAt(node, prefix)) disown(node, prefix);
 }
 
-/** Replaces all that is inside an element with text. */
-export function setText(target: ElementNode, value: string): void {
-  requireElement(target);
+function disown(node: ElementNode & ScopeNotes, prefix: string): void {
+  node.disowned = [...(node.disowned ?? []), prefix];
+}
+
+/**
+ * Removes an element's declaration of a prefix, and keeps the elements inside it from declaring it
+ * in turn. Only those whose names use the prefix still do.
+ */
+export function removeNamespace(target: ElementNode | Found, prefix: string): void {
+  const node = requireElement(target);
+  if (!uriAt(node, prefix)) return;
+  const index = node.namespaces.findIndex((declared) => declared.prefix === prefix);
+  if (index >= 0) node.namespaces.splice(index, 1);
+  disown(node, prefix);
+}
+
+/**
+ * Replaces all that is inside an element with text. The element can be given as a mark or an XPath
+ * node; a node that is an attribute, text, a comment or an instruction gets this as its value.
+ */
+export function setText(target: ElementNode | Found, value: string): void {
   requireString(value, "Text");
-  const { children } = target;
-  if (children.length === 1 && children[0].type === "text") children[0].value = value;
-  else if (children.length > 0 || value !== "") target.children = [{ type: "text", value }];
+  if (isTarget(target) && setValue(targetOf(target), value)) return;
+  const node = requireElement(target);
+  const { children } = node;
+  const [only] = children.length === 1 ? children : [undefined];
+  if (only?.type === "text") Watch.quietly(node, () => (only.value = value));
+  else if (children.length > 0 || (value !== "" && !isDraft(children)))
+    node.children = [{ type: "text", value }];
+  else if (value !== "") Watch.quietly(node, () => children.push({ type: "text", value }));
+}
+
+/** Returns false, and does nothing, if the target is an element. */
+function setValue(target: Target, value: string): boolean {
+  const places = placesOf(editOf(target).draft, target);
+  for (const [at, { holder, index }] of places.entries()) {
+    const node = holder.children[index];
+    if (target.attribute !== undefined) setAttribute(node as ElementNode, target.attribute, value);
+    else if (node.type === "element") return false;
+    else if (node.type === "comment") node.value = value;
+    else if (node.type === "processingInstruction") node.data = value;
+    else holder.children[index] = { type: "text", value: at === 0 ? value : "" };
+  }
+  return places.length > 0;
 }

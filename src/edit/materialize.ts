@@ -1,18 +1,19 @@
-import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
+import { copyTypedValue, type StoredValue, type TypedValue } from "../infoset/typed-value.js";
 import { Cursor } from "../store/cursor.js";
 import { Op } from "../store/layout.js";
 import { contentOf } from "../store/navigate.js";
 import { isStart } from "../store/records.js";
 import type { Range } from "../store/store.js";
-import type { AttributeNode, ElementNode, NamespaceNode, XmlNode } from "./nodes.js";
+import type { AttributeNode, ElementNode, XmlNode } from "./nodes.js";
 import { intactOrigin, type NodeOrigin, trace } from "./origin.js";
+import { namespaceNodes, plainScope } from "./scope-notes.js";
 
 /** Frozen nodes for the top level of a range. Nothing below it is read. */
-export function nodesOf(range: Range): XmlNode[] {
-  return Object.freeze(listNodes(range)) as XmlNode[];
+export function nodesOf(range: Range, isGraft: boolean = false): XmlNode[] {
+  return Object.freeze(listNodes(range, isGraft)) as XmlNode[];
 }
 
-function listNodes(range: Range): XmlNode[] {
+function listNodes(range: Range, isGraft: boolean): XmlNode[] {
   const { store, scope } = range;
   const nodes: XmlNode[] = [];
   for (const cursor = Cursor.over(range); cursor.advance();) {
@@ -26,6 +27,7 @@ function listNodes(range: Range): XmlNode[] {
       scope,
       node: undefined as XmlNode | undefined,
       children: undefined,
+      isGraft,
     };
     const node = isElement ? elementAt(cursor, origin) : leafAt(cursor);
     if (isElement) cursor.skipToEnd();
@@ -40,7 +42,7 @@ const LAZY_CHILDREN: PropertyDescriptor = {
   enumerable: true,
   get(this: ElementNode): XmlNode[] {
     const origin = intactOrigin(this) as NodeOrigin;
-    return (origin.children ??= trace(listNodes(contentOf(origin)), origin));
+    return (origin.children ??= trace(listNodes(contentOf(origin), origin.isGraft), origin));
   },
 };
 
@@ -51,16 +53,13 @@ function elementAt(cursor: Cursor, origin: NodeOrigin): ElementNode {
     const value = typed === undefined ? cursor.attributeValue(index) : frozenCopy(typed);
     attributes.push(Object.freeze({ name: cursor.attributeName(index).qname, value }));
   }
-  const namespaces: NamespaceNode[] = [];
-  for (const { qname } of cursor.bindings) {
-    namespaces.push(Object.freeze({ prefix: qname.prefix, uri: qname.namespaceURI }));
-  }
   const element = {
     type: "element",
     name: cursor.name.qname,
     attributes: trace(attributes, origin),
-    namespaces: trace(namespaces, origin),
+    namespaces: trace(namespaceNodes(cursor.bindings), origin),
   };
+  if (origin.isGraft) Object.assign(element, { inherited: plainScope(origin.scope) });
   return Object.defineProperty(element, "children", LAZY_CHILDREN) as ElementNode;
 }
 
@@ -87,6 +86,6 @@ function leafAt(cursor: Cursor): XmlNode {
   }
 }
 
-function frozenCopy(typed: TypedValue): TypedValue {
+function frozenCopy(typed: StoredValue): TypedValue {
   return Object.freeze(copyTypedValue(typed));
 }

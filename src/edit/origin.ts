@@ -6,6 +6,8 @@ export interface NodeOrigin extends Range {
   node: XmlNode | undefined;
   /** An element's children, once they have been read. */
   children: XmlNode[] | undefined;
+  /** Whether it may leave the edit, and so must say in plain data what it inherits. */
+  readonly isGraft: boolean;
 }
 
 /**

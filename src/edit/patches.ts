@@ -22,9 +22,21 @@ export type Patch =
       readonly path: readonly number[];
     } & Readonly<Pick<ElementNode, "name" | "attributes">>);
 
+/** A path as a chain, since a copy at each level would cost the square of the depth. */
+interface Trail {
+  readonly outer: Trail | undefined;
+  readonly index: number;
+}
+
+function pathOf(trail: Trail | undefined): number[] {
+  const path: number[] = [];
+  for (let link = trail; link !== undefined; link = link.outer) path.push(link.index);
+  return path.reverse();
+}
+
 /** Three views of the children of one element. */
 interface Level {
-  readonly path: readonly number[];
+  readonly trail: Trail | undefined;
   readonly before: readonly XmlNode[];
   /** What the recipe left, which tells what became of each old node. */
   readonly edited: readonly XmlNode[];
@@ -44,9 +56,10 @@ export function patchesBetween(
   const forward: Patch[] = [];
   const inverse: Patch[] = [];
   // A level's splices all come before anything inside it, so paths are those of the result.
-  const levels: Level[] = [{ path: [], before, edited, after }];
+  const levels: Level[] = [{ trail: undefined, before, edited, after }];
   for (let level = levels.pop(); level !== undefined; level = levels.pop()) {
-    const { path, before, after } = level;
+    const { trail, before, after } = level;
+    let path: readonly number[] | undefined;
     let [oldFrom, newFrom] = [0, 0];
     const spliceUpTo = (oldEnd: number, newEnd: number): void => {
       const [removed, added] = [before.slice(oldFrom, oldEnd), after.slice(newFrom, newEnd)];
@@ -54,6 +67,7 @@ export function patchesBetween(
         removed.length !== added.length ||
         removed.some((node, index) => !isSameLeaf(node, added[index]))
       ) {
+        path ??= pathOf(trail);
         forward.push({
           op: "splice",
           path,
@@ -75,14 +89,15 @@ export function patchesBetween(
       spliceUpTo(oldIndex, newIndex);
       if (changed === undefined) continue;
       const [was, is] = [before[oldIndex] as ElementNode, after[newIndex] as ElementNode];
-      const inner = [...path, newIndex];
+      const inner = { outer: trail, index: newIndex };
       if (!hasSameTag(was, changed)) {
-        forward.push({ op: "tag", path: inner, name: is.name, attributes: is.attributes });
-        inverse.push({ op: "tag", path: inner, name: was.name, attributes: was.attributes });
+        const tag = { op: "tag", path: pathOf(inner) } as const;
+        forward.push({ ...tag, name: is.name, attributes: is.attributes });
+        inverse.push({ ...tag, name: was.name, attributes: was.attributes });
       }
       if (was.children !== changed.children) {
         levels.push({
-          path: inner,
+          trail: inner,
           before: was.children,
           edited: changed.children,
           after: is.children,
@@ -147,37 +162,69 @@ function isSameLeaf(left: XmlNode, right: XmlNode): boolean {
   return Object.values(left).every((value, at) => value === values[at]);
 }
 
+/** A list with a gap where it was last changed, so that splices in order cost one pass in all. */
+class GapList {
+  private readonly head: XmlNode[];
+  /** What follows the gap, last first. */
+  private readonly tail: XmlNode[] = [];
+
+  constructor(nodes: readonly XmlNode[]) {
+    this.head = [...nodes];
+  }
+
+  at(index: number): XmlNode | undefined {
+    const { head, tail } = this;
+    return index < head.length ? head[index] : tail[head.length + tail.length - 1 - index];
+  }
+
+  set(index: number, node: XmlNode): void {
+    const { head, tail } = this;
+    if (index < head.length) head[index] = node;
+    else tail[head.length + tail.length - 1 - index] = node;
+  }
+
+  splice(index: number, deleteCount: number, nodes: readonly XmlNode[]): void {
+    const { head, tail } = this;
+    const areWhole = Number.isInteger(index) && Number.isInteger(deleteCount);
+    if (!areWhole || index < 0 || deleteCount < 0) refusePatch();
+    if (index + deleteCount > head.length + tail.length) refusePatch();
+    if (deleteCount === nodes.length) {
+      nodes.forEach((node, at) => this.set(index + at, node));
+      return;
+    }
+    while (head.length > index) tail.push(head.pop() as XmlNode);
+    while (head.length < index) head.push(tail.pop() as XmlNode);
+    tail.length -= deleteCount;
+    for (const node of nodes) head.push(node);
+  }
+
+  toArray(): XmlNode[] {
+    return this.head.concat(this.tail.toReversed());
+  }
+}
+
 /** Applies patches to copies of the nodes on their paths, and shares all the others. */
 export function patched(nodes: readonly XmlNode[], patches: readonly Patch[]): XmlNode[] {
-  const top: XmlDraft = { children: [...nodes] };
-  const copies = new Set<XmlNode>();
+  const top: XmlDraft = { children: [] };
+  const copies = new Map([[top, new GapList(nodes)]]);
   for (const patch of patches) {
     let parent = top;
+    let children = copies.get(top) as GapList;
     for (const index of patch.path) {
-      const node = parent.children[index] as XmlNode | undefined;
+      const node = children.at(index);
       if (node?.type !== "element") refusePatch();
-      const copy = copies.has(node) ? node : { ...node, children: [...node.children] };
-      copies.add(copy);
-      parent = parent.children[index] = copy;
+      const copy = copies.has(node) ? node : { ...node };
+      children.set(index, (parent = copy));
+      children = copies.get(copy) ?? new GapList(copy.children);
+      copies.set(copy, children);
     }
-    if (patch.op === "splice") {
-      const { index, deleteCount } = patch;
-      const { children } = parent;
-      if (!(index >= 0 && deleteCount >= 0 && index + deleteCount <= children.length)) {
-        refusePatch();
-      }
-      if (deleteCount === patch.nodes.length) {
-        patch.nodes.forEach((node, at) => (children[index + at] = node));
-      } else {
-        parent.children = children
-          .slice(0, index)
-          .concat(patch.nodes, children.slice(index + deleteCount));
-      }
-    } else {
+    if (patch.op === "splice") children.splice(patch.index, patch.deleteCount, patch.nodes);
+    else {
       if ((patch.op as unknown) !== "tag" || parent === top) refusePatch();
       Object.assign(parent, { name: patch.name, attributes: patch.attributes });
     }
   }
+  for (const [copy, children] of copies) copy.children = children.toArray();
   return top.children;
 }
 

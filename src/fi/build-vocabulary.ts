@@ -1,4 +1,5 @@
 import { Bytes } from "../base/bytes.js";
+import { ORDINARY_ENTRY_BYTES } from "../base/fi-octets.js";
 import { XmlBuffer } from "../buffer/xml-buffer.js";
 import { isNcName } from "../infoset/characters.js";
 import type { Handler } from "../infoset/handler.js";
@@ -6,7 +7,6 @@ import { type QName, XML_NAMESPACE } from "../infoset/names.js";
 import {
   type IdentTableName,
   type NameTableName,
-  ORDINARY_ENTRY_BYTES,
   type TableName,
   VALUE_TABLES,
   type ValueTableName,

@@ -1,4 +1,8 @@
-/** The constants of ITU-T X.891 | ISO/IEC 24824-1, Annex C. */
+/**
+ * fi/ holds what both directions of Fast Infoset share: the constants of ITU-T X.891 | ISO/IEC
+ * 24824-1 Annex C, alphabets, algorithms and vocabularies. read/ decodes, and write/ encodes.
+ */
+import { refuse } from "../base/errors.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 
 /** Java's library numbers user alphabets and algorithms, and spells floats, in its own way. */
@@ -10,73 +14,21 @@ export function checkDialect(dialect: unknown): void {
   }
 }
 
-/** The first octet of an item, with its flag bits clear. */
-export const enum Item {
-  HasAttributes = 0x40,
-  NamespaceAttributes = 0x38,
-  LiteralElementName = 0x3c,
-  LiteralAttributeName = 0x78,
-  Chunk = 0x80,
-  IndexedChunk = 0xa0,
-  AfterChunks = 0xc0,
-  Notation = 0xc0,
-  Doctype = 0xc4,
-  Reference = 0xc8,
-  Namespace = 0xcc,
-  UnparsedEntity = 0xd0,
-  Instruction = 0xe1,
-  Comment = 0xe2,
-  Terminator = 0xf0,
-  TwoTerminators = 0xff,
+/** The same for a name or a URI, which a buffer holds once however often it is used. */
+export const ORDINARY_NAME_LENGTH = 512;
+
+/** What a carried table's entry counts for, besides its characters. */
+export const BYTES_PER_CARRIED_NAME = 256;
+const MOST_CARRIED_BYTES = 1 << 26;
+
+/** Both ends apply this before each document, so an encoder gives up before its peer has to. */
+export function checkCarried(bytes: number): void {
+  if (bytes <= MOST_CARRIED_BYTES) return;
+  refuse(
+    "limit-exceeded",
+    "The carried vocabulary has too many names: start a new connection, or drop carryVocabulary",
+  );
 }
-
-/** The two low bits of an item say whether each of two strings follows. */
-export const enum Has {
-  /** A system identifier, or a prefix. */
-  First = 2,
-  /** A public identifier, or a namespace. */
-  Second = 1,
-  Mask = 3,
-}
-
-/** The optional components of a document, in the order in which they follow. */
-export const enum Component {
-  AdditionalData = 0x40,
-  InitialVocabulary = 0x20,
-  Notations = 0x10,
-  UnparsedEntities = 0x08,
-  Encoding = 0x04,
-  Standalone = 0x02,
-  Version = 0x01,
-}
-
-/** How the octets of a literal stand for characters. */
-export const enum Form {
-  Utf8,
-  Utf16,
-  Alphabet,
-  Algorithm,
-}
-
-export const enum Octet {
-  /** On bit 1: an index follows, not a literal. */
-  Indexed = 0x80,
-  EmptyValue = 0xff,
-}
-
-/**
- * A literal value starts on bit 1 and a chunk on bit 3, so their fields lie this far up the octet.
- */
-export const enum Shift {
-  Value = 4,
-  Chunk = 2,
-}
-
-/** Above the two bits of `Form`: the string is to be added to its table. */
-export const ADD_TO_TABLE = 4;
-
-/** What an index may stand for without counting as growth. The usual policy stays below it. */
-export const ORDINARY_ENTRY_BYTES = 128;
 
 export const TABLE_CAPACITY: number = 1 << 20;
 export const LAST_TYPE_INDEX = 256;
@@ -93,7 +45,6 @@ export const ALGORITHM_TYPES: readonly Exclude<TypedValue["type"], "custom">[] =
   "double",
   "uuid",
 ];
-export const CDATA_ALGORITHM = 10;
 
 export const FIRST_ALPHABET: Readonly<Record<Dialect, number>> = { standard: 16, java: 33 };
 export const FIRST_ALGORITHM: Readonly<Record<Dialect, number>> = { standard: 32, java: 33 };

@@ -19,6 +19,45 @@ function counterpartOf(xmlType: string): string {
   );
 }
 
+interface MediaType {
+  readonly essence: string;
+  readonly parameters: ReadonlyMap<string, string>;
+  readonly weight: number;
+}
+
+function partsOf(text: string, part: RegExp): string[] {
+  return text.match(part) ?? [];
+}
+
+/** RFC 9110 §8.3.1 and §12.4.2. */
+function parseMediaType(text: string): MediaType {
+  const parameters = new Map<string, string>();
+  let weight = 1;
+  for (const parameter of partsOf(text, /(?:"(?:[^"\\]|\\.)*"?|[^;"])+/g).slice(1)) {
+    const [name, ...rest] = parameter.toLowerCase().split("=");
+    const value = rest.join("=").trim().replace(/^"|"$/g, "");
+    if (name.trim() === "q") weight = /^[\d.]+$/.test(value) ? Number(value) : 1;
+    else if (rest.length > 0) parameters.set(name.trim(), value);
+  }
+  return { essence: essenceOf(text), parameters, weight };
+}
+
+/** The weight of the most specific range that applies. What names no charset is in UTF-8. */
+function weightOf({ essence, parameters }: MediaType, ranges: readonly MediaType[]): number {
+  const offered = new Map([["charset", "utf-8"], ...parameters]);
+  for (const pattern of [essence, essence.replace(/\/.*/, "/*"), "*/*"]) {
+    const best = ranges
+      .filter((range) => range.essence === pattern)
+      .filter((range) =>
+        [...range.parameters].every(([name, value]) => offered.get(name) === value),
+      )
+      .sort((a, b) => b.parameters.size - a.parameters.size)
+      .at(0);
+    if (best !== undefined) return best.weight;
+  }
+  return 0;
+}
+
 /** Whether a `Content-Type` is one of the two Fast Infoset types. */
 export function isFastInfosetType(contentType: HeaderValue): boolean {
   const essence = essenceOf(contentType);
@@ -28,17 +67,14 @@ export function isFastInfosetType(contentType: HeaderValue): boolean {
 /**
  * For a server: the `Content-Type` to answer with. It is Fast Infoset if `Accept` names that type
  * and does not rank `xmlType` higher (RFC 9110 §12.5.1). A wildcard is no promise to read it.
+ * Send `Vary: Accept` with the answer, or a cache will give it to other clients.
  */
 export function negotiateResponseType(accept: HeaderValue, xmlType: string = "text/xml"): string {
-  const ranges = (accept ?? "").replace(/"[^"]*"/g, "").split(",");
-  const weightOf = (type: string): number | undefined => {
-    const range = ranges.find((candidate) => essenceOf(candidate) === essenceOf(type));
-    return range === undefined ? undefined : Number(/;\s*q=([\d.]+)/i.exec(range)?.[1] ?? 1);
-  };
+  const ranges = partsOf(accept ?? "", /(?:"(?:[^"\\]|\\.)*"?|[^,"])+/g).map(parseMediaType);
   const binary = counterpartOf(xmlType);
-  const binaryWeight = weightOf(binary) ?? 0;
-  const xmlWeight =
-    weightOf(xmlType) ?? weightOf(xmlType.replace(/\/.*/, "/*")) ?? weightOf("*/*") ?? 0;
+  const named = ranges.filter(({ essence }) => !essence.includes("*"));
+  const binaryWeight = weightOf(parseMediaType(binary), named);
+  const xmlWeight = weightOf(parseMediaType(xmlType), ranges);
   return binaryWeight > 0 && binaryWeight >= xmlWeight ? binary : xmlType;
 }
 

@@ -1,29 +1,6 @@
 /* eslint-disable no-control-regex, no-misleading-character-class -- XML's character classes list controls and combining marks one by one. */
 import { quote, refuse } from "../base/errors.js";
-
-export const enum Char {
-  Tab = 0x09,
-  LineFeed = 0x0a,
-  Return = 0x0d,
-  Space = 0x20,
-  Bang = 0x21,
-  Quote = 0x22,
-  Hash = 0x23,
-  Ampersand = 0x26,
-  Apostrophe = 0x27,
-  Hyphen = 0x2d,
-  Slash = 0x2f,
-  Semicolon = 0x3b,
-  Less = 0x3c,
-  Equals = 0x3d,
-  Greater = 0x3e,
-  Question = 0x3f,
-  OpenBracket = 0x5b,
-  CloseBracket = 0x5d,
-  Delete = 0x7f,
-  NextLine = 0x85,
-  LineSeparator = 0x2028,
-}
+import { Char } from "./char-codes.js";
 
 // XML 1.0 §2.3 [4] and [4a], less the colon. XML 1.1 has the same classes.
 const NAME_START =

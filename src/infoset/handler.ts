@@ -21,6 +21,13 @@ export type AttributeType =
   | "NOTATION"
   | "ENUMERATION";
 
+/** One attribute, valid for good. */
+export interface AttributeItem {
+  readonly name: QName;
+  /** A typed value is the receiver's own copy. */
+  readonly value: string | TypedValue;
+}
+
 /**
  * An element's attributes, never its namespace declarations. From a replay or a reader the object
  * is valid until the next event; the names and strings it returns last.
@@ -35,10 +42,16 @@ export interface Attributes {
   declaredType(index: number): AttributeType | undefined;
   /** False for a default that a DTD supplied. */
   isSpecified(index: number): boolean;
-  /** Searches in order. The namespace defaults to none. */
+  /** Searches in order. The namespace defaults to none; a name with a colon is matched as written. */
   get(localName: string, namespaceURI?: string): string | undefined;
   /** The same attributes, valid for good. Copies nothing, and keeps one fragment alive. */
   snapshot(): Attributes;
+}
+
+/** The attributes that this library hands out, which `for…of` can go through as well. */
+export interface IterableAttributes extends Attributes, Iterable<AttributeItem> {
+  /** The same attributes, valid for good. */
+  snapshot(): IterableAttributes;
 }
 
 /** Where an event starts in the parsed text, counted from 1. A lasting value. */
@@ -68,7 +81,7 @@ export interface Handler {
   /** Comes after that element's `endElement`. */
   endPrefixMapping?(prefix: string): unknown;
   /** May return `SKIP`. */
-  startElement?(name: QName, attributes: Attributes): unknown;
+  startElement?(name: QName, attributes: IterableAttributes): unknown;
   endElement?(name: QName): unknown;
   /** Adjacent text is one event, however the input was cut. */
   text?(value: string): unknown;

@@ -1,9 +1,11 @@
 import { Bytes } from "../base/bytes.js";
 import { quote, refuse } from "../base/errors.js";
-import { type TypedValue, UUID_BYTES } from "./typed-value.js";
+import { checkedLength, joined } from "../base/strings.js";
+import { nearestFloat } from "./float.js";
+import { type StoredValue, type TypedValue, UUID_BYTES } from "./typed-value.js";
 
 /** The text that a typed value stands for (X.891 §10). Costs time in proportion to its size. */
-export function lexicalForm(typed: TypedValue): string {
+export function lexicalForm(typed: TypedValue | StoredValue): string {
   switch (typed.type) {
     case "base64":
       return toBase64(typed.value);
@@ -14,10 +16,10 @@ export function lexicalForm(typed: TypedValue): string {
     case "float":
     case "double": {
       const { type, spelling } = typed;
-      return Array.from(typed.value, (item) => spellNumber(item, type, spelling === "java")).join(
-        " ",
-      );
+      return spellList(typed.value, (item) => spellNumber(item, type, spelling === "java"));
     }
+    case "boolean":
+      return spellList<boolean | number>(typed.value, (item) => (item ? "true" : "false"));
     case "custom":
       return (
         typed.text ??
@@ -27,8 +29,23 @@ export function lexicalForm(typed: TypedValue): string {
         )
       );
     default:
-      return typed.value.join(" ");
+      return spellList<number | bigint>(typed.value, String);
   }
+}
+
+const ITEMS_PER_JOIN = 4096;
+
+/** In batches, since a string for each of many millions of items would fill the heap. */
+function spellList<Item>(items: ArrayLike<Item>, spell: (item: Item) => string): string {
+  if (items.length === 1) return spell(items[0]);
+  let text = "";
+  for (let start = 0; start < items.length; start += ITEMS_PER_JOIN) {
+    const batch = start === 0 ? [] : [""];
+    const end = Math.min(start + ITEMS_PER_JOIN, items.length);
+    for (let at = start; at < end; at++) batch.push(spell(items[at]));
+    text = joined(text, batch.join(" "));
+  }
+  return text;
 }
 
 export const BASE64_DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
@@ -36,7 +53,7 @@ const HEX_DIGITS = "0123456789ABCDEF";
 
 function toBase64(bytes: Uint8Array): string {
   const size = Math.ceil(bytes.length / 3) * 4;
-  const text = new Bytes(size);
+  const text = new Bytes(checkedLength(size));
   for (let at = 0; at < bytes.length; at += 3) {
     const group = (bytes[at] << 16) | (bytes[at + 1] << 8) | bytes[at + 2];
     for (let shift = 18; shift >= 0; shift -= 6) {
@@ -48,7 +65,7 @@ function toBase64(bytes: Uint8Array): string {
 }
 
 export function toHex(bytes: Uint8Array): string {
-  const text = new Bytes(bytes.length * 2);
+  const text = new Bytes(checkedLength(bytes.length * 2));
   for (const byte of bytes) {
     text.push(HEX_DIGITS.charCodeAt(byte >> 4));
     text.push(HEX_DIGITS.charCodeAt(byte & 15));
@@ -82,11 +99,26 @@ function spellNumber(value: number, type: "float" | "double", asJava: boolean): 
 
 function shortestFloat(value: number): number {
   for (let digits = 1; ; digits++) {
-    const rounded = Number(value.toPrecision(digits));
-    if (Math.fround(rounded) === value) return rounded;
+    const numeral = value.toPrecision(digits);
+    // Both readers that round once and those that round twice must get the value back.
+    if (Math.fround(Number(numeral)) === value && nearestFloat(numeral) === value) {
+      return Number(numeral);
+    }
   }
 }
 
 function withPoint(digits: string): string {
   return digits.includes(".") ? digits : `${digits}.0`;
+}
+
+/** A number with no exponent, which every numeric type of XML Schema and XPath can read. */
+export function plainNumber(value: number, infinity: string): string {
+  const text = String(value);
+  if (!Number.isFinite(value)) return text.replace("Infinity", infinity);
+  if (!text.includes("e")) return text;
+  const [mantissa, exponent] = Math.abs(value).toExponential().split("e");
+  const digits = mantissa.replace(".", "");
+  const point = Number(exponent) + 1;
+  const plain = point <= 0 ? `0.${"0".repeat(-point)}${digits}` : digits.padEnd(point, "0");
+  return value < 0 ? `-${plain}` : plain;
 }

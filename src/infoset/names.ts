@@ -1,3 +1,9 @@
+/**
+ * infoset/ says what XML can hold, whatever its spelling: characters, names, namespaces, items and
+ * typed values, with the checks that every source applies and the `Handler` that receives them.
+ */
+import { onForget, remember } from "./name-cache.js";
+
 /** An element or attribute name. Frozen, and valid for good. An absent part is `""`. */
 export interface QName {
   readonly namespaceURI: string;
@@ -9,40 +15,39 @@ export interface QName {
 export const XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace";
 export const XMLNS_NAMESPACE = "http://www.w3.org/2000/xmlns/";
 
-/** Joining fewer, longer pieces halves the time to write XML. */
-export interface NameMarkup {
-  readonly open: string;
-  readonly startTag: string;
-  readonly endTag: string;
-  readonly attribute: string;
-}
+/** A name that this many fragments were given belongs to no buffer in particular. */
+export const USES_OF_A_COMMON_NAME = 16;
+/** What a `Name` and its `QName` take, with the head of the qualified name's string. */
+export const BYTES_PER_NAME = 160;
 
-/** URIs can be long, and mostly differ at the end. */
-const HASHED_URI_LENGTH = 8;
+let lastId = 0;
 
 /**
- * A `QName` with what the library notes about it. Equal names are usually, not always, one object.
+ * A `QName` with what is worked out from it once. Equal names are usually, not always, one object.
  */
 export class Name {
   readonly qname: QName;
+  /** Names made one after another differ in its low bits, so it serves to index a cache. */
+  readonly id: number = (lastId = (lastId + 1) & 0xffffff);
   /** Equal for names with the same namespace and local name. */
   readonly hash: number;
   /** Fit to be an attribute in any scope: it has no namespace, and is not `xmlns`. */
   readonly isBare: boolean;
-  /** Where the name table that last took this name keeps it: a hint, to be checked. */
-  slot: number = 0;
   /** The state of the last `NamespaceStack` in which its prefix was seen to be rightly bound. */
   boundIn: number = 0;
-  /** Its tags, once the XML writer has spelled them. */
-  markup: NameMarkup | undefined = undefined;
-  /** Memory that no buffer has yet counted in its `byteSize`. */
-  unchargedBytes: number = 0;
+  /** How many fragments have been given it, copies apart, up to `USES_OF_A_COMMON_NAME`. */
+  uses: number = 0;
 
-  constructor(qname: QName) {
-    this.qname = Object.freeze(qname);
-    this.isBare =
-      qname.namespaceURI === "" && qname.prefix === "" && !["", "xmlns"].includes(qname.localName);
-    this.hash = hashOf(qname.namespaceURI.slice(-HASHED_URI_LENGTH) + qname.localName);
+  /** The strings must keep no larger one alive. */
+  constructor(prefix: string, namespaceURI: string, localName: string) {
+    const qualifiedName = qualify(prefix, localName);
+    this.qname = Object.freeze({ namespaceURI, prefix, localName, qualifiedName });
+    this.hash = hashOf(namespaceURI, localName);
+    this.isBare = namespaceURI === "" && prefix === "" && localName !== "" && localName !== "xmlns";
+  }
+
+  noteUse(): void {
+    if (this.uses < USES_OF_A_COMMON_NAME) this.uses++;
   }
 
   hasParts(prefix: string, namespaceURI: string, localName: string): boolean {
@@ -58,24 +63,36 @@ export class Name {
 /** A namespace declaration: a name with no local part, so that one table holds both kinds. */
 export type Binding = Name;
 
-/** The shared table forgets everything when its names outweigh this many bytes. */
-const TABLE_BYTES = 2_500_000;
-const BYTES_PER_NAME = 160;
+/** The names of one namespace, which all share its one copy of the URI. */
+interface Namespace {
+  readonly uri: string;
+  readonly names: Map<string, Name>;
+}
 
-const LONGEST_KEY = 1000;
+const BYTES_PER_ENTRY = 64;
+const BYTES_PER_NAMESPACE = 280;
+/** V8 hashes a very long key by its length alone, so many of them would collide. */
+export const LONGEST_KEY = 1000;
 
-const table = new Map<string, Map<string, Name>>();
-let tableBytes = 0;
-/** Once names come faster than the table holds them, it is buffers that keep them alive. */
-let hasOverflowed = false;
+const namespaces = new Map<string, Namespace>();
+const parts = new Map<string, string>();
+onForget(() => {
+  namespaces.clear();
+  parts.clear();
+});
 
-/** The shared `Name` with these parts, which the caller has checked. */
+/**
+ * The shared `Name` with these parts, which the caller has checked. A long URI is kept as it is
+ * given, since a copy for each name would cost the square of the input.
+ */
 export function internName(prefix: string, namespaceURI: string, localName: string): Name {
-  const qualifiedName = prefix === "" ? localName : `${prefix}:${localName}`;
-  return (
-    table.get(namespaceURI)?.get(qualifiedName) ??
-    addName({ namespaceURI, prefix, localName, qualifiedName })
-  );
+  const known = namespaces.get(namespaceURI)?.names.get(qualify(prefix, localName));
+  if (known !== undefined) return known;
+  remember(BYTES_PER_NAME + BYTES_PER_ENTRY + 2 * (prefix.length + localName.length));
+  const { uri, names } = namespaces.get(namespaceURI) ?? addNamespace(namespaceURI);
+  const name = new Name(internPart(prefix), uri, internPart(localName));
+  names.set(name.qname.qualifiedName, name);
+  return name;
 }
 
 export function internBinding(prefix: string, namespaceURI: string): Binding {
@@ -89,34 +106,23 @@ export function knownName({
   localName,
   qualifiedName,
 }: QName): Name | undefined {
-  const known = table.get(namespaceURI)?.get(qualifiedName);
+  const known = namespaces.get(namespaceURI)?.names.get(qualifiedName);
   const same = known?.qname.localName === localName && known.qname.prefix === prefix;
   return same && localName !== "" ? known : undefined;
 }
 
-function addName(parts: QName): Name {
-  if (tableBytes > TABLE_BYTES) {
-    table.clear();
-    tableBytes = 0;
-    hasOverflowed = true;
-  }
-  const name = new Name({
-    namespaceURI: internString(parts.namespaceURI),
-    prefix: internString(parts.prefix),
-    localName: internString(parts.localName),
-    qualifiedName: internString(parts.qualifiedName),
-  });
-  const { namespaceURI, qualifiedName } = name.qname;
-  let bytes = BYTES_PER_NAME + qualifiedName.length;
-  let names = table.get(namespaceURI);
-  if (names === undefined) {
-    table.set(namespaceURI, (names = new Map<string, Name>()));
-    bytes += namespaceURI.length;
-  }
-  names.set(qualifiedName, name);
-  tableBytes += bytes;
-  if (hasOverflowed) name.unchargedBytes = bytes;
-  return name;
+function addNamespace(given: string): Namespace {
+  remember(BYTES_PER_NAMESPACE + 2 * given.length);
+  const uri = given.length > LONGEST_KEY ? given : internString(given);
+  const namespace = { uri, names: new Map<string, Name>() };
+  namespaces.set(uri, namespace);
+  return namespace;
+}
+
+function internPart(text: string): string {
+  let part = parts.get(text);
+  if (part === undefined) parts.set((part = internString(text)), part);
+  return part;
 }
 
 /**
@@ -124,19 +130,28 @@ function addName(parts: QName): Name {
  * alive, and a handler's `name.localName === "item"` compares two pointers.
  */
 export function internString(text: string): string {
-  // V8 hashes a very long key by its length alone, so many of them would collide.
   if (text.length > LONGEST_KEY) return structuredClone(text);
   const holder = Object.create(null) as Record<string, boolean>;
   holder[text] = true;
   return Object.keys(holder)[0];
 }
 
-function hashOf(text: string): number {
-  let hash = 0;
-  for (let index = 0; index < text.length; index++) {
-    hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
+/** URIs can be long, and mostly differ at the end. */
+const HASHED_URI_LENGTH = 4;
+
+function hashOf(uri: string, localName: string): number {
+  let hash = uri.length;
+  for (let index = Math.max(uri.length - HASHED_URI_LENGTH, 0); index < uri.length; index++) {
+    hash = Math.imul(hash ^ uri.charCodeAt(index), 0x01000193);
+  }
+  for (let index = 0; index < localName.length; index++) {
+    hash = Math.imul(hash ^ localName.charCodeAt(index), 0x01000193);
   }
   return (hash ^ (hash >>> 15)) & 0x3fffffff;
+}
+
+export function qualify(prefix: string, localName: string): string {
+  return prefix === "" ? localName : `${prefix}:${localName}`;
 }
 
 export function splitName(qualifiedName: string): [prefix: string, localName: string] {

@@ -4,18 +4,17 @@ import {
   type Binding,
   declarationName,
   internBinding,
+  internString,
+  LONGEST_KEY,
   type Name,
   type QName,
   XML_NAMESPACE,
   XMLNS_NAMESPACE,
 } from "./names.js";
-import { builtInUri } from "./scope.js";
+import { builtInUri, FEW_BINDINGS, Scope } from "./scope.js";
 
 /** Prefixes with their URIs; `""` is the default namespace. */
 export type NamespaceMap = ReadonlyMap<string, string> | Readonly<Record<string, string>>;
-
-/** Up to this many declarations in scope, searching them is quicker than keeping an index. */
-const FEW_BINDINGS = 24;
 
 let lastState = 0;
 
@@ -27,10 +26,18 @@ export class NamespaceStack {
   state: number = ++lastState;
   private index: PrefixIndex | undefined = undefined;
 
+  readonly outer: Scope | undefined;
+
+  /** `outer` is in scope around all that is declared here. */
+  constructor(outer?: Scope) {
+    this.outer = outer;
+  }
+
   /** The URI of `prefix`: `""` for no default namespace, undefined for an unbound prefix. */
   lookup(prefix: string): string | undefined {
     const at = this.find(prefix);
-    const uri = at < 0 ? "" : this.bindings[at].qname.namespaceURI;
+    if (at < 0) return Scope.lookup(this.outer, prefix);
+    const uri = this.bindings[at].qname.namespaceURI;
     return uri === "" ? builtInUri(prefix) : uri;
   }
 
@@ -165,7 +172,8 @@ export function checkedBinding(prefix: string, uri: string, xml11: boolean): Bin
   if (prefix !== "") checkNcName(prefix, "prefix");
   checkCharacters(uri, xml11);
   checkBinding(prefix, uri, xml11);
-  return internBinding(prefix, uri);
+  // A long URI is kept as it is given, and this one may be a slice of something longer.
+  return internBinding(prefix, uri.length > LONGEST_KEY ? internString(uri) : uri);
 }
 
 export function pairsOf(namespaces: NamespaceMap): Iterable<readonly [string, string]> {

@@ -1,4 +1,25 @@
 import { type Binding, XML_NAMESPACE } from "./names.js";
+import { entryOf, type SortedMap, withEntry } from "./sorted-map.js";
+
+/** Up to this many declarations in scope, searching them is quicker than keeping an index. */
+export const FEW_BINDINGS = 24;
+
+/** The prefixes that were bound to one URI, latest first. Some may have been rebound since. */
+interface Prefixes {
+  readonly prefix: string;
+  readonly earlier: Prefixes | undefined;
+}
+
+interface ScopeIndex {
+  /** `rank` orders prefixes by their first declaration. */
+  readonly byPrefix: SortedMap<{ readonly binding: Binding; readonly rank: number }> | undefined;
+  readonly byUri: SortedMap<Prefixes> | undefined;
+}
+
+const EMPTY_INDEX: ScopeIndex = { byPrefix: undefined, byUri: undefined };
+
+/** What `Scope.lacking` found for pairs of large scopes. */
+const comparisons = new WeakMap<Scope, WeakMap<object, readonly Binding[]>>();
 
 /**
  * The namespaces in scope at one place, as a chain of the elements that declare any. It never
@@ -6,13 +27,18 @@ import { type Binding, XML_NAMESPACE } from "./names.js";
  */
 export class Scope {
   readonly parent: Scope | undefined;
-  private readonly bindings: readonly Binding[];
-  private byPrefix: Map<string, string> | undefined = undefined;
+  readonly bindings: readonly Binding[];
+  /** How many declarations the whole chain has. */
+  readonly size: number;
+  /** How many pieces of a stream have been given it. */
+  uses: number = 0;
+  private index: ScopeIndex | undefined = undefined;
   private flattened: readonly Binding[] | undefined = undefined;
 
   constructor(parent: Scope | undefined, bindings: readonly Binding[]) {
     this.parent = parent;
     this.bindings = bindings;
+    this.size = (parent?.size ?? 0) + bindings.length;
   }
 
   static extend(parent: Scope | undefined, bindings: readonly Binding[]): Scope | undefined {
@@ -21,27 +47,76 @@ export class Scope {
 
   /** The URI of `prefix`: `""` for no default namespace, undefined for an unbound prefix. */
   static lookup(scope: Scope | undefined, prefix: string): string | undefined {
-    for (let link = scope; link !== undefined; link = link.parent) {
-      const uri = (link.byPrefix ??= toMap(link.bindings)).get(prefix);
-      if (uri === undefined) continue;
-      // Noted, so that a look-up from further in need not come this far.
-      scope?.byPrefix?.set(prefix, uri);
-      return uri === "" ? builtInUri(prefix) : uri;
-    }
-    return builtInUri(prefix);
+    return Scope.bindingOf(scope, prefix)?.qname.namespaceURI || builtInUri(prefix);
   }
 
   /** A prefix that stands for `uri`, or undefined. */
   static prefixOf(scope: Scope | undefined, uri: string): string | undefined {
-    const declared = Scope.inForce(scope).findLast(({ qname }) => qname.namespaceURI === uri);
-    return (
-      declared?.qname.prefix ?? ["", "xml"].find((prefix) => Scope.lookup(scope, prefix) === uri)
-    );
+    const standsFor = (prefix: string): boolean => Scope.lookup(scope, prefix) === uri;
+    if (scope === undefined || scope.size <= FEW_BINDINGS) {
+      const declared = Scope.inForce(scope).findLast(({ qname }) => qname.namespaceURI === uri);
+      return declared?.qname.prefix ?? ["", "xml"].find(standsFor);
+    }
+    let candidate = uri === "" ? undefined : entryOf(scope.indexed().byUri, uri);
+    while (candidate !== undefined && !standsFor(candidate.prefix)) candidate = candidate.earlier;
+    return candidate?.prefix ?? ["", "xml"].find(standsFor);
+  }
+
+  /**
+   * The bindings in force in `scope` that do not hold in `other`, outermost first. For large
+   * scopes, it builds on the answer for the scopes around the two.
+   */
+  static lacking(scope: Scope | undefined, other: Scope | undefined): readonly Binding[] {
+    if (scope === undefined || scope === other) return [];
+    if (scope.size <= FEW_BINDINGS) {
+      return Scope.inForce(scope).filter((binding) => !holdsIn(other, binding));
+    }
+    // Siblings that each declare something have only the scopes around them in common.
+    if (scope.parent !== undefined) scope.parent.compare(other?.parent);
+    return scope.compare(other);
   }
 
   /** Each binding in force, once, outermost first. The ever-present `xml` is left out. */
   static inForce(scope: Scope | undefined): readonly Binding[] {
     return scope === undefined ? [] : (scope.flattened ??= Scope.flatten(scope));
+  }
+
+  private static bindingOf(scope: Scope | undefined, prefix: string): Binding | undefined {
+    if (scope !== undefined && scope.size > FEW_BINDINGS) {
+      return entryOf(scope.indexed().byPrefix, prefix)?.binding;
+    }
+    for (let link = scope; link !== undefined; link = link.parent) {
+      for (let at = link.bindings.length - 1; at >= 0; at--) {
+        if (link.bindings[at].qname.prefix === prefix) return link.bindings[at];
+      }
+    }
+    return undefined;
+  }
+
+  private compare(other: Scope | undefined): readonly Binding[] {
+    const answers = comparisons.get(this) ?? new WeakMap<object, readonly Binding[]>();
+    const known = this === other ? [] : answers.get(other ?? EMPTY_INDEX);
+    if (known !== undefined) return known;
+    const { byPrefix } = this.indexed();
+    const lacking = [...new Set(suspects(this, other).map(({ qname }) => qname.prefix))]
+      .flatMap((prefix) => entryOf(byPrefix, prefix) ?? [])
+      .filter(({ binding }) => binding.qname.namespaceURI !== "" && !holdsIn(other, binding))
+      .sort((a, b) => a.rank - b.rank)
+      .map(({ binding }) => binding);
+    comparisons.set(this, answers.set(other ?? EMPTY_INDEX, lacking));
+    return lacking;
+  }
+
+  private indexed(): ScopeIndex {
+    if (this.index !== undefined) return this.index;
+    const unindexed: Scope[] = [this];
+    let outer = this.parent;
+    for (; outer !== undefined && outer.index === undefined; outer = outer.parent) {
+      unindexed.push(outer);
+    }
+    let index = outer?.index ?? EMPTY_INDEX;
+    for (const link of unindexed.reverse()) index = link.index = extendIndex(index, link);
+    return index;
   }
 
   private static flatten(scope: Scope | undefined): Binding[] {
@@ -55,6 +130,35 @@ export class Scope {
       ({ qname }) => qname.namespaceURI !== "" && qname.prefix !== "xml",
     );
   }
+}
+
+function extendIndex({ byPrefix, byUri }: ScopeIndex, { bindings, size }: Scope): ScopeIndex {
+  bindings.forEach((binding, at) => {
+    const { prefix, namespaceURI } = binding.qname;
+    const rank = entryOf(byPrefix, prefix)?.rank ?? size - bindings.length + at;
+    byPrefix = withEntry(byPrefix, prefix, { binding, rank });
+    byUri = withEntry(byUri, namespaceURI, { prefix, earlier: entryOf(byUri, namespaceURI) });
+  });
+  return { byPrefix, byUri };
+}
+
+/** Climbs both chains to a pair that has been compared. Only what it passes can differ anew. */
+function suspects(scope: Scope, other: Scope | undefined): Binding[] {
+  const own: (readonly Binding[])[] = [];
+  const others: (readonly Binding[])[] = [];
+  let theirs = other;
+  for (let ours: Scope | undefined = scope; ours !== undefined; ours = ours.parent) {
+    const known = ours === theirs ? [] : comparisons.get(ours)?.get(theirs ?? EMPTY_INDEX);
+    if (known !== undefined) return [known, ...own, ...others].flat();
+    own.push(ours.bindings);
+    others.push(theirs?.bindings ?? []);
+    theirs = theirs?.parent;
+  }
+  return own.flat();
+}
+
+function holdsIn(scope: Scope | undefined, { qname }: Binding): boolean {
+  return Scope.lookup(scope, qname.prefix) === qname.namespaceURI;
 }
 
 export function builtInUri(prefix: string): string | undefined {

@@ -1,6 +1,7 @@
-import { type ByteSource, decodeStrictly, firstBytes } from "../base/bytes.js";
+import { Bytes, type ByteSource, decodeStrictly, firstBytes } from "../base/bytes.js";
 import { isQualifiedName } from "./characters.js";
-import { declaredPrefix, internName, internString, type Name, splitName } from "./names.js";
+import { onForget, remember } from "./name-cache.js";
+import { declaredPrefix, internName, type Name, splitName } from "./names.js";
 
 /** A name or URI as UTF-8, decoded and examined once however often it is read. */
 export class Spelling {
@@ -25,20 +26,17 @@ export class Spelling {
   /** The name before `name`, since one spelling often stands for two by turns. */
   private formerName: Name | undefined = undefined;
   /** The bytes as little-endian words. The last holds the 0 to 3 bytes left over. */
-  private readonly words: Int32Array;
+  private readonly words: number[];
 
   constructor({ array, view }: ByteSource, start: number, end: number) {
-    this.text = internString(decodeStrictly(new Uint8Array(array.subarray(start, end)), "A name"));
+    this.text = textOf(array, start, end);
     this.byteLength = end - start;
     this.isQualifiedName = isQualifiedName(this.text);
     this.isPlainText = !/[^ -~]/.test(this.text);
-    const [prefix, localName] = this.isQualifiedName ? splitName(this.text) : ["", ""];
-    this.prefix = prefix === "" ? "" : internString(prefix);
-    this.localName = localName === this.text ? this.text : internString(localName);
-    const declares = declaredPrefix(this.text);
-    this.declares = declares === this.localName ? this.localName : declares;
+    [this.prefix, this.localName] = this.isQualifiedName ? splitName(this.text) : ["", ""];
+    this.declares = declaredPrefix(this.text);
     const whole = this.byteLength >> 2;
-    this.words = new Int32Array(whole + 1);
+    this.words = new Array<number>(whole + 1);
     for (let index = 0; index <= whole; index++) {
       this.words[index] = view.getInt32(start + index * 4, true);
     }
@@ -67,14 +65,28 @@ export class Spelling {
   }
 }
 
+/** Below this length a loop beats the call into native code. */
+const SHORT_SPELLING = 13;
+
+function textOf(array: Uint8Array, start: number, end: number): string {
+  let text = "";
+  let at = start;
+  if (end - start < SHORT_SPELLING) {
+    while (at < end && array[at] < 0x80) text += String.fromCharCode(array[at++]);
+  }
+  // Browsers refuse to decode shared memory, so the bytes are copied.
+  return at === end ? text : decodeStrictly(new Uint8Array(array.subarray(start, end)), "A name");
+}
+
 const BUCKET_BITS = 14;
-const TABLE_BYTES = 5_000_000;
-const BYTES_PER_SPELLING = 400;
+const BYTES_PER_SPELLING = 240;
 /** Only names chosen to collide fill a bucket. Forgetting them keeps look-ups short. */
 const LONGEST_BUCKET = 12;
 
 const buckets = new Array<Spelling | undefined>(1 << BUCKET_BITS).fill(undefined);
-let tableBytes = 0;
+/** The buckets that are in use, so that forgetting costs no more than remembering did. */
+const filled: number[] = [];
+onForget(forgetAll);
 
 /** The shared `Spelling` of these bytes. */
 export function spellingOf(source: ByteSource, start: number, end: number): Spelling {
@@ -89,11 +101,21 @@ export function spellingOf(source: ByteSource, start: number, end: number): Spel
     if (known.byteLength === length && known.isAt(view, start)) return known;
     passed++;
   }
-  if (passed > LONGEST_BUCKET || tableBytes > TABLE_BYTES) forgetAll();
+  if (passed > LONGEST_BUCKET) forgetAll();
+  remember(BYTES_PER_SPELLING + 4 * length);
   const spelling = new Spelling(source, start, end);
   spelling.nextInBucket = buckets[bucket];
-  tableBytes += BYTES_PER_SPELLING + 3 * length;
+  if (spelling.nextInBucket === undefined) filled.push(bucket);
   return (buckets[bucket] = spelling);
+}
+
+const encoded = /* @__PURE__ */ new Bytes();
+
+export function spellingOfText(text: string): Spelling {
+  const bytes = text.length < 1000 ? encoded : new Bytes();
+  bytes.length = 0;
+  bytes.appendString(text);
+  return spellingOf(bytes, 0, bytes.length);
 }
 
 function mix(hash: number, word: number): number {
@@ -102,13 +124,13 @@ function mix(hash: number, word: number): number {
 
 /** Cuts the guesses too, or one name that stays in use would keep every later one alive. */
 function forgetAll(): void {
-  for (let known of buckets) {
+  for (const bucket of filled.splice(0)) {
+    let known = buckets[bucket];
+    buckets[bucket] = undefined;
     while (known !== undefined) {
       const next = known.nextInBucket;
       known.nextInBucket = known.afterStart = known.afterEnd = known.nextAttribute = undefined;
       known = next;
     }
   }
-  buckets.fill(undefined);
-  tableBytes = 0;
 }

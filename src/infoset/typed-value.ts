@@ -24,6 +24,11 @@ export type TypedValue =
   | { readonly type: "boolean"; readonly value: readonly boolean[] }
   | CustomValue;
 
+/** As a store holds it: a boolean takes a byte outside the heap, not eight on it. */
+export type StoredValue = ArrayValue | { readonly type: "boolean"; readonly value: Uint8Array };
+
+type ArrayValue = Exclude<TypedValue, { readonly type: "boolean" }>;
+
 /** The types whose value is a typed array. */
 type ArrayType = Exclude<TypedValue["type"], "boolean">;
 
@@ -52,12 +57,12 @@ function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Arra
 }
 
 /** A value that takes over `bytes`, which are in the machine's byte order and fill their buffer. */
-function typedValueOf(type: ArrayType, bytes: Uint8Array<ArrayBuffer>): TypedValue {
+function typedValueOf(type: ArrayType, bytes: Uint8Array<ArrayBuffer>): ArrayValue {
   const unit = type === "uuid" ? UUID_BYTES : ARRAY_CLASSES[type].BYTES_PER_ELEMENT;
   if (bytes.length % unit !== 0) {
     refuse("invalid-value", `${bytes.length} bytes are not a whole number of ${type} values`);
   }
-  return { type, value: new ARRAY_CLASSES[type](bytes.buffer) } as TypedValue;
+  return { type, value: new ARRAY_CLASSES[type](bytes.buffer) } as ArrayValue;
 }
 
 export const IS_LITTLE_ENDIAN: boolean = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
@@ -90,31 +95,34 @@ export function typedValueFrom(
   type: ArrayType,
   bytes: Uint8Array,
   littleEndian: boolean,
-): TypedValue {
+): ArrayValue {
   return typedValueOf(
     type,
     reorder(new Uint8Array(bytes), ARRAY_CLASSES[type].BYTES_PER_ELEMENT, littleEndian),
   );
 }
 
-export function copyTypedValue(typed: TypedValue): TypedValue {
-  if (typed.type === "boolean") return { type: "boolean", value: [...typed.value] };
+export function copyTypedValue(typed: TypedValue | StoredValue): TypedValue {
+  if (typed.type !== "boolean") return copyArrayValue(typed);
+  const value = new Array<boolean>(typed.value.length);
+  for (let at = 0; at < value.length; at++) value[at] = Boolean(typed.value[at]);
+  return { type: "boolean", value };
+}
+
+function copyArrayValue(typed: ArrayValue): ArrayValue {
   const { type, value } = typedValueOf(typed.type, bytesOf(typed.value).slice());
   if (typed.type === "custom") {
-    return { type, uri: typed.uri, value, text: typed.text } as TypedValue;
+    return { type, uri: typed.uri, value, text: typed.text } as ArrayValue;
   }
   const isJava = "spelling" in typed && typed.spelling === "java";
-  return (isJava ? { type, value, spelling: "java" } : { type, value }) as TypedValue;
+  return (isJava ? { type, value, spelling: "java" } : { type, value }) as ArrayValue;
 }
 
 /** A private copy of a value that a caller made. */
-export function checkedTypedValue(typed: TypedValue, xml11: boolean): TypedValue {
+export function checkedTypedValue(typed: TypedValue, xml11: boolean): StoredValue {
   const { type, value } = typed as { type: string; value: unknown };
   if (type === "boolean") {
-    if (
-      !Array.isArray(value) ||
-      ![...(value as unknown[])].every((item) => typeof item === "boolean")
-    ) {
+    if (!Array.isArray(value) || value.findIndex((item) => typeof item !== "boolean") >= 0) {
       throw new TypeError("A boolean value must be an array of booleans");
     }
   } else if (!Object.hasOwn(ARRAY_CLASSES, type)) {
@@ -123,7 +131,8 @@ export function checkedTypedValue(typed: TypedValue, xml11: boolean): TypedValue
     throw new TypeError(`A ${type} value must be a ${ARRAY_CLASSES[type as ArrayType].name}`);
   }
   if (typed.type === "custom") checkCustom(typed, xml11);
-  return copyTypedValue(typed);
+  if (typed.type !== "boolean") return copyArrayValue(typed);
+  return { type: "boolean", value: new Uint8Array(typed.value as ArrayLike<unknown> as number[]) };
 }
 
 function checkCustom({ uri, text }: CustomValue, xml11: boolean): void {

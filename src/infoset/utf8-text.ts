@@ -1,7 +1,8 @@
 import type { ByteSource } from "../base/bytes.js";
 import { refuse } from "../base/errors.js";
 import { codePointAt, firstFlagged, sequenceLength, unprintableBytes, Utf8 } from "../base/utf8.js";
-import { Char, isCharacter, refuseCharacter } from "./characters.js";
+import { Char } from "./char-codes.js";
+import { isCharacter, refuseCharacter } from "./characters.js";
 
 /**
  * Passes printable ASCII and line feeds, and returns where something else stands, or `end` or more.

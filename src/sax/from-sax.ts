@@ -6,6 +6,7 @@ import { isWhitespace } from "../infoset/characters.js";
 import { parseDeclaration } from "../infoset/declaration.js";
 import type { DoctypeInit } from "../infoset/items.js";
 import { declaredPrefix } from "../infoset/names.js";
+import { checkedBinding, NamespaceStack } from "../infoset/namespaces.js";
 
 /** A saxes parser, or a sax parser or stream. */
 export type SaxParser = { on(event: never, listener: never): unknown } | { onopentag: unknown };
@@ -40,8 +41,24 @@ export function fromSaxParser(parser: SaxParser, builder: XmlBuilder): void {
   let text = "";
   let section = "";
 
+  const declared = new NamespaceStack();
+  const firstDeclared: number[] = [];
+  let hasFailed = false;
+
+  /** In a stream, what a listener throws would reach nobody. */
+  function reporting(listener: (payload: never) => unknown): (payload: never) => void {
+    return (payload) => {
+      try {
+        if (!hasFailed) listener(payload);
+      } catch (error) {
+        hasFailed = true;
+        (parser as unknown as { emit(event: "error", error: unknown): void }).emit("error", error);
+      }
+    };
+  }
   function on(event: string, listener: (payload: never) => unknown): void {
-    if ("on" in parser) parser.on(event as never, listener as never);
+    const guarded = wrapped === undefined ? listener : reporting(listener);
+    if ("on" in parser) parser.on(event as never, guarded as never);
     else Object.assign(parser, { [`on${event}`]: listener });
   }
   /** Listens for an event that ends any text. */
@@ -55,16 +72,25 @@ export function fromSaxParser(parser: SaxParser, builder: XmlBuilder): void {
 
   on("text", (value: string) => (text += value));
   onMarkup("opentag", (tag: Tag) => {
+    const first = declared.bindings.length;
+    firstDeclared.push(first);
+    for (const attribute of Object.values(tag.attributes)) {
+      if (typeof attribute === "string") continue;
+      const prefix = declaredPrefix(attribute.name);
+      if (prefix !== undefined)
+        declared.declare(checkedBinding(prefix, attribute.value, true), first);
+    }
     const attributes = Object.entries(tag.attributes).map(([name, attribute]) =>
       typeof attribute === "string"
         ? { name, value: attribute }
-        : { name: nameOf(attribute), value: attribute.value },
+        : { name: nameOf(attribute, declared), value: attribute.value },
     );
-    builder.start(nameOf(tag), attributes);
+    builder.start(nameOf(tag, declared), attributes);
     depth++;
   });
   onMarkup("closetag", () => {
     builder.end();
+    declared.truncate(firstDeclared.pop() ?? 0);
     depth--;
   });
   onMarkup("comment", (value: string) => inDoctype() || builder.comment(verbatim(value)));
@@ -94,8 +120,10 @@ export function fromSaxParser(parser: SaxParser, builder: XmlBuilder): void {
   }
 }
 
-function nameOf({ name, prefix, local, uri }: Named): NameInit {
-  const isAsWritten = local === undefined || declaredPrefix(name) !== undefined;
+/** saxes trims the URIs that it reports, so a declaration in the document is believed first. */
+function nameOf({ name, prefix = "", local, uri }: Named, declared: NamespaceStack): NameInit {
+  const isAsWritten =
+    local === undefined || declaredPrefix(name) !== undefined || declared.declaresSince(prefix, 0);
   return isAsWritten ? name : { prefix, localName: local, namespaceURI: uri };
 }
 

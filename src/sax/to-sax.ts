@@ -73,23 +73,21 @@ export function toSaxEvents(
     unannounced = undefined;
     if (tag === undefined) return send();
     tag.isSelfClosing = isEmpty;
-    const proceed = (result: unknown): unknown => (result === STOP ? STOP : send());
-    const result = on.opentag?.(tag);
-    return isThenable(result) ? result.then(proceed) : proceed(result);
+    return andThen(on.opentag?.(tag), send);
   }
 
-  function start(name: QName, attributes: Attributes): void {
+  function start(name: QName, attributes: Attributes): unknown {
     const tag = {
       name: name.qualifiedName,
       attributes: dictionary(),
       ...(xmlns && { ns: dictionary() }),
     } as AnyTag;
-    on.opentagstart?.(tag);
+    let result = on.opentagstart?.(tag);
     for (const attribute of attributesOf(declarations, attributes)) {
       const { name, prefix, local, value, uri } = attribute;
       // As in saxes, the tag keeps the very object that the listener saw, with its URI added later.
       const announced = xmlns ? { name, prefix, local, value } : { name, value };
-      on.attribute?.(announced);
+      result = andThen(result, () => on.attribute?.(announced));
       tag.attributes[name] = xmlns ? (Object.assign(announced, { uri }) as SaxAttributeNS) : value;
     }
     if (xmlns) {
@@ -98,6 +96,8 @@ export function toSaxEvents(
     }
     declarations = [];
     open.push((unannounced = tag));
+    // `SKIP` is no word of saxes's listeners.
+    return andThen(result, () => undefined);
   }
 
   return {
@@ -109,9 +109,7 @@ export function toSaxEvents(
       return on.xmldecl?.({ version: info.version, encoding: info.encoding, standalone });
     },
     endDocument(): unknown {
-      const result = on.end?.();
-      on.ready?.();
-      return result;
+      return andThen(on.end?.(), () => on.ready?.());
     },
     doctype: (doctype) => on.doctype?.(doctypeBody(doctype, doctype.internalSubset)),
     startPrefixMapping: (prefix, uri) => declarations.push([prefix, uri]),
@@ -134,6 +132,12 @@ export function toSaxEvents(
 }
 
 type AnyTag = SaxTag | SaxTagNS;
+
+/** Runs `next` once a listener's result has settled, unless that stops the replay. */
+function andThen(result: unknown, next: () => unknown): unknown {
+  if (isThenable(result)) return result.then((settled) => andThen(settled, next));
+  return result === STOP ? STOP : next();
+}
 
 /** With no prototype, `__proto__` is a name like any other. */
 function dictionary(): object {

@@ -6,7 +6,12 @@ import {
   checkInstruction,
   type Doctype,
 } from "../infoset/items.js";
-import { checkedTypedValue, type TypedValue, typedValueFrom } from "../infoset/typed-value.js";
+import {
+  checkedTypedValue,
+  type StoredValue,
+  type TypedValue,
+  typedValueFrom,
+} from "../infoset/typed-value.js";
 import {
   contentBytes,
   type Contents,
@@ -114,8 +119,8 @@ function readTypedValue(
   source: SnapshotSource,
   type: TypedValue["type"],
   xml11: boolean,
-): TypedValue {
-  if (type === "boolean") return { type, value: Array.from(source.bytes(), Boolean) };
+): StoredValue {
+  if (type === "boolean") return { type, value: new Uint8Array(source.bytes()) };
   if (type === "custom") {
     const uri = source.string(xml11);
     const text = source.flag() ? source.string(xml11) : undefined;
@@ -123,5 +128,5 @@ function readTypedValue(
   }
   const isJava = (type === "float" || type === "double") && source.flag();
   const typed = typedValueFrom(type, source.bytes(), true);
-  return isJava ? ({ ...typed, spelling: "java" } as TypedValue) : typed;
+  return isJava ? ({ ...typed, spelling: "java" } as StoredValue) : typed;
 }

@@ -5,7 +5,7 @@ import { Spare } from "../base/spare.js";
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import type { Name } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
-import { orderedBytes, type TypedValue } from "../infoset/typed-value.js";
+import { orderedBytes, type StoredValue } from "../infoset/typed-value.js";
 import { detach } from "../store/copy.js";
 import {
   type Fragment,
@@ -87,21 +87,28 @@ class Packer {
   }
 
   private nameTable(lists: readonly (readonly Name[])[]): Map<Name, number> {
-    const names = new Map<Name, number>();
-    const uris = new Map<string, number>();
+    const indexes = new Map<Name, number>();
+    const names: Name[] = [];
+    // Names that are equal but not one object must get one entry: an end tag is matched by that.
+    const uris = new Map<string, { index: number; entries: Map<string, number> }>();
     for (const list of lists) {
       for (const name of list) {
-        if (!names.has(name)) names.set(name, names.size);
-        if (!uris.has(name.qname.namespaceURI)) uris.set(name.qname.namespaceURI, uris.size);
+        const { namespaceURI, qualifiedName } = name.qname;
+        let uri = uris.get(namespaceURI);
+        if (uri === undefined)
+          uris.set(namespaceURI, (uri = { index: uris.size, entries: new Map() }));
+        let index = uri.entries.get(qualifiedName);
+        if (index === undefined) uri.entries.set(qualifiedName, (index = names.push(name) - 1));
+        indexes.set(name, index);
       }
     }
     const start = this.out.length;
     this.number(uris.size);
     for (const uri of uris.keys()) this.string(uri);
-    this.number(names.size);
-    for (const { qname } of names.keys()) {
+    this.number(names.length);
+    for (const { qname } of names) {
       const isBinding = qname.localName === "";
-      this.number(2 * (uris.get(qname.namespaceURI) ?? 0) + Number(isBinding));
+      this.number(2 * (uris.get(qname.namespaceURI)?.index ?? 0) + Number(isBinding));
       this.string(isBinding ? qname.prefix : qname.qualifiedName);
     }
     // Its length goes before it.
@@ -109,7 +116,7 @@ class Packer {
     this.out.length = start;
     this.number(table.length);
     this.raw(table);
-    return names;
+    return indexes;
   }
 
   private nameList(names: readonly Name[], indexes: Map<Name, number>): void {
@@ -147,7 +154,7 @@ class Packer {
     this.string(isString ? object : JSON.stringify(object));
   }
 
-  private typedValue(typed: TypedValue): void {
+  private typedValue(typed: StoredValue): void {
     this.number(ObjectTag.Typed + TYPED_TAGS.indexOf(typed.type));
     if (typed.type === "float" || typed.type === "double") {
       this.number(Number(typed.spelling === "java"));
@@ -156,10 +163,7 @@ class Packer {
       this.string(typed.uri);
       this.optionalString(typed.text);
     }
-    const bytes =
-      typed.type === "boolean"
-        ? Uint8Array.from(typed.value, Number)
-        : orderedBytes(typed.value, true);
+    const bytes = orderedBytes(typed.value, true);
     this.number(bytes.length);
     this.raw(bytes);
   }

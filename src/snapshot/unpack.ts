@@ -8,7 +8,7 @@ import { Scope } from "../infoset/scope.js";
 import { IS_LITTLE_ENDIAN, reorder } from "../infoset/typed-value.js";
 import { type Contents, Fragment, Located, NOTHING, type Structure } from "../store/fragment.js";
 import { positionOf } from "../store/records.js";
-import type { Range } from "../store/store.js";
+import { type Range, storeOf } from "../store/store.js";
 import { allocateWords, isSmall } from "../store/words.js";
 import { readFragment, skipContents } from "./contents.js";
 import {
@@ -101,7 +101,7 @@ function readRange(source: SnapshotSource): Range {
   source.align();
   if (!source.atEnd) refuseSnapshot("Bytes follow the last fragment");
   const farEnds = fragments.length > 1 ? verifier.farEnds : NOTHING;
-  const store = { fragments, farEnds, info, systemId };
+  const store = storeOf(fragments, farEnds, { info, systemId });
   return {
     kind,
     store,
@@ -130,7 +130,7 @@ function deferred(
 
 function readList(source: SnapshotSource, names: readonly Name[]): Name[] {
   const list = new Array<Name>(source.count());
-  for (let index = 0; index < list.length; index++) list[index] = source.choice(names);
+  for (let index = 0; index < list.length; index++) (list[index] = source.choice(names)).noteUse();
   return list;
 }
 

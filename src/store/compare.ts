@@ -1,9 +1,9 @@
+import { joined } from "../base/strings.js";
 import { isWhitespace } from "../infoset/characters.js";
 import { lexicalForm, toHex } from "../infoset/lexical.js";
 import { declarationName, type QName } from "../infoset/names.js";
-import { NamespaceStack } from "../infoset/namespaces.js";
-import { Scope, standingAlone } from "../infoset/scope.js";
-import type { TypedValue } from "../infoset/typed-value.js";
+import { Scope } from "../infoset/scope.js";
+import type { StoredValue } from "../infoset/typed-value.js";
 import { Cursor } from "./cursor.js";
 import { Op } from "./layout.js";
 import { isCharacters, isEnd, isStart } from "./records.js";
@@ -26,16 +26,14 @@ export class ItemWalker {
   /** All there is to compare, unless the item is an element. */
   value: string = "";
   readonly cursor: Cursor;
-  readonly stack: NamespaceStack = new NamespaceStack();
-  /** For each open element, where its declarations start on the stack. */
-  readonly firstBindings: number[] = [];
-  private readonly range: Range;
+  /** The scope around the range, and then inside each open element. */
+  readonly scopes: (Scope | undefined)[];
   private readonly options: CompareOptions;
   /** The cursor is on a record that has been seen only as the end of some text. */
   private isAhead: boolean = false;
 
   constructor(range: Range, options: CompareOptions) {
-    this.range = range;
+    this.scopes = [range.scope];
     this.options = options;
     this.cursor = Cursor.over(range);
   }
@@ -46,8 +44,10 @@ export class ItemWalker {
     let hasRecord = this.isAhead;
     while (!hasRecord && cursor.advance()) {
       const { op } = cursor;
-      if (isCharacters(op)) text += op === Op.Typed ? comparable(cursor.typed) : cursor.text;
-      else hasRecord = op !== Op.Doctype && !(op === Op.Comment && options.ignoreComments === true);
+      if (isCharacters(op)) {
+        text = joined(text, op === Op.Typed ? comparable(cursor.typed) : cursor.text);
+      } else
+        hasRecord = op !== Op.Doctype && !(op === Op.Comment && options.ignoreComments === true);
     }
     const hasText = text !== "" && !(options.ignoreWhitespace === true && isWhitespace(text));
     this.isAhead = hasText && hasRecord;
@@ -56,18 +56,13 @@ export class ItemWalker {
   }
 
   private takeRecord(): ItemKind {
-    const { cursor, stack, firstBindings } = this;
+    const { cursor, scopes } = this;
     if (isStart(cursor.op)) {
-      const first = stack.bindings.length;
-      const inherited = firstBindings.length === 0 ? Scope.inForce(this.range.scope) : [];
-      for (const binding of standingAlone(inherited, cursor.bindings)) {
-        stack.declare(binding, first);
-      }
-      firstBindings.push(first);
+      scopes.push(Scope.extend(scopes[scopes.length - 1], cursor.bindings));
       return "element";
     }
     if (isEnd(cursor.op)) {
-      stack.truncate(firstBindings.pop() ?? 0);
+      scopes.pop();
       return "end";
     }
     if (cursor.op === Op.Comment) {
@@ -83,7 +78,7 @@ export class ItemWalker {
 }
 
 /** Data with no text equals only the same data; no text can hold the NUL that marks it. */
-function comparable(typed: TypedValue): string {
+function comparable(typed: StoredValue): string {
   const isOpaque = typed.type === "custom" && typed.text === undefined;
   return isOpaque ? `\0${typed.uri} ${toHex(typed.value)}\0` : lexicalForm(typed);
 }
@@ -116,17 +111,18 @@ function sameName(left: QName, right: QName, withPrefixes: boolean): boolean {
   return same && (!withPrefixes || left.prefix === right.prefix);
 }
 
-/** The scopes around the two elements were equal, so only what either declares can differ. */
-function compareScopes(left: ItemWalker, right: ItemWalker): Mismatch | undefined {
-  for (const { stack, firstBindings } of [left, right]) {
-    for (const { qname } of stack.bindings.slice(firstBindings.at(-1))) {
-      const [leftUri, rightUri] = [
-        left.stack.lookup(qname.prefix),
-        right.stack.lookup(qname.prefix),
-      ];
-      if (leftUri !== rightUri) {
-        return { attribute: declarationName(qname.prefix), left: leftUri, right: rightUri };
-      }
+/** Below the top, the scopes around the two were equal, so only what either declares can differ. */
+function compareScopes(leftWalker: ItemWalker, rightWalker: ItemWalker): Mismatch | undefined {
+  const [ours, theirs] = [leftWalker.scopes.at(-1), rightWalker.scopes.at(-1)];
+  const suspects =
+    leftWalker.scopes.length === 2
+      ? [Scope.lacking(ours, theirs), Scope.lacking(theirs, ours)]
+      : [leftWalker.cursor.bindings, rightWalker.cursor.bindings];
+  for (const bindings of suspects) {
+    for (const { qname } of bindings) {
+      const left = Scope.lookup(ours, qname.prefix);
+      const right = Scope.lookup(theirs, qname.prefix);
+      if (left !== right) return { attribute: declarationName(qname.prefix), left, right };
     }
   }
   return undefined;
@@ -139,8 +135,8 @@ function compareAttributes(
 ): Mismatch | undefined {
   if (left.attributeCount === 0 && right.attributeCount === 0) return undefined;
   const [leftValues, rightValues] = [
-    attributesOf(left, withPrefixes),
-    attributesOf(right, withPrefixes),
+    comparableAttributes(left, withPrefixes),
+    comparableAttributes(right, withPrefixes),
   ];
   for (const values of [leftValues, rightValues]) {
     for (const attribute of values.keys()) {
@@ -156,18 +152,22 @@ function compareAttributes(
 }
 
 /** With prefixes, the qualified name will do as a key, because the scopes are compared as well. */
-function attributesOf(cursor: Cursor, withPrefixes: boolean): Map<string, string> {
+export function comparableAttributes(cursor: Cursor, withPrefixes: boolean): Map<string, string> {
   const values = new Map<string, string>();
   for (let index = 0; index < cursor.attributeCount; index++) {
     const { qname } = cursor.attributeName(index);
     const typed = cursor.fragment.typed(cursor.attributeRef(index));
-    const key =
-      withPrefixes || qname.namespaceURI === ""
-        ? qname.qualifiedName
-        : `{${qname.namespaceURI}}${qname.localName}`;
-    values.set(key, typed === undefined ? cursor.attributeValue(index) : comparable(typed));
+    values.set(
+      comparableName(qname, withPrefixes),
+      typed === undefined ? cursor.attributeValue(index) : comparable(typed),
+    );
   }
   return values;
+}
+
+export function comparableName(name: QName, withPrefixes: boolean): string {
+  const { namespaceURI, localName, qualifiedName } = name;
+  return withPrefixes || namespaceURI === "" ? qualifiedName : `{${namespaceURI}}${localName}`;
 }
 
 export function sameInfoset(leftRange: Range, rightRange: Range): boolean {

@@ -4,6 +4,7 @@ import { Cursor } from "./cursor.js";
 import type { Fragment } from "./fragment.js";
 import { Extent, Op, Slot, Value } from "./layout.js";
 import { tuning } from "./open-fragment.js";
+import { originOf } from "./outer-attributes.js";
 import {
   fragmentOf,
   isEnd,
@@ -92,10 +93,10 @@ export function copyStartTag(
 /** The same content in a store that holds nothing else. */
 export function detach(range: Range): Range {
   const { kind, store, start, end } = range;
-  const scope = Scope.extend(undefined, Scope.inForce(range.scope));
-  const writer = new StoreWriter();
+  const scope = Scope.extend(undefined, Scope.inForce(range.scope).slice());
+  const writer = new StoreWriter(true);
   copyEvents(writer, store, start, end);
-  const detached = writer.take(kind, store, scope);
+  const detached = writer.take(kind, originOf(range), scope);
   writer.dispose();
   return detached;
 }

@@ -1,7 +1,7 @@
 import type { Location } from "../infoset/handler.js";
 import type { Doctype, EntityReference } from "../infoset/items.js";
 import type { Binding, Name } from "../infoset/names.js";
-import type { TypedValue } from "../infoset/typed-value.js";
+import type { StoredValue } from "../infoset/typed-value.js";
 import { Fragment, NOTHING } from "./fragment.js";
 import { Attribute, Head, Op, Slot } from "./layout.js";
 import {
@@ -89,8 +89,8 @@ export class Cursor {
   }
 
   /** The stored value itself, which a user must not be given. */
-  get typed(): TypedValue {
-    return this.fragment.object(this.operand) as TypedValue;
+  get typed(): StoredValue {
+    return this.fragment.object(this.operand) as StoredValue;
   }
 
   get reference(): EntityReference {

@@ -2,13 +2,13 @@ import type { Location } from "../infoset/handler.js";
 import type { Doctype, EntityReference } from "../infoset/items.js";
 import { lexicalForm } from "../infoset/lexical.js";
 import type { Binding, Name } from "../infoset/names.js";
-import type { TypedValue } from "../infoset/typed-value.js";
+import type { StoredValue } from "../infoset/typed-value.js";
 import { Op, Ref, Value } from "./layout.js";
 import { bindingsAt, kindOf, opOf, type Words } from "./records.js";
 
-export type StoredObject = string | TypedValue | EntityReference | Doctype;
+export type StoredObject = string | StoredValue | EntityReference | Doctype;
 
-export function isTypedValue(object: StoredObject): object is TypedValue {
+export function isTypedValue(object: StoredObject): object is StoredValue {
   return typeof object !== "string" && "type" in object;
 }
 
@@ -93,10 +93,10 @@ export class Fragment {
   }
 
   /** The stored typed value itself, or undefined if the value is a string. */
-  typed(ref: number): TypedValue | undefined {
+  typed(ref: number): StoredValue | undefined {
     if (kindOf(ref) !== Value.Object) return undefined;
     const object = this.object(ref);
-    return typeof object === "string" ? undefined : (object as TypedValue);
+    return typeof object === "string" ? undefined : (object as StoredValue);
   }
 
   contents(): Contents {
@@ -132,7 +132,7 @@ export class Fragment {
 
   private objectText(index: number): string {
     const object = this.objects[index];
-    return typeof object === "string" ? object : lexicalForm(object as TypedValue);
+    return typeof object === "string" ? object : lexicalForm(object as StoredValue);
   }
 
   private install({ narrow, wide, objects }: Contents): void {
@@ -158,6 +158,8 @@ export const enum Overhead {
   Array = 48,
   TypedArray = 190,
   Fragment = 112,
+  /** With its array. */
+  Scope = 130,
   /** A buffer, its range and its store. */
   Buffer = 220,
 }
@@ -186,9 +188,7 @@ function objectBytes(object: unknown): number {
   if (typeof object === "string") return stringBytes(object);
   if (typeof object !== "object" || object === null) return 0;
   if (ArrayBuffer.isView(object)) return Overhead.TypedArray + object.byteLength;
-  if (Array.isArray(object) && typeof object[0] === "boolean") {
-    return Overhead.Array + object.length * Overhead.Pointer;
-  }
+
   let bytes: number = Overhead.String;
   for (const [key, part] of Object.entries(object)) {
     bytes += Overhead.Pointer + (key === "type" ? 0 : objectBytes(part));

@@ -1,6 +1,6 @@
 import type { ByteSource } from "../base/bytes.js";
 import { firstFlagged, Utf8 } from "../base/utf8.js";
-import { Char } from "../infoset/characters.js";
+import { Char } from "../infoset/char-codes.js";
 import { Capacity } from "./layout.js";
 import { INDENTS } from "./records.js";
 

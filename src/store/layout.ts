@@ -93,4 +93,6 @@ export const enum Capacity {
   /** A value of this many bytes is a string of its own, among the objects. */
   LongValue = 1 << 14,
   IndentWidth = 128,
+  /** A ready string costs about 32 bytes, and saves making one at each use in each replay. */
+  UsesOfARepeat = 3,
 }

@@ -1,6 +1,6 @@
-import { quote, XmlError } from "../base/errors.js";
+import { quote, requireString, XmlError } from "../base/errors.js";
 import { joined } from "../base/strings.js";
-import { hasName } from "../infoset/names.js";
+import { hasName, type QName, splitName } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
 import { Cursor } from "./cursor.js";
 import { Op } from "./layout.js";
@@ -25,19 +25,40 @@ export function contentOf({ store, start, scope }: Range): Range {
   };
 }
 
+/** Gives ranges one by one, and then undefined. It costs a third of what a generator does. */
+export type Ranges = () => Range | undefined;
+
+/** A local name or, with a colon, a name as written; and perhaps a namespace. */
+export type NameTest = (name: QName) => boolean;
+
+export function nameTest(wanted: string, namespaceURI: string | undefined): NameTest {
+  requireString(wanted, "A local name");
+  if (!wanted.includes(":")) return (name) => hasName(name, wanted, namespaceURI);
+  const [prefix, localName] = splitName(wanted);
+  return (name) =>
+    prefix !== "" && name.prefix === prefix && hasName(name, localName, namespaceURI);
+}
+
+/** The same for `local`, `prefix:local` or `{uri}local`. */
+export function selectorTest(selector: string): NameTest {
+  requireString(selector, "A name to select");
+  const brace = selector.startsWith("{") ? selector.lastIndexOf("}") : -1;
+  return nameTest(selector.slice(brace + 1), brace < 0 ? undefined : selector.slice(1, brace));
+}
+
 /** The elements at the top of a range, or only those with a name. Each costs constant time. */
-export function* treesOf(
-  range: Range,
-  localName?: string,
-  namespaceURI?: string,
-): Generator<Range, undefined> {
+export function treesOf(range: Range, test?: NameTest): Ranges {
   const { store, scope } = range;
-  for (const cursor = Cursor.over(range); cursor.advanceToElement();) {
-    const start = cursor.position;
-    const wanted = localName === undefined || hasName(cursor.name.qname, localName, namespaceURI);
-    cursor.skipToEnd();
-    if (wanted) yield { kind: "element", store, start, end: cursor.nextPosition, scope };
-  }
+  const cursor = Cursor.over(range);
+  return () => {
+    while (cursor.advanceToElement()) {
+      const start = cursor.position;
+      const isWanted = test === undefined || test(cursor.name.qname);
+      cursor.skipToEnd();
+      if (isWanted) return { kind: "element", store, start, end: cursor.nextPosition, scope };
+    }
+    return undefined;
+  };
 }
 
 export function countTrees(range: Range): number {
@@ -49,8 +70,9 @@ export function countTrees(range: Range): number {
 
 export function rootOf(range: Range): Range {
   if (range.kind === "element") return range;
-  const [root, second] = treesOf(range) as Iterable<Range | undefined>;
-  if (root === undefined || second !== undefined) {
+  const nextTree = treesOf(range);
+  const root = nextTree();
+  if (root === undefined || (range.kind === "forest" && nextTree() !== undefined)) {
     throw new TypeError(
       `A forest of ${countTrees(range)} trees has no single root: use children()`,
     );
@@ -59,19 +81,20 @@ export function rootOf(range: Range): Range {
 }
 
 /** The elements with a name at any depth, in document order. */
-export function* search(
-  range: Range,
-  localName: string,
-  namespaceURI: string | undefined,
-): Generator<Range, undefined> {
+export function search(range: Range, test: NameTest): Ranges {
+  const cursor = Cursor.over(range);
   let { scope } = range;
-  for (const cursor = Cursor.over(range); cursor.advance();) {
-    if (isStart(cursor.op) && hasName(cursor.name.qname, localName, namespaceURI)) {
-      yield elementAt(range.store, cursor.position, scope);
+  return () => {
+    while (cursor.advance()) {
+      const outer = scope;
+      if (cursor.op === Op.StartScope) scope = new Scope(scope, cursor.bindings);
+      else if (cursor.op === Op.EndScope) scope = scope?.parent;
+      if (isStart(cursor.op) && test(cursor.name.qname)) {
+        return elementAt(range.store, cursor.position, outer);
+      }
     }
-    if (cursor.op === Op.StartScope) scope = new Scope(scope, cursor.bindings);
-    else if (cursor.op === Op.EndScope) scope = scope?.parent;
-  }
+    return undefined;
+  };
 }
 
 export function textOf(range: Range): string {

@@ -7,6 +7,13 @@ import { shortWords } from "./words.js";
 
 const LARGEST_SHORT_WORD = 0xffff;
 
+const enum Hint {
+  Mask = (1 << 14) - 1,
+}
+
+/** By a name's id, where the fragment that last took it keeps it: a hint, to be checked. */
+const slotHints = new Int32Array(Hint.Mask + 1);
+
 /** Tests lower this, so that small documents cross every seam. */
 export const tuning: { fragmentWords: number } = { fragmentWords: Capacity.Words };
 
@@ -17,16 +24,15 @@ export class OpenFragment {
   /** Until `length` reaches this, a record can be added with no more ado than one comparison. */
   limit: number = 0;
   readonly values: ValuePool = new ValuePool();
-  private readonly names: Name[] = [];
-  private nameCount: number = 0;
-  private nameBytes: number = 0;
+  isCopy: boolean = false;
+  names: Name[] = [];
   private locations: number[] | undefined = undefined;
 
   get isFull(): boolean {
     return (
       this.length >= tuning.fragmentWords ||
       this.values.isFull ||
-      this.nameCount >= Capacity.Entries
+      this.names.length >= Capacity.Entries
     );
   }
 
@@ -63,8 +69,8 @@ export class OpenFragment {
   /** Writers that take turns can spoil each other's hints. That costs a second entry, no more. */
   indexOf(name: Name): number {
     const { names } = this;
-    const { slot } = name;
-    return slot < this.nameCount && names[slot] === name ? slot : this.addName(name);
+    const slot = slotHints[name.id & Hint.Mask];
+    return slot < names.length && names[slot] === name ? slot : this.addName(name);
   }
 
   /** Says where the record about to be added stood in the source. */
@@ -81,27 +87,27 @@ export class OpenFragment {
       words: this.copyWords(length + values.wordCount),
       length,
       repeatCount: values.repeatCount,
-      names: this.names.slice(0, this.nameCount),
+      names: this.names.slice(),
       locations: this.locations && Int32Array.from(this.locations),
     };
     const contents = values.contents();
-    const fragment = new Fragment(structure, contents, contentBytes(contents) + this.nameBytes);
+    const fragment = new Fragment(structure, contents, contentBytes(contents));
     this.clear();
     return fragment;
   }
 
   clear(): void {
-    this.length = this.limit = this.nameCount = this.nameBytes = 0;
+    this.length = this.limit = 0;
+    if (this.names.length > 0) this.names = [];
     this.locations = undefined;
     this.values.clear();
   }
 
   private addName(name: Name): number {
-    this.nameBytes += name.unchargedBytes;
-    name.unchargedBytes = 0;
-    this.names[(name.slot = this.nameCount++)] = name;
-    if (this.nameCount >= Capacity.Entries) this.interrupt();
-    return name.slot;
+    if (!this.isCopy) name.noteUse();
+    const count = this.names.push(name);
+    if (count >= Capacity.Entries) this.interrupt();
+    return (slotHints[name.id & Hint.Mask] = count - 1);
   }
 
   /**
@@ -110,7 +116,7 @@ export class OpenFragment {
    */
   private copyWords(count: number): Words {
     const isShort =
-      this.nameCount <= LARGEST_SHORT_WORD >> Attribute.FlagBits &&
+      this.names.length <= LARGEST_SHORT_WORD >> Attribute.FlagBits &&
       this.values.longestText <= LARGEST_SHORT_WORD;
     return isShort ? shortWords(this.words, count) : this.words.slice(0, count);
   }

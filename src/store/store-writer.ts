@@ -1,7 +1,7 @@
 import type { ByteSource } from "../base/bytes.js";
 import { Spare } from "../base/spare.js";
+import { joined } from "../base/strings.js";
 import type { Location } from "../infoset/handler.js";
-import type { DocumentInfo } from "../infoset/items.js";
 import type { Binding, Name } from "../infoset/names.js";
 import type { Scope } from "../infoset/scope.js";
 import { type Fragment, NOTHING, type StoredObject } from "./fragment.js";
@@ -18,16 +18,10 @@ import {
   positionOf,
   recordEnd,
 } from "./records.js";
-import type { BufferKind, Range, Store } from "./store.js";
+import { type BufferKind, type Origin, type Range, type Store, storeOf } from "./store.js";
 import type { Recurring, ValuePool } from "./value-pool.js";
 
 const spareFragments = new Spare(() => new OpenFragment());
-
-/** What is known of a store's content as a whole. */
-export interface Origin {
-  readonly info: DocumentInfo;
-  readonly systemId: string | undefined;
-}
 
 /** The one way into a store. It checks nothing: each source answers for what it writes. */
 export class StoreWriter {
@@ -46,6 +40,11 @@ export class StoreWriter {
   private heldIsOwn: boolean = false;
   private heldLocation: Location | undefined = undefined;
   private nextLocation: Location | undefined = undefined;
+
+  /** `isCopy`: most of what it writes comes from another store, so its names are not met anew. */
+  constructor(isCopy: boolean = false) {
+    this.open.isCopy = isCopy;
+  }
 
   /** For the values of the start tag being written. */
   get values(): ValuePool {
@@ -111,9 +110,10 @@ export class StoreWriter {
 
   /** Adds text that joins any text beside it. `isOwn`: the string keeps nothing else alive. */
   text(value: string, isOwn: boolean = false): void {
+    const text = joined(this.heldText, value);
     if (this.heldText === "") this.heldLocation = this.nextLocation;
     this.heldIsOwn = isOwn && this.heldText === "";
-    this.heldText += value;
+    this.heldText = text;
     this.open.interrupt();
     this.nextLocation = undefined;
   }
@@ -182,18 +182,38 @@ export class StoreWriter {
     this.add(fragment, farEnds);
   }
 
+  /** The names of the innermost `count` open elements, outermost first. */
+  openNames(count: number): Name[] {
+    return this.openStarts.slice(this.depth - count, this.depth).map((start) => {
+      const { words, names } = start < this.base ? this.fragments[fragmentOf(start)] : this.open;
+      return names[words[offsetOf(start)] >> Head.OpBits];
+    });
+  }
+
+  /** The same with their declarations, for elements that began in a shared fragment. */
+  openTags(count: number): { name: Name; bindings: readonly Binding[] }[] {
+    return this.openNames(count).map((name, index) => {
+      const start = this.openStarts[this.depth - count + index];
+      return { name, bindings: this.fragments[fragmentOf(start)].bindings(offsetOf(start)) };
+    });
+  }
+
+  get isEmpty(): boolean {
+    return this.base === 0 && this.open.length === 0;
+  }
+
   /** The store so far, up to the last event that is not text. Writing can go on. */
-  publish({ info, systemId }: Origin): Store {
+  publish(origin: Origin): Store {
     this.seal();
-    return { fragments: this.fragments, farEnds: this.farEnds, info, systemId };
+    return storeOf(this.fragments, this.farEnds, origin);
   }
 
   /** Everything written, which must be balanced. The writer starts a new store. */
-  take(kind: BufferKind, { info, systemId }: Origin, scope: Scope | undefined): Range {
+  take(kind: BufferKind, origin: Origin, scope: Scope | undefined): Range {
     this.releaseText();
     this.seal();
     const farEnds = this.fragments.length > 1 ? this.farEnds : NOTHING;
-    const store = { fragments: this.fragments.slice(), farEnds, info, systemId };
+    const store = storeOf(this.fragments.slice(), farEnds, origin);
     const range = { kind, store, start: 0, end: this.base, scope };
     this.startAfresh();
     return range;
@@ -201,6 +221,7 @@ export class StoreWriter {
 
   /** Forgets everything written, which must be balanced. */
   discard(): void {
+    if (this.isEmpty) return;
     this.open.clear();
     this.startAfresh();
   }

@@ -1,16 +1,43 @@
 import type { DocumentInfo } from "../infoset/items.js";
+import type { QName } from "../infoset/names.js";
 import type { Scope } from "../infoset/scope.js";
 import type { Fragment, StoredObject } from "./fragment.js";
 import { Extent, Slot } from "./layout.js";
 import { fragmentOf, offsetOf } from "./records.js";
 
+/**
+ * store/ holds captured events: the layout of their words, the one writer that makes fragments of
+ * them, and the cursor and the walks that read them. It trusts what it is given.
+ */
+
+/** An attribute such as `xml:lang`, which holds for all that is inside its element. */
+export interface XmlAttribute {
+  readonly name: QName;
+  readonly value: string;
+}
+
+/** What is known of a store's content as a whole. */
+export interface Origin {
+  readonly info: DocumentInfo;
+  readonly systemId: string | undefined;
+  /** The `xml:*` attributes of the elements that the content was taken out of. */
+  readonly outerAttributes?: readonly XmlAttribute[] | undefined;
+}
+
 /** Captured events. What is in it never changes, though a builder may still be adding more. */
-export interface Store {
+export interface Store extends Origin {
   readonly fragments: readonly Fragment[];
   /** For each fragment, where the elements that it leaves open end: 0 until a builder ends them. */
   readonly farEnds: readonly (readonly number[])[];
-  readonly info: DocumentInfo;
-  readonly systemId: string | undefined;
+}
+
+/** Every store is made here, so that all have one shape. */
+export function storeOf(
+  fragments: Store["fragments"],
+  farEnds: Store["farEnds"],
+  { info, systemId, outerAttributes }: Origin,
+): Store {
+  return { fragments, farEnds, info, systemId, outerAttributes };
 }
 
 /** A whole document, one element, or any content: several trees, text, or nothing. */

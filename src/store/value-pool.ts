@@ -19,8 +19,6 @@ const enum Span {
   Size,
 }
 
-/** A ready string costs about 32 bytes, and saves making one at each use in each replay. */
-const USES_OF_A_REPEAT = 3;
 /** UTF-8 with no byte above this is Latin-1, which V8 holds at one byte a character. */
 const enum Narrow {
   LastByte = 0xc3,
@@ -151,7 +149,7 @@ export class ValuePool {
 
   private reuse(span: number): number {
     const { spans } = this;
-    if (++spans[span + Span.Uses] === USES_OF_A_REPEAT) {
+    if (++spans[span + Span.Uses] === Capacity.UsesOfARepeat) {
       const index = this.repeatCount++;
       this.repeats[index] = spans[span + Span.Ref];
       spans[span + Span.Best] = (index << Ref.KindBits) | Value.Repeat;

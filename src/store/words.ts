@@ -1,3 +1,5 @@
+import type { Words } from "./records.js";
+
 /** V8 keeps an array of up to this many bytes on its heap, where making one is cheap. */
 const HEAP_BYTES = 64;
 /** Small enough that a buffer which outlives its neighbours keeps little more than its share. */
@@ -22,7 +24,8 @@ export function allocateWords(length: number): Uint16Array {
 }
 
 /** The first `length` of these words, which must each fit 16 bits. */
-export function shortWords(source: Int32Array, length: number): Uint16Array {
+export function shortWords(source: Words, length: number): Uint16Array {
+  if (!isSmall(length) && source instanceof Uint16Array) return source.slice(0, length);
   const words = allocateWords(length);
   if (isSmall(length)) for (let at = 0; at < length; at++) words[at] = source[at];
   else words.set(source.subarray(0, length));

@@ -8,12 +8,14 @@ import { modelDocument, modelElement, modelForest, type ModelNode } from "./mode
 /**
  * Documents that favour what breaks XML code. They are valid by construction, and shrink to `<a/>`.
  */
-export function xmlDocument(constraints: XmlConstraints = {}): fc.Arbitrary<XmlBuffer> {
+export function xmlDocument(given: XmlConstraints = {}): fc.Arbitrary<XmlBuffer> {
+  const constraints = { ...given };
   return printable(modelDocument(constraints).map((nodes) => build(nodes, constraints)));
 }
 
 /** Marks. Where the tree allows, each is cut from a larger one, and so inherits namespaces. */
-export function xmlElement(constraints: XmlConstraints = {}): fc.Arbitrary<XmlBuffer> {
+export function xmlElement(given: XmlConstraints = {}): fc.Arbitrary<XmlBuffer> {
+  const constraints = { ...given };
   return printable(
     fc.tuple(modelElement(constraints), fc.nat(3)).map(([element, pick]) => {
       const { root } = build([element], constraints);
@@ -24,7 +26,8 @@ export function xmlElement(constraints: XmlConstraints = {}): fc.Arbitrary<XmlBu
 }
 
 /** Forests: any content, with several trees or none. They shrink to the empty one. */
-export function xmlForest(constraints: XmlConstraints = {}): fc.Arbitrary<XmlBuffer> {
+export function xmlForest(given: XmlConstraints = {}): fc.Arbitrary<XmlBuffer> {
+  const constraints = { ...given };
   return printable(
     modelForest(constraints).map((nodes) => XmlBuffer.forest([build(nodes, constraints)])),
   );

@@ -1,13 +1,12 @@
-export type { CompareOptions } from "../store/compare.js";
-export {
-  type MatcherResult,
-  preservesInfoset,
-  type XmlLike,
-  type XmlMatchers,
-  xmlMatchers,
-} from "./assertions.js";
+/**
+ * For testing your own XML code: arbitraries for fast-check, `diff` and a matcher.
+ *
+ * @packageDocumentation
+ */
+export { preservesInfoset } from "./assertions.js";
+export * from "./matchers.js";
 export { xmlDocument, xmlElement, xmlForest } from "./buffers.js";
 export type { NodeKind, XmlConstraints } from "./constraints.js";
-export { diff, type Difference } from "./diff.js";
+
 export { xmlSpelling } from "./respell.js";
 export { chunked, xmlName, xmlText, xmlTypedValue } from "./values.js";

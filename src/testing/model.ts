@@ -80,7 +80,7 @@ function choices(constraints: XmlConstraints): {
     type: fc.constant("element" as const),
     name,
     namespaces: fc.array(binding, { maxLength: hasNamespaces ? 2 : 0 }),
-    attributes: fc.array(fc.tuple(name, value), { maxLength: maxWidth }),
+    attributes: attributeChoices(fc.tuple(name, value), maxWidth, constraints),
   };
   const leaves = [...characterData(constraints), ...remarks(constraints)];
   // Sharing a depth makes lists shorter as they nest, so that large bounds still give small trees.
@@ -102,6 +102,29 @@ function choices(constraints: XmlConstraints): {
     element = fc.record({ ...parts, children: contentOf(element) });
   }
   return { element: new Hoisting(element), content: contentOf(new Hoisting(element)) };
+}
+
+/** fast-check's arrays stop here, unless they are told to use their whole range. */
+const USUAL_LENGTH = 10;
+
+/** Most elements get few attributes, or large bounds would give huge trees. */
+function attributeChoices(
+  attribute: fc.Arbitrary<ElementChoice["attributes"][number]>,
+  maxLength: number,
+  { names }: XmlConstraints,
+): fc.Arbitrary<ElementChoice["attributes"]> {
+  const few = fc.array(attribute, { maxLength });
+  if (maxLength <= USUAL_LENGTH) return few;
+  // Names that come twice count once, so ours are numbered.
+  const many = fc
+    .array(attribute, { maxLength, size: "max" })
+    .map((attributes) =>
+      attributes.map(([[localName, prefix], value], at): ElementChoice["attributes"][number] => [
+        [names === undefined ? `${localName}${at}` : localName, prefix],
+        value,
+      ]),
+    );
+  return fc.oneof({ withCrossShrink: true }, { arbitrary: few, weight: 7 }, many);
 }
 
 /**

@@ -1,9 +1,16 @@
-import { Bytes, startsWithAscii } from "../base/bytes.js";
+import { type Bytes, startsWithAscii } from "../base/bytes.js";
 import { quote, refuse, type XmlErrorCode } from "../base/errors.js";
-import { FAST_INFOSET_MAGIC, SNAPSHOT_MAGIC } from "../base/signatures.js";
-import { Char, describeCharacter, LONE_SURROGATE } from "../infoset/characters.js";
+import { BYTE_ORDER_MARK, FAST_INFOSET_MAGIC, SNAPSHOT_MAGIC } from "../base/signatures.js";
+import { Char } from "../infoset/char-codes.js";
+import { describeCharacter, isSpace } from "../infoset/characters.js";
 import { spellingOf } from "../infoset/spellings.js";
-import { encodingFor, isWide, type Transcoder, transcoderFor, UTF_8 } from "./encodings.js";
+import { encodingFor, isWide, MULTI_BYTE, UTF_8 } from "./encoding-names.js";
+import { type Transcoder, transcoderFor } from "./encodings.js";
+
+/**
+ * xml/ holds what reading and writing XML text share: encodings and references. The three jobs
+ * themselves are in read/, dtd/ and write/.
+ */
 
 const FAST_INFOSET = "Fast Infoset, not XML text: use parseFastInfoset";
 
@@ -14,9 +21,6 @@ const OTHER_FORMATS: readonly (readonly [string, string])[] = [
   [SNAPSHOT_MAGIC, "a snapshot, not XML text: use unpack"],
   ["\x4c\x6f\xa7\x94", "EBCDIC, which is not supported: convert it first"],
 ];
-
-/** U+FEFF in UTF-8. It stays in the window, for the scanner to pass. */
-export const BYTE_ORDER_MARK = "\xef\xbb\xbf";
 
 // XML 1.0 Appendix F.1. UTF-32LE must be tried before UTF-16LE.
 const BYTE_ORDER_MARKS: readonly (readonly [string, string])[] = [
@@ -44,8 +48,13 @@ export class CharsetDecoder {
   private heldUnit: string = "";
   /** How much of the head has been searched for the end of a declaration. */
   private searched: number = 0;
+  private blanks: number = 0;
 
-  constructor(override: string | undefined) {
+  /** Whether whitespace may come before the declaration. */
+  private readonly isLenient: boolean;
+
+  constructor(override: string | undefined, isLenient: boolean = false) {
+    this.isLenient = isLenient;
     this.override = override;
   }
 
@@ -75,9 +84,10 @@ export class CharsetDecoder {
   checkDeclared(label: string): void {
     const { encoding } = this;
     if (encoding === undefined || this.override !== undefined) return;
-    if (encoding === UTF_8 && (label === "UTF-8" || label === "utf-8")) return;
+
     const declared = encodingFor(label);
-    if (declared === encoding || (isWide(declared) && encoding.startsWith(declared))) return;
+    const isRelative = (MULTI_BYTE[declared] ?? declared) === (MULTI_BYTE[encoding] ?? encoding);
+    if (isRelative || (isWide(declared) && encoding.startsWith(declared))) return;
     refuse(
       "invalid-encoding",
       `The declaration says ${quote(label)}, but the bytes are ${encoding.toUpperCase()}. ` +
@@ -101,7 +111,9 @@ export class CharsetDecoder {
   /** Why the window is not UTF-8 at `at`. */
   explain(array: Uint8Array, at: number): { code: XmlErrorCode; reason: string } {
     if (this.encoding === undefined) {
-      const unit = describeCharacter((array[at + 1] << 8) | array[at + 2]);
+      const unit = describeCharacter(
+        0xd000 | ((array[at + 1] & 0x3f) << 6) | (array[at + 2] & 0x3f),
+      );
       return {
         code: "invalid-character",
         reason: `${unit} is half of a surrogate pair, and not allowed in XML`,
@@ -111,9 +123,10 @@ export class CharsetDecoder {
       this.encoding === UTF_8
         ? `The byte 0x${array[at].toString(16).toUpperCase()} is`
         : "These bytes are";
+    const other = this.encoding === UTF_8 ? "windows-1252" : "UTF-8";
     const reason =
       `${byte} not valid ${this.encoding.toUpperCase()} (${this.chosenBy}). The input is cut short or, more likely, ` +
-      "in another encoding such as windows-1252: declare that, or pass it as the encoding option";
+      `in another encoding such as ${other}: declare that, or pass it as the encoding option`;
     return { code: "invalid-encoding", reason };
   }
 
@@ -125,11 +138,15 @@ export class CharsetDecoder {
     const start = window.length;
     window.appendString(text);
     if (window.length - start === text.length || text.isWellFormed()) return;
-    // The encoder wrote U+FFFD. Put the unit there instead, behind a byte that starts no sequence.
-    const lone = text.search(LONE_SURROGATE);
-    const at = start + Bytes.of(text.slice(0, lone)).length;
-    window.array[at] = 0xe0;
-    window.view.setUint16(at + 1, text.charCodeAt(lone));
+    // The encoder wrote U+FFFD. Spell each unit itself instead, which UTF-8 does not allow.
+    window.length = start;
+    for (const [index, part] of text.split(/([\ud800-\udfff])/u).entries()) {
+      const unit = part.charCodeAt(0);
+      if (index % 2 === 0) window.appendString(part);
+      else
+        for (const byte of [0xed, 0x80 | ((unit >> 6) & 0x3f), 0x80 | (unit & 0x3f)])
+          window.push(byte);
+    }
   }
 
   private settle(head: Bytes, isLast: boolean): void {
@@ -144,9 +161,17 @@ export class CharsetDecoder {
     this.writeText(this.transcode(bytes, isLast), isLast, head);
   }
 
-  private isEnough({ array, length }: Bytes): boolean {
-    if (length < SIGNATURE_BYTES) return false;
-    if (!startsWithAscii(array, 0, DECLARATION.slice(0, SIGNATURE_BYTES))) return true;
+  private declarationStart({ array, length }: Bytes): number {
+    const limit = this.isLenient ? Math.min(length, LONGEST_DECLARATION) : 0;
+    while (this.blanks < limit && isSpace(array[this.blanks])) this.blanks++;
+    return this.blanks;
+  }
+
+  private isEnough(head: Bytes): boolean {
+    const { array, length } = head;
+    const start = this.declarationStart(head);
+    if (length - start < SIGNATURE_BYTES) return false;
+    if (!startsWithAscii(array, start, DECLARATION.slice(0, SIGNATURE_BYTES))) return true;
     while (this.searched < length && array[this.searched] !== Char.Greater) this.searched++;
     return this.searched < length || length > LONGEST_DECLARATION;
   }
@@ -160,7 +185,8 @@ export class CharsetDecoder {
       if (marked !== undefined) return this.choose(marked[1], "as the byte order mark says");
     }
     const wide = wideEncodingOf(array);
-    const declared = wide === undefined ? declaredLabel(head) : undefined;
+    const declared =
+      wide === undefined ? declaredLabel(head, this.declarationStart(head)) : undefined;
     if (declared === "finf") refuse("not-xml", `The input is ${FAST_INFOSET}`);
     if (this.override !== undefined) {
       const given = encodingFor(this.override);
@@ -188,13 +214,13 @@ function wideEncodingOf(array: Uint8Array): string | undefined {
   return undefined;
 }
 
-function declaredLabel(head: Bytes): string | undefined {
+function declaredLabel(head: Bytes, start: number): string | undefined {
   const { array } = head;
-  if (!startsWithAscii(array, 0, DECLARATION)) return undefined;
+  if (!startsWithAscii(array, start, DECLARATION)) return undefined;
   const limit = Math.min(head.length, LONGEST_DECLARATION);
-  let end = 0;
+  let end = start;
   while (end < limit && array[end] !== Char.Greater && array[end] < 0x80) end++;
   return /^<\?xml(?:\s.*?)?\sencoding\s*=\s*["']([A-Za-z][\w.-]*)["']/s.exec(
-    spellingOf(head, 0, end).text,
+    spellingOf(head, start, end).text,
   )?.[1];
 }

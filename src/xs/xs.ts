@@ -1,5 +1,6 @@
 /** Decoders by the lexical rules of XML Schema Part 2. The clauses cited are those of 1.0. */
 import { isQualifiedName } from "../infoset/characters.js";
+import { nearestFloat } from "../infoset/float.js";
 import { BASE64_DIGITS } from "../infoset/lexical.js";
 import { type QName, splitName } from "../infoset/names.js";
 import type { TypedValue } from "../infoset/typed-value.js";
@@ -53,11 +54,8 @@ function binaryDecoder(
   storedAs: "base64" | "hex",
   decode: (text: string) => Uint8Array<ArrayBuffer> | undefined,
 ): ValueDecoder<Uint8Array<ArrayBuffer>> {
-  // Both types hold plain bytes, so either serves either decoder.
   const fromTyped = (typed: TypedValue): Uint8Array<ArrayBuffer> | undefined =>
-    typed.type === "base64" || typed.type === "hex"
-      ? (typed.value as Uint8Array<ArrayBuffer>)
-      : undefined;
+    typed.type === storedAs ? (typed.value as Uint8Array<ArrayBuffer>) : undefined;
   return Object.freeze({ name: `xs:${storedAs}Binary`, decode, fromTyped });
 }
 
@@ -107,10 +105,10 @@ function parseDecimal(text: string): string | undefined {
 }
 
 /** §3.2.4 and §3.2.5. Digits too large for the type are out of range, not infinite. */
-function parseFloating(text: string, round: (value: number) => number): number | undefined {
+function parseFloating(text: string, round: (numeral: string) => number): number | undefined {
   if (text === "NaN") return NaN;
   if (/^[+-]?INF$/.test(text)) return text.startsWith("-") ? -Infinity : Infinity;
-  const value = /^[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?$/.test(text) ? round(Number(text)) : NaN;
+  const value = /^[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?$/.test(text) ? round(text) : NaN;
   return Number.isFinite(value) ? value : undefined;
 }
 
@@ -174,7 +172,7 @@ export const xs: SchemaDecoders = Object.freeze({
   decimal: textDecoder("decimal", parseDecimal),
   float: itemDecoder(
     "float",
-    (text) => parseFloating(text, Math.fround),
+    (text) => parseFloating(text, nearestFloat),
     (items) => Float32Array.from(items),
   ),
   double: itemDecoder(

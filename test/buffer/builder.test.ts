@@ -147,8 +147,8 @@ describe("refuses what XML cannot express, and carries on", () => {
 });
 
 it.each([
-  (b) => b.text(1),
-  (b) => b.start("a", { k: 1 }),
+  (b) => b.text({}),
+  (b) => b.start("a", { k: true }),
   (b) => b.start("a", "k"),
   (b) => b.typedValue({ type: "int", value: [1] }),
   (b) => b.typedValue({ type: "boolean", value: [1] }),

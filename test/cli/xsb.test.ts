@@ -11,7 +11,7 @@ import { pack, XmlBuilder } from "xml-stream-buffer";
 import { run } from "../../src/cli/run.js";
 
 const XML = '<r xmlns:p="u" xmlns:q="v"><!--c--><p:a k="1">x</p:a><a/></r>';
-const MAIN = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
+const MAIN = fileURLToPath(new URL("../../dist/node/cli/main.js", import.meta.url));
 const folder = fs.mkdtempSync(join(tmpdir(), "xsb-"));
 afterAll(() => fs.rmSync(folder, { recursive: true }));
 

@@ -1,5 +1,6 @@
 import type { Bytes } from "../../base/bytes.js";
 import { refuse } from "../../base/errors.js";
+import { Has, Item, Shift } from "../../base/fi-octets.js";
 import { exceed } from "../../base/limits.js";
 import { checkCharacters } from "../../infoset/characters.js";
 import { checkDistinct } from "../../infoset/duplicates.js";
@@ -17,7 +18,7 @@ import { checkBinding, NamespaceStack } from "../../infoset/namespaces.js";
 import { NO_INDENT } from "../../store/indent.js";
 import { Op } from "../../store/layout.js";
 import type { StoreWriter } from "../../store/store-writer.js";
-import { Has, Item, Shift } from "../format.js";
+import { ORDINARY_NAME_LENGTH } from "../format.js";
 import { INDEX_2, INDEX_3, INDEX_4 } from "../numbers.js";
 import type { DecodeOptions } from "../options.js";
 import type { Text } from "./decoder-tables.js";
@@ -130,7 +131,7 @@ export class BodyReader {
     const { depth } = writer;
     if (depth >= input.limits.maxDepth) exceed(input.limits, "maxDepth");
     if (depth === 0) this.startTree(name);
-    input.count(name.qname.qualifiedName.length);
+    input.count(name.qname.qualifiedName.length, ORDINARY_NAME_LENGTH);
     this.stack.checkElement(name);
     this.outerBindings[depth] = this.firstBinding;
     this.attributeCount = 0;
@@ -147,7 +148,7 @@ export class BodyReader {
     const spelling =
       (first & Has.Second) === 0 ? undefined : input.ident(input.tables.namespaceNames, false);
     const uri = spelling?.text ?? "";
-    input.count(prefix.length + uri.length);
+    input.count(prefix.length + uri.length, ORDINARY_NAME_LENGTH);
     if (spelling?.isPlainText === false) checkCharacters(uri, input.xml11);
     checkBinding(prefix, uri, input.xml11);
     if (stack.bindings.length - this.firstBinding >= input.limits.maxAttributes) {
@@ -175,7 +176,7 @@ export class BodyReader {
     ) {
       exceed(input.limits, "maxAttributes");
     }
-    input.count(name.qname.qualifiedName.length);
+    input.count(name.qname.qualifiedName.length, ORDINARY_NAME_LENGTH);
     input.count(value.size);
     stack.checkAttribute(name);
     this.attributeNames[this.attributeCount++] = name;
@@ -233,7 +234,7 @@ export class BodyReader {
     const { input, held } = this;
     if (held.length + size > input.limits.maxTextLength) exceed(input.limits, "maxTextLength");
     // Joined text is new text, so here a short entry is growth as well.
-    if (!isLiteral) input.grow(size);
+    if (!isLiteral && held.length > 0) input.grow(size);
     held.append(source, start, end);
     if (!this.isChunkNext()) this.releaseText();
   }

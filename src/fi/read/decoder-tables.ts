@@ -1,13 +1,20 @@
 import { Bytes, type ByteSource } from "../../base/bytes.js";
 import { refuse } from "../../base/errors.js";
+import { DEFAULT_LIMITS, type SettledLimits } from "../../base/limits.js";
 import { internName, type Name, XML_NAMESPACE } from "../../infoset/names.js";
-import { type Spelling, spellingOf } from "../../infoset/spellings.js";
-import type { TypedValue } from "../../infoset/typed-value.js";
+import { type Spelling, spellingOfText } from "../../infoset/spellings.js";
+import type { StoredValue } from "../../infoset/typed-value.js";
 import { checkUtf8 } from "../../infoset/utf8-text.js";
 import { indentOf, NO_INDENT } from "../../store/indent.js";
 import type { Recurring } from "../../store/value-pool.js";
 import { Alphabet } from "../alphabet.js";
-import { TABLE_CAPACITY } from "../format.js";
+import {
+  BYTES_PER_CARRIED_NAME,
+  checkCarried,
+  IDENT_TABLES,
+  NAME_TABLES,
+  TABLE_CAPACITY,
+} from "../format.js";
 import { type NameEntry, perVocabulary, type Vocabulary } from "../vocabulary.js";
 
 /** A value or chunk: a run of UTF-8, or typed data. */
@@ -20,7 +27,7 @@ export class Text implements Recurring {
   suitsXml10: boolean = true;
   /** Whether its literal was a CDATA section. Taken from a table, it is plain text regardless. */
   isCData: boolean = false;
-  typed: TypedValue | undefined = undefined;
+  typed: StoredValue | undefined = undefined;
   /** Whether a table holds it. If not, it is valid only until the next string is read. */
   readonly isEntry: boolean;
   /** For a character chunk, its index among the indents. */
@@ -81,6 +88,8 @@ export class Table<T> {
   private readonly journal: Journal;
   private base: Listed<T> = NONE_LISTED;
   private baseLength: number = 0;
+  private weighed: number = 0;
+  private weight: number = 0;
   /** Kept from one document to the next, so that it need not grow again. */
   private readonly own: T[] = [];
 
@@ -103,7 +112,16 @@ export class Table<T> {
     return at < this.own.length ? this.own[at] : undefined;
   }
 
+  /** What the entries that documents have added count for. Each is weighed once. */
+  weigh(lengthOf: (entry: T) => number): number {
+    for (; this.weighed < this.size - this.baseLength; this.weighed++) {
+      this.weight += BYTES_PER_CARRIED_NAME + lengthOf(this.own[this.weighed]);
+    }
+    return this.weight;
+  }
+
   start(base: Listed<T>): void {
+    this.weighed = this.weight = 0;
     this.base = base;
     this.size = this.baseLength = base.length;
   }
@@ -128,11 +146,6 @@ export class Table<T> {
   }
 }
 
-function spell(text: string): Spelling {
-  const bytes = Bytes.of(text);
-  return spellingOf(bytes, 0, bytes.length);
-}
-
 function toText(value: string): Text {
   const bytes = Bytes.of(value);
   const text = new Text(true);
@@ -150,11 +163,11 @@ function toName([prefix, namespaceURI, localName]: NameEntry): Name {
 
 const listedEntriesOf = perVocabulary(({ tables }) => ({
   alphabets: tables.alphabets.map((characters) => new Alphabet(characters)),
-  prefixes: listed(["xml", ...tables.prefixes], spell),
-  namespaceNames: listed([XML_NAMESPACE, ...tables.namespaceNames], spell),
-  localNames: listed(tables.localNames, spell),
-  otherNCNames: listed(tables.otherNCNames, spell),
-  otherURIs: listed(tables.otherURIs, spell),
+  prefixes: listed(["xml", ...tables.prefixes], spellingOfText),
+  namespaceNames: listed([XML_NAMESPACE, ...tables.namespaceNames], spellingOfText),
+  localNames: listed(tables.localNames, spellingOfText),
+  otherNCNames: listed(tables.otherNCNames, spellingOfText),
+  otherURIs: listed(tables.otherURIs, spellingOfText),
   attributeValues: listed(tables.attributeValues, toText),
   characterChunks: listed(tables.characterChunks, toText),
   otherStrings: listed(tables.otherStrings, toText),
@@ -186,12 +199,27 @@ export class DecoderTables {
   readonly elementNames: Table<Name> = new Table("element names", this.journal);
   readonly attributeNames: Table<Name> = new Table("attribute names", this.journal);
 
+  /** The length of the longest name or URI that any document has brought. */
+  longestSpelling: number = 0;
+
+  /** Refuses to go on with a connection whose tables have grown too large. */
+  checkCarried(limits: SettledLimits): void {
+    const spelled = IDENT_TABLES.map((table) => this[table].weigh(({ text }) => text.length));
+    const named = NAME_TABLES.map((table) => this[table].weigh(() => 0));
+    checkCarried([...spelled, ...named].reduce((sum, bytes) => sum + bytes));
+    if (this.arena.length > Math.max(limits.maxTextLength, DEFAULT_LIMITS.maxTextLength)) {
+      checkCarried(Infinity);
+    }
+  }
+
   /** The names and the values are the tables that grow large. */
   get scratchBytes(): number {
     const values =
       this.attributeValues.slots + this.characterChunks.slots + this.otherStrings.slots;
     const names = this.elementNames.slots + this.attributeNames.slots + this.namespaceNames.slots;
-    return this.arena.array.length + (values + names) * BYTES_PER_SLOT;
+    return (
+      this.arena.array.length + (values + names) * BYTES_PER_SLOT + names * this.longestSpelling
+    );
   }
 
   /** Forgets all but an external vocabulary, in constant time. */

@@ -1,10 +1,12 @@
 import { Bytes, isBytes } from "../../base/bytes.js";
-import { chunksOf, type ChunkSource } from "../../base/chunks.js";
+import { ChunkReader, type ChunkSource, closing } from "../../base/chunks.js";
 import { isUnplaced, XmlError, type XmlErrorCode } from "../../base/errors.js";
 import { settleLimits } from "../../base/limits.js";
 import { Spare } from "../../base/spare.js";
 import { bufferOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { type DocumentInfo, isXml11, NO_DECLARATION } from "../../infoset/items.js";
+import { Most } from "../../kernel/memory-map.js";
+import { captureWholeFastInfoset } from "../../kernel/whole-documents.js";
 import { StoreWriter } from "../../store/store-writer.js";
 import { checkDialect } from "../format.js";
 import type { ConnectionOptions, DecodeOptions } from "../options.js";
@@ -14,9 +16,12 @@ import { DecoderTables } from "./decoder-tables.js";
 import { HeaderReader } from "./header-reader.js";
 import { type InputScratch, OctetInput, OUT_OF_OCTETS } from "./octet-input.js";
 
+/** fi/read/ decodes Fast Infoset into a store, with all of XML's checks. */
+
 /** `parseFastInfoset` takes in this much at a time, so that its window stays small. */
 const PIECE_LENGTH = 1 << 18;
 const DEFAULTS: DecodeOptions = {};
+const LEAST_OFFER = 1 << 12;
 
 const scratches = new Spare<InputScratch>(() => ({
   window: new Bytes(),
@@ -30,8 +35,10 @@ const scratches = new Spare<InputScratch>(() => ({
  * Anything wrong, trailing octets included, throws an `XmlError` with the offset.
  */
 export function parseFastInfoset(bytes: Uint8Array, options: DecodeOptions = DEFAULTS): XmlBuffer {
-  const stream = new DocumentStream(options, false);
   checkChunk(bytes);
+  const captured = captureAtOnce(bytes, options);
+  if (captured?.length === bytes.length) return bufferOf(captured.range);
+  const stream = new DocumentStream(options, false, false);
   for (let start = 0; start < bytes.length; start += PIECE_LENGTH) {
     stream.append(
       bytes.length <= PIECE_LENGTH ? bytes : bytes.subarray(start, start + PIECE_LENGTH),
@@ -51,6 +58,18 @@ export function parseFastInfoset(bytes: Uint8Array, options: DecodeOptions = DEF
   return stream.failAtEnd();
 }
 
+/** The document with which `bytes` start, if it is whole and the kernel can take it. */
+function captureAtOnce(
+  bytes: Uint8Array,
+  { fragment, dialect, vocabularies, limits, systemId, refuseDoctype }: DecodeOptions,
+): ReturnType<typeof captureWholeFastInfoset> {
+  checkDialect(dialect);
+  if (fragment === true || !(vocabularies === undefined || Array.isArray(vocabularies)))
+    return undefined;
+  vocabularies?.forEach(requireVocabulary);
+  return captureWholeFastInfoset(bytes, settleLimits(limits), systemId, refuseDoctype === true);
+}
+
 function checkChunk(chunk: unknown): void {
   if (!isBytes(chunk)) throw new TypeError("Fast Infoset must be given as a Uint8Array");
 }
@@ -65,7 +84,8 @@ export class FastInfosetDecoder {
   #fault: { readonly error: unknown } | undefined = undefined;
 
   constructor(options: DecodeOptions & ConnectionOptions = {}) {
-    this.#stream = new DocumentStream({ ...options }, options.carryVocabulary === true);
+    const carries = options.carryVocabulary === true;
+    this.#stream = new DocumentStream(options, carries, !carries);
   }
 
   /**
@@ -96,15 +116,31 @@ export class FastInfosetDecoder {
   }
 
   /** Yields each document of a source on its last octet. Leaving the loop closes the source. */
-  async *decode(
+  decode(
     source: ChunkSource<Uint8Array>,
     options?: { readonly signal?: AbortSignal | undefined },
   ): AsyncIterableIterator<XmlBuffer> {
-    for await (const chunk of chunksOf(source, options?.signal)) {
-      yield* this.write(chunk);
-      this.#throwFault();
+    const signal = options?.signal;
+    const chunks = new ChunkReader(source, signal);
+    return closing(this.#documentsIn(chunks, signal), chunks);
+  }
+
+  async *#documentsIn(
+    chunks: ChunkReader<Uint8Array>,
+    signal: AbortSignal | undefined,
+  ): AsyncGenerator<XmlBuffer, undefined> {
+    try {
+      for (let step = await chunks.next(); step.done !== true; step = await chunks.next()) {
+        for (const document of this.write(step.value as Uint8Array)) {
+          signal?.throwIfAborted();
+          yield document;
+        }
+        this.#throwFault();
+      }
+      this.end();
+    } finally {
+      await chunks.close();
     }
-    this.end();
   }
 
   #throwFault(): void {
@@ -124,10 +160,15 @@ class DocumentStream {
   private body: BodyReader | undefined = undefined;
   private info: DocumentInfo = NO_DECLARATION;
 
-  constructor(options: DecodeOptions, carriesVocabulary: boolean) {
+  private readonly triesKernel: boolean;
+  private offer: number = Most.Input;
+
+  constructor(options: DecodeOptions, carriesVocabulary: boolean, triesKernel: boolean) {
+    this.triesKernel = triesKernel && options.fragment !== true;
     const { vocabularies = [], algorithms = [], dialect } = options;
     checkDialect(dialect);
-    this.options = options;
+    const { fragment, onAdditionalData, refuseDoctype, systemId } = options;
+    this.options = { fragment, onAdditionalData, refuseDoctype, systemId };
     this.carriesVocabulary = carriesVocabulary;
     this.vocabularies = [...vocabularies];
     this.vocabularies.forEach(requireVocabulary);
@@ -155,6 +196,8 @@ class DocumentStream {
     const { input } = this;
     const { length } = input.window;
     if (input.at === length || input.base + length < input.wanted) return undefined;
+    const captured = this.header === undefined ? this.capture() : undefined;
+    if (captured !== undefined) return captured;
     try {
       return this.readDocument();
     } catch (error) {
@@ -186,10 +229,24 @@ class DocumentStream {
     );
   }
 
+  /** The kernel takes a copy of what it is offered, so it is offered little more than it needs. */
+  private capture(): XmlBuffer | undefined {
+    const { input, options } = this;
+    if (!this.triesKernel) return undefined;
+    const { array, length } = input.window;
+    const offered = array.subarray(input.at, Math.min(length, input.at + this.offer));
+    const { systemId, refuseDoctype = false } = options;
+    const captured = captureWholeFastInfoset(offered, input.limits, systemId, refuseDoctype);
+    input.at += captured?.length ?? 0;
+    if (captured !== undefined) this.offer = LEAST_OFFER + 2 * captured.length;
+    return captured && bufferOf(captured.range);
+  }
+
   private readDocument(): XmlBuffer {
     const { options } = this;
     (this.body ??= this.readHeader()).run();
     this.header = this.body = undefined;
+    this.offer = LEAST_OFFER + 2 * (this.offset - this.input.documentStart);
     const origin = { info: this.info, systemId: options.systemId };
     return bufferOf(
       this.writer.take(options.fragment === true ? "forest" : "document", origin, undefined),
@@ -200,6 +257,10 @@ class DocumentStream {
     const { input, options } = this;
     if (this.header === undefined) {
       if (this.offset === 0 || !this.carriesVocabulary) input.tables.start(NO_VOCABULARY);
+      else {
+        input.commit();
+        input.tables.checkCarried(input.limits);
+      }
       input.startDocument();
       this.header = new HeaderReader(input, this.vocabularies);
     }

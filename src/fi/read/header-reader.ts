@@ -1,5 +1,6 @@
 import { startsWithAscii } from "../../base/bytes.js";
 import { quote, refuse } from "../../base/errors.js";
+import { ADD_TO_TABLE, Component, Has, Item, Shift } from "../../base/fi-octets.js";
 import { FAST_INFOSET_MAGIC } from "../../base/signatures.js";
 import {
   checkedInfo,
@@ -10,16 +11,11 @@ import {
 import { internName } from "../../infoset/names.js";
 import { Alphabet } from "../alphabet.js";
 import {
-  ADD_TO_TABLE,
   ALL_TABLES,
-  Component,
   DECLARATIONS,
   EXTERNAL_VOCABULARY,
   flagOf,
-  Has,
-  Item,
   type NameTableName,
-  Shift,
   type TableName,
 } from "../format.js";
 import { COUNT, INDEX_2 } from "../numbers.js";

@@ -1,28 +1,25 @@
 import { type Bytes, decodeUtf8 } from "../../base/bytes.js";
 import { quote, refuse } from "../../base/errors.js";
-import { exceed, Expansion, type SettledLimits } from "../../base/limits.js";
-import { checkCharacters } from "../../infoset/characters.js";
-import { lexicalForm } from "../../infoset/lexical.js";
-import type { Name } from "../../infoset/names.js";
-import { type Spelling, spellingOf } from "../../infoset/spellings.js";
-import { checkedTypedValue, type TypedValue } from "../../infoset/typed-value.js";
-import { checkUtf8 } from "../../infoset/utf8-text.js";
-import { indentOfUtf8 } from "../../store/indent.js";
-import { type Algorithm, valueOf } from "../algorithms.js";
-import { type Alphabet, DATE_TIME, NUMERIC } from "../alphabet.js";
 import {
   ADD_TO_TABLE,
-  ALGORITHM_TYPES,
   CDATA_ALGORITHM,
-  type Dialect,
-  FIRST_ALGORITHM,
-  FIRST_ALPHABET,
   Form,
   Has,
   Octet,
   ORDINARY_ENTRY_BYTES,
   Shift,
-} from "../format.js";
+} from "../../base/fi-octets.js";
+import { DEFAULT_LIMITS, exceed, Expansion, type SettledLimits } from "../../base/limits.js";
+import { checkCharacters } from "../../infoset/characters.js";
+import { lexicalForm } from "../../infoset/lexical.js";
+import type { Name } from "../../infoset/names.js";
+import { type Spelling, spellingOf } from "../../infoset/spellings.js";
+import { checkedTypedValue, type StoredValue } from "../../infoset/typed-value.js";
+import { checkUtf8 } from "../../infoset/utf8-text.js";
+import { indentOfUtf8 } from "../../store/indent.js";
+import { type Algorithm, valueOf } from "../algorithms.js";
+import { type Alphabet, DATE_TIME, NUMERIC } from "../alphabet.js";
+import { ALGORITHM_TYPES, type Dialect, FIRST_ALGORITHM, FIRST_ALPHABET } from "../format.js";
 import { type Field, INDEX_2, LENGTH_2, LENGTH_5, LENGTH_7 } from "../numbers.js";
 import { type DecoderTables, type Journal, type Table, Text } from "./decoder-tables.js";
 
@@ -67,7 +64,7 @@ export class OctetInput {
   private readonly literal: Text = new Text(false);
   /** Set when a literal finds its table full. */
   private missedIndex: boolean = false;
-  private documentStart: number = 0;
+  documentStart: number = 0;
   /** How much of `maxSize` the decoded document has left. */
   private room: number = 0;
 
@@ -110,9 +107,9 @@ export class OctetInput {
   }
 
   /** Counts something that has joined the document, since an index can repeat a long string. */
-  count(bytes: number): void {
+  count(bytes: number, ordinary: number = ORDINARY_ENTRY_BYTES): void {
     this.room -= bytes + 1;
-    if (this.room < 0 || bytes > ORDINARY_ENTRY_BYTES) this.checkGrowth(bytes);
+    if (this.room < 0 || bytes > ordinary) this.checkGrowth(bytes - ordinary);
   }
 
   /** Counts memory that the document takes beyond its own octets. */
@@ -179,6 +176,7 @@ export class OctetInput {
     const length = this.paddedNumber(LENGTH_2);
     if (isName && length > this.limits.maxNameLength) exceed(this.limits, "maxNameLength");
     const start = this.take(length);
+    if (length > this.tables.longestSpelling) this.tables.longestSpelling = length;
     const isGuessed = guess?.byteLength === length && guess.isAt(this.window.view, start);
     const spelling = isGuessed ? guess : spellingOf(this.window, start, this.at);
     if (isName && spelling.text !== spelling.localName) {
@@ -262,7 +260,7 @@ export class OctetInput {
 
   private checkGrowth(bytes: number): void {
     if (this.room < 0) exceed(this.limits, "maxSize");
-    this.grow(bytes - ORDINARY_ENTRY_BYTES);
+    this.grow(bytes);
   }
 
   private wait(length: number): never {
@@ -285,7 +283,7 @@ export class OctetInput {
 
   private checkForXml10(text: Text): void {
     if (text.typed === undefined) checkUtf8(text.source, text.start, text.end, false);
-    else checkedTypedValue(text.typed, false);
+    else if (text.typed.type === "custom") checkedTypedValue(text.typed, false);
     text.suitsXml10 = true;
   }
 
@@ -328,9 +326,13 @@ export class OctetInput {
       : this.userEntry(this.tables.alphabets, FIRST_ALPHABET, index, "alphabet");
   }
 
-  private typedValue(index: number, octets: Uint8Array): TypedValue {
-    // A bit becomes a whole array element.
-    if (ALGORITHM_TYPES[index - 1] === "boolean") this.grow(8 * octets.length);
+  private typedValue(index: number, octets: Uint8Array): StoredValue {
+    // A bit becomes a whole array element, so booleans are limited as their text would be.
+    if (ALGORITHM_TYPES[index - 1] === "boolean") {
+      const textLength = "true ".length * 8 * (octets.length - 2);
+      if (textLength > this.limits.maxTextLength) exceed(this.limits, "maxTextLength");
+      if (this.limits.maxExpansion !== DEFAULT_LIMITS.maxExpansion) this.grow(8 * octets.length);
+    }
     if (index <= ALGORITHM_TYPES.length) {
       return valueOf(ALGORITHM_TYPES[index - 1], octets, this.dialect);
     }

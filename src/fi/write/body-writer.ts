@@ -1,19 +1,19 @@
 import { refuse } from "../../base/errors.js";
+import { Item, Octet, Shift } from "../../base/fi-octets.js";
 import type { Doctype } from "../../infoset/items.js";
 import type { Binding } from "../../infoset/names.js";
 import { Scope, standingAlone } from "../../infoset/scope.js";
-import type { TypedValue } from "../../infoset/typed-value.js";
+import type { StoredValue } from "../../infoset/typed-value.js";
 import { Cursor } from "../../store/cursor.js";
 import type { Fragment } from "../../store/fragment.js";
 import { Op, Ref, Value } from "../../store/layout.js";
 import { INDENTS, isEnd, isStart, isText, kindOf } from "../../store/records.js";
 import type { Range } from "../../store/store.js";
-import { Item, Octet, Shift } from "../format.js";
 import { INDEX_2, INDEX_3, INDEX_4 } from "../numbers.js";
 import type { EncodeOptions } from "../options.js";
-import { ABSENT, type NameIndex } from "./encoder-tables.js";
+import { ABSENT } from "./encoder-tables.js";
 import { writeExternalName, writesDoctype, writesWholeDoctype } from "./header-writer.js";
-import type { Output } from "./output.js";
+import { ALWAYS_INDEXED_NAME, type Output } from "./output.js";
 import { WhitespaceFilter } from "./whitespace-filter.js";
 
 /** Writes a document's children and its terminator (X.891 C.2.11 to C.12). */
@@ -83,17 +83,9 @@ export class BodyWriter {
     const { attributeCount, operand } = cursor;
     let lead = attributeCount > 0 ? Item.HasAttributes : 0;
     if (this.depth++ === 0 || cursor.op === Op.StartScope) lead = this.namespaces(lead);
-    const { elementNames } = output.tables;
-    const index =
-      this.elementIndexes[operand] || this.lookUp(elementNames, this.elementIndexes, operand);
-    if (index !== ABSENT) output.number(INDEX_3, lead, index);
-    else {
-      this.elementIndexes[operand] = output.literalName(
-        lead | Item.LiteralElementName,
-        elementNames,
-        cursor.name.qname,
-      );
-    }
+    const known = this.elementIndexes[operand];
+    if (known) output.number(INDEX_3, lead, known);
+    else this.elementIndexes[operand] = this.name(operand, lead, true);
     if (attributeCount === 0) return;
     for (let at = 0; at < attributeCount; at++) this.attribute(at);
     this.terminate();
@@ -116,18 +108,11 @@ export class BodyWriter {
 
   private attribute(at: number): void {
     const { cursor, output } = this;
-    const { attributeNames, attributeValues } = output.tables;
+    const { attributeValues } = output.tables;
     const slot = cursor.attributeSlot(at);
-    const index =
-      this.attributeIndexes[slot] || this.lookUp(attributeNames, this.attributeIndexes, slot);
-    if (index !== ABSENT) output.number(INDEX_2, 0, index);
-    else {
-      this.attributeIndexes[slot] = output.literalName(
-        Item.LiteralAttributeName,
-        attributeNames,
-        cursor.attributeName(at).qname,
-      );
-    }
+    const index = this.attributeIndexes[slot];
+    if (index) output.number(INDEX_2, 0, index);
+    else this.attributeIndexes[slot] = this.name(slot, 0, false);
     const ref = cursor.attributeRef(at);
     if (kindOf(ref) === Value.Repeat) {
       const known = this.valueIndexes[ref >> Ref.KindBits];
@@ -160,9 +145,18 @@ export class BodyWriter {
     else indexes[slot] = output.chunk(cursor.text);
   }
 
-  private lookUp(table: NameIndex, known: number[], slot: number): number {
-    const { namespaceURI, qualifiedName } = this.cursor.fragment.names[slot].qname;
-    return (known[slot] = table.indexOf(namespaceURI, qualifiedName));
+  /** Writes one of the fragment's names. Returns an index that may stand for it from now on. */
+  private name(slot: number, lead: number, isElement: boolean): number {
+    const { output } = this;
+    const { qname } = this.cursor.fragment.names[slot];
+    const table = isElement ? output.tables.elementNames : output.tables.attributeNames;
+    let index = output.nameIndex(table, qname);
+    if (index !== ABSENT) output.number(isElement ? INDEX_3 : INDEX_2, lead, index);
+    else {
+      const item = isElement ? lead | Item.LiteralElementName : Item.LiteralAttributeName;
+      index = output.literalName(item, table, qname);
+    }
+    return qname.qualifiedName.length <= ALWAYS_INDEXED_NAME ? index : ABSENT;
   }
 
   /** The format has no empty chunk, and so no empty CDATA section or typed value. */
@@ -214,7 +208,7 @@ function unknownIndexes(count: number): number[] {
   return new Array<number>(count);
 }
 
-function isEmpty(typed: TypedValue): boolean {
+function isEmpty(typed: StoredValue): boolean {
   if (typed.value.length > 0) return false;
   if (typed.type === "custom" && typed.text !== "") {
     refuse("invalid-value", "Fast Infoset cannot hold a custom value with no octets");

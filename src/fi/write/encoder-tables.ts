@@ -1,13 +1,27 @@
 import { XML_NAMESPACE } from "../../infoset/names.js";
 import { Alphabet } from "../alphabet.js";
-import { TABLE_CAPACITY } from "../format.js";
+import {
+  BYTES_PER_CARRIED_NAME,
+  checkCarried,
+  IDENT_TABLES,
+  type IdentTableName,
+  NAME_TABLES,
+  type NameTableName,
+  TABLE_CAPACITY,
+  VALUE_TABLES,
+  type ValueTableName,
+} from "../format.js";
 import { type NameEntry, perVocabulary, type Vocabulary } from "../vocabulary.js";
 
 export const ABSENT = 0;
 
+const MOST_CARRIED_VALUE_BYTES = 1 << 26;
+
 /** From strings to their indexes, on top of a table that it shares and never changes. */
 export class StringIndex {
   size: number;
+  /** What the entries that are not a vocabulary's count for on a connection. */
+  weight: number = 0;
   /** The length of the longest entry that a vocabulary brought. */
   longestListed: number;
   private readonly base: Map<string, number> | undefined;
@@ -31,6 +45,7 @@ export class StringIndex {
   add(key: string): number {
     if (this.isFull) return ABSENT;
     (this.own ??= new Map()).set(key, ++this.size);
+    this.weight += BYTES_PER_CARRIED_NAME + key.length;
     return this.size;
   }
 
@@ -50,6 +65,7 @@ export class StringIndex {
 /** The same for names. Keying by namespace, then qualified name, covers all three parts. */
 export class NameIndex {
   size: number;
+  weight: number = 0;
   private readonly base: Map<string, Map<string, number>> | undefined;
   private own: Map<string, Map<string, number>> | undefined = undefined;
 
@@ -73,6 +89,7 @@ export class NameIndex {
     let names = own.get(namespaceURI);
     if (names === undefined) own.set(namespaceURI, (names = new Map<string, number>()));
     names.set(qualifiedName, ++this.size);
+    this.weight += BYTES_PER_CARRIED_NAME;
     return this.size;
   }
 
@@ -133,5 +150,14 @@ export class EncoderTables {
     this.otherStrings = new StringIndex(base.otherStrings);
     this.elementNames = new NameIndex(base.elementNames);
     this.attributeNames = new NameIndex(base.attributeNames);
+  }
+
+  /** Keeps a connection's tables bounded: values stop being added, and too many names end it. */
+  prepareToCarry(): void {
+    const weightOf = (
+      tables: readonly (IdentTableName | NameTableName | ValueTableName)[],
+    ): number => tables.reduce((sum, table) => sum + this[table].weight, 0);
+    checkCarried(weightOf(IDENT_TABLES) + weightOf(NAME_TABLES));
+    if (weightOf(VALUE_TABLES) > MOST_CARRIED_VALUE_BYTES) this.indexedCharacters = Infinity;
   }
 }

@@ -15,6 +15,8 @@ import { EncoderTables } from "./encoder-tables.js";
 import { writeHeader } from "./header-writer.js";
 import { Output, OutputScratch } from "./output.js";
 
+/** fi/write/ encodes a range of a store as Fast Infoset. */
+
 const scratches = new Spare(() => new OutputScratch());
 const DEFAULTS: EncodeOptions = {};
 
@@ -89,7 +91,11 @@ export class FastInfosetEncoder implements Handler {
 
   constructor(options: EncodeOptions & ConnectionOptions = {}) {
     checkOptions(options);
-    this.#options = { ...options };
+    const additionalData = options.additionalData?.map(({ id, data }) => ({
+      id,
+      data: new Uint8Array(data),
+    }));
+    this.#options = { ...options, additionalData };
   }
 
   /** The next document's octets, which are the caller's own. */
@@ -101,6 +107,7 @@ export class FastInfosetEncoder implements Handler {
         "A document failed halfway, so the carried vocabulary is lost: start a new connection",
       );
     }
+    this.#carried?.prepareToCarry();
     const areFresh = this.#carried === undefined;
     const tables = this.#carried ?? new EncoderTables(options.vocabulary ?? NO_VOCABULARY);
     this.#isOutOfStep = !areFresh;

@@ -1,4 +1,5 @@
 import { refuse } from "../../base/errors.js";
+import { Component, Item } from "../../base/fi-octets.js";
 import { FAST_INFOSET_MAGIC } from "../../base/signatures.js";
 import { type Doctype, type ExternalName, isXml11, NO_DECLARATION } from "../../infoset/items.js";
 import { Cursor } from "../../store/cursor.js";
@@ -9,13 +10,11 @@ import { objectsNear, type Range } from "../../store/store.js";
 import { Alphabet } from "../alphabet.js";
 import {
   ALL_TABLES,
-  Component,
   EXTERNAL_VOCABULARY,
   finfDeclaration,
   FIRST_ALGORITHM,
   flagOf,
   IDENT_TABLES,
-  Item,
   LAST_TYPE_INDEX,
   NAME_TABLES,
   TABLE_CAPACITY,

@@ -1,20 +1,25 @@
 import { Bytes } from "../../base/bytes.js";
-import type { QName } from "../../infoset/names.js";
-import type { TypedValue } from "../../infoset/typed-value.js";
-import { octetsOf } from "../algorithms.js";
-import { type Alphabet, DATE_TIME, NUMERIC } from "../alphabet.js";
 import {
   ADD_TO_TABLE,
-  ALGORITHM_TYPES,
   CDATA_ALGORITHM,
-  FIRST_ALGORITHM,
-  FIRST_ALPHABET,
   Form,
   Has,
   Item,
-  LAST_TYPE_INDEX,
   Octet,
+  ORDINARY_ENTRY_BYTES,
   Shift,
+} from "../../base/fi-octets.js";
+import { DEFAULT_LIMITS } from "../../base/limits.js";
+import type { QName } from "../../infoset/names.js";
+import type { StoredValue } from "../../infoset/typed-value.js";
+import { octetsOf } from "../algorithms.js";
+import { type Alphabet, DATE_TIME, NUMERIC } from "../alphabet.js";
+import {
+  ALGORITHM_TYPES,
+  FIRST_ALGORITHM,
+  FIRST_ALPHABET,
+  LAST_TYPE_INDEX,
+  ORDINARY_NAME_LENGTH,
 } from "../format.js";
 import { type Field, INDEX_2, INDEX_4, LENGTH_2, LENGTH_5, LENGTH_7 } from "../numbers.js";
 import type { EncodeOptions } from "../options.js";
@@ -22,6 +27,12 @@ import { ABSENT, type EncoderTables, type NameIndex, type StringIndex } from "./
 
 const DEFAULT_INDEX_LIMIT = 32;
 const DEFAULT_INDEXED_CHARACTERS = 1 << 24;
+
+/** Half of what a decoder lets indexes add by default, in characters of up to three bytes. */
+const GROWTH_ALLOWED = DEFAULT_LIMITS.maxExpansion / 6;
+/** An index for a string up to this long never counts as growth, whatever stands beside it. */
+export const ALWAYS_INDEXED_VALUE: number = Math.floor(ORDINARY_ENTRY_BYTES / 3);
+export const ALWAYS_INDEXED_NAME: number = ORDINARY_NAME_LENGTH / 2;
 
 /** The bytes being written, and room to encode one string whose length must go before it. */
 export class OutputScratch {
@@ -38,6 +49,8 @@ export class Output {
   private readonly indexLimit: number;
   private readonly maxIndexedCharacters: number;
   private readonly isPlainUtf8: boolean;
+  /** How many characters the indexes of long strings have stood for. */
+  private growth: number = 0;
 
   constructor({ bytes, encoded }: OutputScratch, tables: EncoderTables, options: EncodeOptions) {
     this.bytes = bytes;
@@ -67,14 +80,25 @@ export class Output {
   }
 
   /** C.13. Returns whether the string now has an index. */
-  ident(table: StringIndex, text: string): boolean {
+  ident(table: StringIndex, text: string, isCounted: boolean = true): boolean {
     const index = table.indexOf(text);
-    if (index !== ABSENT) {
+    if (index !== ABSENT && (!isCounted || this.mayIndex(text, ALWAYS_INDEXED_NAME))) {
       this.number(INDEX_2, Octet.Indexed, index);
       return true;
     }
     this.string(text);
     return table.add(text) !== ABSENT;
+  }
+
+  /**
+   * A decoder refuses indexes that stand for far more than the octets hold. Before that point, a
+   * long string is spelled out again, so that what we write can be read under the default limits.
+   */
+  private mayIndex({ length }: string, ordinary: number): boolean {
+    if (length <= ordinary) return true;
+    if (this.growth + length > GROWTH_ALLOWED + this.bytes.length) return false;
+    this.growth += length;
+    return true;
   }
 
   /**
@@ -92,22 +116,31 @@ export class Output {
     return (second === "" || this.ident(secondTable, second)) && hasFirst;
   }
 
+  /** The index by which to write a name, or `ABSENT` if it is to be spelled. */
+  nameIndex(table: NameIndex, { namespaceURI, qualifiedName }: QName): number {
+    const index = table.indexOf(namespaceURI, qualifiedName);
+    return index !== ABSENT && this.mayIndex(qualifiedName, ALWAYS_INDEXED_NAME) ? index : ABSENT;
+  }
+
   /** C.17 and C.18. Returns the name's new index. It gets none if one of its parts has none. */
   literalName(item: number, table: NameIndex, name: QName): number {
     const { prefixes, namespaceNames, localNames } = this.tables;
-    const hasParts = this.pair(item, prefixes, name.prefix, namespaceNames, name.namespaceURI);
-    return this.ident(localNames, name.localName) && hasParts
+    const { prefix, namespaceURI } = name;
+    this.bytes.push(item | flagsFor(prefix, namespaceURI));
+    const hasPrefix = prefix === "" || this.ident(prefixes, prefix);
+    const hasNamespace = namespaceURI === "" || this.ident(namespaceNames, namespaceURI, false);
+    return this.ident(localNames, name.localName) && hasPrefix && hasNamespace
       ? table.add(name.namespaceURI, name.qualifiedName)
       : ABSENT;
   }
 
-  /** C.14. Returns the index that was written, or `ABSENT` for a literal. */
+  /** C.14. Returns an index that may be written for this text from now on, or `ABSENT`. */
   value(table: StringIndex, text: string): number {
     const index = this.lookUp(table, text);
     if (index !== ABSENT) this.number(INDEX_2, Octet.Indexed, index);
     else if (text === "") this.bytes.push(Octet.EmptyValue);
     else this.literal(0, Shift.Value, text, this.add(table, text));
-    return index;
+    return text.length <= ALWAYS_INDEXED_VALUE ? index : ABSENT;
   }
 
   /** A value in UTF-8 that is neither looked up nor added. */
@@ -122,7 +155,7 @@ export class Output {
     const index = this.lookUp(table, text);
     if (index !== ABSENT) this.number(INDEX_4, Item.IndexedChunk, index);
     else this.literal(Item.Chunk, Shift.Chunk, text, this.add(table, text));
-    return index;
+    return text.length <= ALWAYS_INDEXED_VALUE ? index : ABSENT;
   }
 
   cdata(text: string): void {
@@ -137,7 +170,7 @@ export class Output {
   }
 
   /** The value must not be empty, and a custom one's algorithm must be in the table. */
-  typedValue(lead: number, shift: Shift, typed: TypedValue): void {
+  typedValue(lead: number, shift: Shift, typed: StoredValue): void {
     const index =
       typed.type === "custom"
         ? FIRST_ALGORITHM[this.options.dialect ?? "standard"] +
@@ -159,9 +192,9 @@ export class Output {
 
   /** Long values are not hashed, unless a vocabulary has some as long. */
   private lookUp(table: StringIndex, text: string): number {
-    return text.length < this.indexLimit || text.length <= table.longestListed
-      ? table.indexOf(text)
-      : ABSENT;
+    if (text.length >= this.indexLimit && text.length > table.longestListed) return ABSENT;
+    const index = table.indexOf(text);
+    return index !== ABSENT && this.mayIndex(text, ALWAYS_INDEXED_VALUE) ? index : ABSENT;
   }
 
   /** Adds a value if the policy allows, and returns the flag that tells the decoder so. */

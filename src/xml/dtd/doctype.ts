@@ -1,7 +1,6 @@
-import { Bytes } from "../../base/bytes.js";
 import { quote, refuse } from "../../base/errors.js";
 import { replaceEach } from "../../base/strings.js";
-import { isNcName } from "../../infoset/characters.js";
+import { isNcName, isSpace, isWhitespace } from "../../infoset/characters.js";
 import {
   checkComment,
   checkedDoctype,
@@ -11,7 +10,7 @@ import {
   type Instruction,
   type UnparsedEntity,
 } from "../../infoset/items.js";
-import { spellingOf } from "../../infoset/spellings.js";
+import { spellingOfText } from "../../infoset/spellings.js";
 import { ATTRIBUTE_TYPES } from "../../store/records.js";
 import { referencedCharacter, refuseBareAmpersand, refuseUndefined } from "../references.js";
 import { DtdText } from "./dtd-text.js";
@@ -23,13 +22,31 @@ import {
   readIdentifiers,
   skipIgnoredSection,
 } from "./grammar.js";
+import type { DeclarationListener } from "./validation.js";
 
 /** Reads a document type declaration into `dtd`. After a fault, `text.at` is where it lies. */
 export function readDoctype(text: DtdText, dtd: Dtd): Doctype {
   return new DoctypeReader(dtd).read(text);
 }
 
+/** Reads a DTD that stands alone, as an external subset does. */
+export function readSubset(text: DtdText, dtd: Dtd): void {
+  new DoctypeReader(dtd).readAlone(text);
+}
+
+/** Markup outside the internal subset, with the parameter entities in it replaced (§4.4.8). */
+interface Gathered {
+  text: string;
+  /** What follows its end in the entities that it ends inside. Undefined if it ends in none. */
+  rest: string | undefined;
+  isComplete: boolean;
+  /** Whether an entity held only one of a pair of parentheses. */
+  splitsGroup: boolean;
+}
+
 const NO_IDENTIFIERS: Identifiers = { publicId: undefined, systemId: undefined };
+
+const PRESENCES = ["#REQUIRED", "#IMPLIED", "#FIXED"] as const;
 
 /** §4.2.2: a relative identifier is relative to the entity that holds its declaration. */
 function locationOf({ systemId = "", baseId }: Entity): string {
@@ -50,6 +67,8 @@ class DoctypeReader {
   private within: Entity | undefined = undefined;
   private external: Entity | undefined = undefined;
   private hasUnread: boolean = false;
+  /** For each open INCLUDE section, the text in which it began. */
+  private readonly sections: DtdText[] = [];
 
   constructor(dtd: Dtd) {
     this.dtd = dtd;
@@ -92,19 +111,36 @@ class DoctypeReader {
     return checkedDoctype(doctype, this.dtd.context.xml11);
   }
 
+  readAlone(text: DtdText): void {
+    const identifiers = { publicId: undefined, systemId: "" };
+    this.dtd.hasIndirectParts = true;
+    const subset = this.newEntity("subset", "", identifiers, text.text, false);
+    this.within = this.external = subset;
+    this.readDeclarations(text, false);
+  }
+
+  private get listener(): DeclarationListener | undefined {
+    return this.dtd.context.listener;
+  }
+
   /** §2.8 [28b] and [31]. */
   private readDeclarations(text: DtdText, isInternalSubset: boolean): void {
-    let openSections = 0;
+    const { sections } = this;
     for (text.skipSpace(); !text.atEnd && !(isInternalSubset && text.sees("]")); text.skipSpace()) {
       if (text.accept("%")) this.include(this.readParameterReference(text));
       else if (text.accept("<!--")) checkComment(text.until("-->"));
       else if (text.accept("<?")) this.readInstruction(text);
       else if (this.external === undefined) this.readMarkupDeclaration(text);
-      else if (text.accept("<![")) openSections += this.openSection(text);
-      else if (openSections > 0 && text.accept("]]>")) openSections--;
-      else this.readExpandedDeclaration(text);
+      else if (text.accept("<![")) this.openSection(text);
+      else if (sections.length > 0 && text.accept("]]>")) {
+        if (sections.pop() !== text) this.noteNesting("A conditional section");
+      } else this.readExpandedDeclaration(text);
     }
-    if (openSections > 0) text.unexpected('"]]>"');
+    if (sections.at(-1) === text) text.unexpected('"]]>"');
+  }
+
+  private noteNesting(what: string): void {
+    this.listener?.violation(`${what} must start and end in the same parameter entity`);
   }
 
   private readParameterReference(text: DtdText): Entity | undefined {
@@ -123,6 +159,7 @@ class DoctypeReader {
     ) {
       refuse("undefined-entity", `The parameter entity ${quote(name)} is not declared`);
     }
+    if (entity === undefined) this.listener?.unread(`%${name}`, undefined);
     this.dtd.hasIndirectParts = true;
     return entity;
   }
@@ -137,6 +174,7 @@ class DoctypeReader {
   private readInside<T>(entity: Entity | undefined, read: (text: string) => T): T | undefined {
     const text = entity && this.dtd.textOf(entity);
     if (entity === undefined || text === undefined) {
+      if (entity !== undefined) this.listener?.unread(entity.name, entity.systemId);
       this.hasUnread = true;
       return undefined;
     }
@@ -149,47 +187,71 @@ class DoctypeReader {
     return result;
   }
 
-  /** §3.4 [61]. Returns how many sections it leaves open. */
-  private openSection(text: DtdText): number {
-    const keyword = this.expand(text.until("["))?.trim() ?? "IGNORE";
-    if (keyword === "INCLUDE") return 1;
-    if (keyword !== "IGNORE") {
-      refuse("invalid-doctype", `Expected INCLUDE or IGNORE, but found ${quote(keyword)}`);
-    }
-    skipIgnoredSection(text);
-    return 0;
+  /** §3.4 [61]. */
+  private openSection(text: DtdText): void {
+    const gathered = this.gather(text, "[", "A conditional section");
+    const keyword = gathered.isComplete ? gathered.text.slice(0, -1).trim() : "IGNORE";
+    if (keyword === "INCLUDE") this.sections.push(text);
+    else if (keyword === "IGNORE") skipIgnoredSection(text);
+    else refuse("invalid-doctype", `Expected INCLUDE or IGNORE, but found ${quote(keyword)}`);
   }
 
   /** Outside the internal subset, parameter entities may stand for any part of a declaration. */
   private readExpandedDeclaration(text: DtdText): void {
-    const start = text.at;
-    text.expect("<!");
-    while (!text.accept(">")) {
-      if (text.atEnd) text.unexpected('">"');
-      if (text.seesQuote) text.literal();
-      else text.at++;
-    }
-    const expanded = this.expand(text.text.slice(start, text.at));
-    if (expanded === undefined) return;
-    const declaration = this.textFor(expanded);
-    this.readMarkupDeclaration(declaration);
-    this.readDeclarations(declaration, false);
+    if (!text.sees("<!")) text.unexpected("a declaration");
+    const { text: declaration, isComplete, splitsGroup } = this.gather(text, ">", "A declaration");
+    if (!isComplete) return;
+    if (splitsGroup && declaration.startsWith("<!ELEMENT")) this.noteNesting("A group");
+    this.readMarkupDeclaration(this.textFor(declaration));
   }
 
-  /** §4.4.8: replaces references outside quotes. Undefined if one of them cannot be read. */
-  private expand(source: string): string | undefined {
-    const unread: string[] = [];
-    const expanded = replaceEach(
-      source,
-      /"[^"]*"|'[^']*'|%([^ \t\n\r;%"']+);/g,
-      (match, name: string | undefined) => {
-        if (name === undefined) return match;
-        const text = this.readInside(this.parameterEntity(name), (inner) => this.expand(inner));
-        if (text === undefined) unread.push(name);
-        return ` ${text ?? ""} `;
-      },
-    );
-    return unread.length === 0 ? expanded : undefined;
+  /** Reads up to the first `closer` outside quotes, which may be inside a parameter entity. */
+  private gather(text: DtdText, closer: string, what: string): Gathered {
+    const gathered: Gathered = { text: "", rest: undefined, isComplete: true, splitsGroup: false };
+    if (!this.gatherFrom(text, closer, gathered)) text.unexpected(quote(closer));
+    if (gathered.rest === undefined) return gathered;
+    this.noteNesting(what);
+    if (!isWhitespace(gathered.rest)) {
+      this.dtd.context.grow(text.text.length - text.at);
+      text.unread(gathered.rest);
+    }
+    return gathered;
+  }
+
+  /** Returns whether it met the closer. */
+  private gatherFrom(text: DtdText, closer: string, gathered: Gathered): boolean {
+    let openGroups = 0;
+    let start = text.at;
+    let isClosed = false;
+    while (!isClosed && !text.atEnd) {
+      if (text.seesQuote) {
+        text.literal();
+        continue;
+      }
+      const character = text.text[text.at++];
+      if (character === "(") openGroups++;
+      if (character === ")" && --openGroups < 0) gathered.splitsGroup = true;
+      isClosed = character === closer;
+      if (character !== "%" || text.atEnd || isSpace(text.text.charCodeAt(text.at))) continue;
+      gathered.text += `${text.text.slice(start, text.at - 1)} `;
+      isClosed = this.gatherEntity(this.readParameterReference(text), closer, gathered);
+      start = text.at;
+    }
+    gathered.text += text.text.slice(start, text.at);
+    if (openGroups !== 0) gathered.splitsGroup = true;
+    return isClosed;
+  }
+
+  private gatherEntity(entity: Entity | undefined, closer: string, gathered: Gathered): boolean {
+    const isClosed = this.readInside(entity, (source) => {
+      const inner = this.textFor(source);
+      const endsHere = this.gatherFrom(inner, closer, gathered);
+      if (endsHere) gathered.rest = `${gathered.rest ?? ""}${source.slice(inner.at)} `;
+      else gathered.text += " ";
+      return endsHere;
+    });
+    if (isClosed === undefined) gathered.isComplete = false;
+    return isClosed === true;
   }
 
   /** §2.6 [16]. */
@@ -210,13 +272,18 @@ class DoctypeReader {
     if (keyword === "ATTLIST") this.readAttributeList(text);
     else if (keyword === "ENTITY") this.readEntity(text);
     else if (keyword === "NOTATION") this.readNotation(text);
-    else {
-      text.qualifiedName();
-      text.expectSpace();
-      readContentSpec(text);
-    }
+    else this.readElement(text);
     text.skipSpace();
     text.expect(">");
+  }
+
+  /** §3.2 [45]. */
+  private readElement(text: DtdText): void {
+    const name = text.qualifiedName();
+    text.expectSpace();
+    const start = text.at;
+    readContentSpec(text);
+    this.listener?.element(name, text.text.slice(start, text.at), this.within !== undefined);
   }
 
   /** §4.7 [82]. */
@@ -224,6 +291,7 @@ class DoctypeReader {
     const name = text.ncName("notation name");
     text.expectSpace();
     this.notations.push({ name, ...readIdentifiers(text, true) });
+    this.listener?.notation(name);
   }
 
   /** §3.3 [52] and [53]. The first declaration of an attribute is the one that binds. */
@@ -232,8 +300,10 @@ class DoctypeReader {
     while (text.skipSpace() && !text.sees(">")) {
       const name = text.qualifiedName();
       text.expectSpace();
-      const type = readAttributeType(text);
+      const choices: string[] = [];
+      const type = readAttributeType(text, choices);
       text.expectSpace();
+      const presence = PRESENCES.find((keyword) => text.sees(keyword)) ?? "default";
       const value = this.readDefault(text);
       if (this.isBlind) continue;
       const list: AttributeList = this.dtd.attributeLists.get(element) ?? {
@@ -243,16 +313,24 @@ class DoctypeReader {
       };
       this.dtd.attributeLists.set(element, list);
       if (list.byName.has(name)) continue;
-      const bytes = Bytes.of(name);
+
       const isTokenized = type !== "CDATA";
       const declaration = {
-        spelling: spellingOf(bytes, 0, bytes.length),
+        spelling: spellingOfText(name),
         type: ATTRIBUTE_TYPES.indexOf(type),
         isTokenized,
         defaultValue: isTokenized && value !== undefined ? collapseSpaces(value) : value,
         givenIn: 0,
       };
       list.byName.set(declaration.spelling.text, declaration);
+      const definition = {
+        name,
+        type,
+        choices,
+        presence,
+        value: declaration.defaultValue,
+      } as const;
+      this.listener?.attribute(element, definition, this.within !== undefined);
       list.altersValues ||= isTokenized || value !== undefined;
       if (value !== undefined) list.defaulted.push(declaration);
     }
@@ -295,7 +373,9 @@ class DoctypeReader {
         notation !== undefined,
       ),
     );
-    if (notation !== undefined) this.unparsedEntities.push({ name, ...identifiers, notation });
+    if (notation === undefined) return;
+    this.unparsedEntities.push({ name, ...identifiers, notation });
+    this.listener?.unparsedEntity(name, notation);
   }
 
   /**

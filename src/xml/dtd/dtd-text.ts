@@ -1,4 +1,4 @@
-import { quote, refuse } from "../../base/errors.js";
+import { type Place, quote, refuse } from "../../base/errors.js";
 import { exceed, type SettledLimits } from "../../base/limits.js";
 import {
   checkNcName,
@@ -7,11 +7,11 @@ import {
   NAME_CHARACTERS,
 } from "../../infoset/characters.js";
 
-const TOKEN = new RegExp(`[:${NAME_CHARACTERS}]+`, "uy");
+let tokenPattern: RegExp | undefined;
 
 /** A place in the text of a DTD, with the steps that its grammar is made of. */
 export class DtdText {
-  readonly text: string;
+  text: string;
   at: number = 0;
   private readonly limits: SettledLimits;
 
@@ -22,6 +22,12 @@ export class DtdText {
 
   get atEnd(): boolean {
     return this.at >= this.text.length;
+  }
+
+  /** Makes `more` the next text to be read. */
+  unread(more: string): void {
+    this.text = more + this.text.slice(this.at);
+    this.at = 0;
   }
 
   sees(word: string): boolean {
@@ -50,8 +56,9 @@ export class DtdText {
 
   /** §2.3 [7] Nmtoken. */
   token(): string {
-    TOKEN.lastIndex = this.at;
-    const [token] = TOKEN.exec(this.text) ?? this.unexpected("a name");
+    tokenPattern ??= new RegExp(`[:${NAME_CHARACTERS}]+`, "uy");
+    tokenPattern.lastIndex = this.at;
+    const [token] = tokenPattern.exec(this.text) ?? this.unexpected("a name");
     if (token.length > this.limits.maxNameLength) exceed(this.limits, "maxNameLength");
     this.at += token.length;
     return token;
@@ -93,4 +100,23 @@ export class DtdText {
     const found = String.fromCodePoint(this.text.codePointAt(this.at) ?? 0);
     refuse("invalid-doctype", `Expected ${expected} in the DTD, but found ${quote(found)}`);
   }
+}
+
+/** Moves `at` over `text` from `start` to `end`, and returns that place. Line ends are line feeds. */
+export function placeInText(
+  at: { line: number; column: number },
+  text: string,
+  start: number,
+  end: number,
+  systemId: string | undefined,
+): Place {
+  for (const character of text.slice(start, end)) {
+    at.column = character === "\n" ? 1 : at.column + 1;
+    if (character === "\n") at.line++;
+  }
+  const excerpt = text
+    .slice(Math.max(end - 40, 0), end)
+    .replace(/^.*\n/s, "")
+    .toWellFormed();
+  return { line: at.line, column: at.column, systemId, excerpt: structuredClone(excerpt) };
 }

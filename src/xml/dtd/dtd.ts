@@ -1,5 +1,5 @@
 import { Bytes, isBytes } from "../../base/bytes.js";
-import { quote, refuse, XmlError } from "../../base/errors.js";
+import { quote, refuse, requireString, XmlError } from "../../base/errors.js";
 import { exceed, type SettledLimits } from "../../base/limits.js";
 import { collapse, normalizeLineEnds, replaceEach } from "../../base/strings.js";
 import { codePointAt, sequenceLength, Utf8 } from "../../base/utf8.js";
@@ -10,6 +10,12 @@ import type { Spelling } from "../../infoset/spellings.js";
 import { CharsetDecoder } from "../charset-decoder.js";
 import { referencedCharacter, refuseBareAmpersand, refuseUndefined } from "../references.js";
 import type { EntityRequest, EntityResolver } from "./resolver.js";
+import type { DeclarationListener } from "./validation.js";
+
+/**
+ * xml/dtd/ reads a DTD, applies its entities and defaults and, for those who import index.ts,
+ * validates against it. DTDs are rare, so they are read as strings, by plain code.
+ */
 
 /** What a DTD needs to know of the document that it belongs to. */
 export interface DtdContext {
@@ -18,6 +24,11 @@ export interface DtdContext {
   readonly systemId: string | undefined;
   readonly limits: SettledLimits;
   readonly resolveEntity: EntityResolver | undefined;
+  /** The text that the caller supplies for an entity that no DTD declares. */
+  readonly namedText?: ((name: string) => string | undefined) | undefined;
+  /** Entities of the caller's own DTD, for those that the document does not declare. */
+  readonly offered?: ReadonlyMap<string, Entity> | undefined;
+  readonly listener?: DeclarationListener | undefined;
   /** Counts bytes that the document gains, and throws past the limit. */
   grow(bytes: number): void;
 }
@@ -79,9 +90,23 @@ export class Dtd {
     return this.hasIndirectParts && !this.context.standalone;
   }
 
+  isDeclared(name: string): boolean {
+    return this.entities.has(name) || this.context.offered?.has(name) === true;
+  }
+
+  /** The characters that stand for an entity which is not declared, if the caller gave any. */
+  namedText(name: string): string | undefined {
+    const text = this.isDeclared(name) ? undefined : this.context.namedText?.(name);
+    if (text === undefined) return undefined;
+    requireString(text, `The entity ${quote(name)}`);
+    checkCharacters(text, this.context.xml11);
+    this.context.grow(text.length);
+    return text;
+  }
+
   /** The entity that a reference names, or undefined where it may go undeclared. */
   parsedEntity(name: string): Entity | undefined {
-    const entity = this.entities.get(name);
+    const entity = this.entities.get(name) ?? this.context.offered?.get(name);
     if (entity === undefined) return this.allowsUndeclared ? undefined : refuseUndefined(name);
     if (entity.isUnparsed) {
       refuse(
@@ -142,7 +167,9 @@ export class Dtd {
         if (!match.startsWith("&")) return " ".repeat(match.length);
         if (semicolon === "") refuseBareAmpersand();
         if (body.startsWith("#")) return referencedCharacter(body.slice(1), this.context.xml11);
-        return PREDEFINED_ENTITIES.get(body) ?? this.entityInAttribute(body);
+        return (
+          PREDEFINED_ENTITIES.get(body) ?? this.namedText(body) ?? this.entityInAttribute(body)
+        );
       },
     );
     if (value.length > this.context.limits.maxTextLength) {
@@ -198,7 +225,7 @@ export function collapseSpaces(value: string): string {
 }
 
 /** Decodes an external entity, and takes off its text declaration (§4.3.1). */
-function externalText(content: string | Uint8Array, xml11: boolean): string {
+export function externalText(content: string | Uint8Array, xml11: boolean): string {
   if (typeof content !== "string" && !isBytes(content)) {
     throw new TypeError(
       "resolveEntity must return a string, a Uint8Array or undefined, and not a promise",
@@ -238,4 +265,9 @@ export function checkedSource(source: string, xml11: boolean): string {
   checkCharacters(text, xml11);
   checkVerbatim(text, xml11, "XML 1.1, except as a reference");
   return text;
+}
+
+/** What each use of an attribute's default counts for against the limit on growth. */
+export function growthOf({ spelling, defaultValue = "" }: AttributeDeclaration): number {
+  return Math.max(spelling.byteLength + defaultValue.length, COST_OF_A_USE);
 }

@@ -27,7 +27,7 @@ export function readIdentifiers(text: DtdText, isNotation: boolean): Identifiers
   return { publicId, systemId: text.literal() };
 }
 
-/** §3.2 [46]. The model is only checked, since nothing here validates. */
+/** §3.2 [46]. The model is only checked here; a validator compiles its text. */
 export function readContentSpec(text: DtdText): void {
   if (text.accept("EMPTY") || text.accept("ANY")) return;
   text.expect("(");
@@ -79,10 +79,10 @@ const KEYWORD_TYPES: readonly string[] = [
   "NMTOKENS",
 ];
 
-/** §3.3.1 [54] to [59]. */
-export function readAttributeType(text: DtdText): AttributeType {
+/** §3.3.1 [54] to [59]. The names that the type lists are added to `choices`. */
+export function readAttributeType(text: DtdText, choices: string[]): AttributeType {
   if (text.sees("(")) {
-    readChoices(text, () => text.token());
+    readChoices(text, () => choices.push(text.token()));
     return "ENUMERATION";
   }
   const keyword = text.token();
@@ -91,11 +91,11 @@ export function readAttributeType(text: DtdText): AttributeType {
     refuse("invalid-doctype", `${quote(keyword)} is not an attribute type`);
   }
   text.expectSpace();
-  readChoices(text, () => text.ncName("notation name"));
+  readChoices(text, () => choices.push(text.ncName("notation name")));
   return keyword;
 }
 
-function readChoices(text: DtdText, readOne: () => string): void {
+function readChoices(text: DtdText, readOne: () => unknown): void {
   text.expect("(");
   do {
     text.skipSpace();

@@ -1,7 +1,8 @@
 import { type DocumentInfo, isXml11, NO_DECLARATION } from "../../infoset/items.js";
-import type { Origin } from "../../store/store-writer.js";
+import type { Origin } from "../../store/store.js";
 import { type AttributeList, Dtd } from "../dtd/dtd.js";
-import type { EntityResolver } from "../dtd/resolver.js";
+import { type DocumentValidator, START } from "../dtd/validation.js";
+import type { ParseSettings } from "./options.js";
 import type { XmlInput } from "./xml-input.js";
 
 /** What the parser has learnt of the document that it is in. */
@@ -12,27 +13,34 @@ export class DocumentState implements Origin {
   hasDoctype: boolean = false;
   /** Undefined unless the DTD declares an attribute. */
   attributeLists: Map<string, AttributeList> | undefined = undefined;
+  /** How many attributes it declares. */
+  declaredAttributes: number = 0;
+  validator: DocumentValidator | undefined;
   /** Whether this document follows another on the same stream, and has no declaration so far. */
   mayStillDeclare: boolean = false;
   private readonly input: XmlInput;
-  private readonly resolveEntity: EntityResolver | undefined;
+  private readonly settings: ParseSettings;
   private declarations: Dtd | undefined = undefined;
 
-  constructor(input: XmlInput, resolveEntity: EntityResolver | undefined) {
+  constructor(input: XmlInput, settings: ParseSettings) {
     this.input = input;
     this.systemId = input.systemId;
-    this.resolveEntity = resolveEntity;
+    this.settings = settings;
+    this.validator = this.newValidator();
   }
 
   /** Empty if the document has no DOCTYPE. */
   get dtd(): Dtd {
-    const { input, info, systemId, resolveEntity } = this;
+    const { input, info, systemId, settings, validator } = this;
     return (this.declarations ??= new Dtd({
       xml11: input.xml11,
       standalone: info.standalone === true,
       systemId,
       limits: input.limits,
-      resolveEntity,
+      resolveEntity: settings.resolveEntity,
+      namedText: settings.namedText,
+      offered: validator?.entities,
+      listener: validator?.listener,
       grow: (bytes) => {
         input.grow(bytes);
       },
@@ -50,6 +58,17 @@ export class DocumentState implements Origin {
     this.declare(NO_DECLARATION);
     this.hasRoot = this.hasDoctype = false;
     this.attributeLists = this.declarations = undefined;
+    this.declaredAttributes = 0;
+    this.validator = this.newValidator();
     this.mayStillDeclare = true;
+  }
+
+  private newValidator(): DocumentValidator | undefined {
+    const { input, settings } = this;
+    return settings.validate?.[START]({
+      place: () => input.placeAt(input.tokenStart, input.tokenStart + 1),
+      isStandalone: () => this.info.standalone === true,
+      isFragment: settings.isFragment,
+    });
   }
 }

@@ -6,7 +6,11 @@ import {
   isContinuation,
   Utf8,
 } from "../../base/utf8.js";
-import { Char } from "../../infoset/characters.js";
+import { Char } from "../../infoset/char-codes.js";
+import { availableKernel, type Kernel } from "../../kernel/kernel.js";
+import { Address, Most, Outcome } from "../../kernel/memory-map.js";
+
+const SHORTEST_FOR_KERNEL = 512;
 
 /** Follows the line and column through UTF-8 that it is shown piece by piece. */
 export class LineCounter {
@@ -15,6 +19,12 @@ export class LineCounter {
   private afterReturn: boolean = false;
 
   advance(source: ByteSource, start: number, end: number, xml11: boolean): void {
+    const isLong = !xml11 && !this.afterReturn && end - start >= SHORTEST_FOR_KERNEL;
+    const kernel = isLong ? availableKernel() : undefined;
+    if (kernel !== undefined && end - start <= Most.Input) {
+      this.advanceWith(kernel, source.array.subarray(start, end));
+      return;
+    }
     const next = xml11 || this.afterReturn ? start : this.passLineFeeds(source, start, end);
     const { array } = source;
     for (let at = next; at < end; at++) {
@@ -30,6 +40,14 @@ export class LineCounter {
   /** A byte order mark is no part of its line. */
   passByteOrderMark(): void {
     this.column--;
+  }
+
+  private advanceWith(kernel: Kernel, bytes: Uint8Array): void {
+    kernel.calls.measureLines(Address.Input, kernel.load(bytes));
+    const lines = kernel.outcome(Outcome.Lines);
+    if (lines > 0) this.startLine(lines);
+    this.column += kernel.outcome(Outcome.TrailingCharacters);
+    this.afterReturn = bytes[bytes.length - 1] === Char.Return;
   }
 
   /** Counts four bytes at a time until it meets a CR or runs short, and returns how far it came. */

@@ -1,6 +1,9 @@
-import type { Limits } from "../../base/limits.js";
-import type { NamespaceMap } from "../../infoset/namespaces.js";
+import type { XmlError } from "../../base/errors.js";
+import { type Limits, type SettledLimits, settleLimits } from "../../base/limits.js";
+import { checkedBinding, type NamespaceMap, pairsOf } from "../../infoset/namespaces.js";
+import { Scope } from "../../infoset/scope.js";
 import type { EntityResolver } from "../dtd/resolver.js";
+import { START, type Validation } from "../dtd/validation.js";
 
 /** Settings for `parseXml`, `parseXmlStream` and `splitXml`. */
 export interface ParseOptions {
@@ -19,8 +22,77 @@ export interface ParseOptions {
   readonly resolveEntity?: EntityResolver | undefined;
   /** Refuse any DOCTYPE, as SOAP and SAML require. */
   readonly refuseDoctype?: boolean | undefined;
+  /** Leave comments out, and join the text around them. */
   readonly dropComments?: boolean | undefined;
+  /** The same for processing instructions. */
   readonly dropProcessingInstructions?: boolean | undefined;
   /** Drop text that is only whitespace, unless `xml:space="preserve"` applies. */
   readonly dropWhitespace?: boolean | undefined;
+  /** The characters for entities that no DTD declares, such as HTML's: text, never markup. */
+  readonly entities?: Readonly<Record<string, string>> | ReadonlyMap<string, string> | undefined;
+  /**
+   * Opts in to repairs, and hears of each: whitespace before the declaration, NULs after the root,
+   * a bare `&` or undeclared entity, a forbidden character or stray byte. Throw to refuse.
+   */
+  readonly recover?: ((problem: XmlError) => void) | undefined;
+  /** Checks validity while reading: `dtd()` from `xml-stream-buffer/dtd`. */
+  readonly validate?: Validation | undefined;
+}
+
+/** The options, each read once. */
+export interface ParseSettings {
+  readonly isFragment: boolean;
+  readonly scope: Scope | undefined;
+  readonly encoding: string | undefined;
+  readonly systemId: string | undefined;
+  readonly limits: SettledLimits;
+  readonly locates: boolean;
+  readonly resolveEntity: EntityResolver | undefined;
+  readonly refusesDoctype: boolean;
+  readonly dropsComments: boolean;
+  readonly dropsInstructions: boolean;
+  readonly dropsWhitespace: boolean;
+  readonly namedText: ((name: string) => string | undefined) | undefined;
+  readonly recover: ((problem: XmlError) => void) | undefined;
+  readonly validate: Validation | undefined;
+}
+
+/** `isLasting`: the caller's code will run while these are in use, so `entities` is copied. */
+export function settle(options: ParseOptions, isLasting: boolean): ParseSettings {
+  const { namespaces, entities, recover, validate } = options;
+  if (recover !== undefined && typeof recover !== "function") {
+    throw new TypeError("recover must be a function, which hears of each repair");
+  }
+  if (validate !== undefined && !(START in Object(validate))) {
+    throw new TypeError("validate takes the result of dtd(), from xml-stream-buffer/dtd");
+  }
+  const bindings =
+    namespaces && Array.from(pairsOf(namespaces), (pair) => checkedBinding(...pair, false));
+  return {
+    isFragment: options.fragment === true,
+    scope: bindings && Scope.extend(undefined, bindings),
+    encoding: options.encoding ?? undefined,
+    systemId: options.systemId,
+    limits: settleLimits(options.limits),
+    locates: options.locations === true,
+    resolveEntity: options.resolveEntity,
+    refusesDoctype: options.refuseDoctype === true,
+    dropsComments: options.dropComments === true,
+    dropsInstructions: options.dropProcessingInstructions === true,
+    dropsWhitespace: options.dropWhitespace === true,
+    namedText: entities && lookUpIn(isLasting ? new Map(pairsOf(entities)) : entities),
+    recover,
+    validate,
+  };
+}
+
+function lookUpIn(entities: NonNullable<ParseOptions["entities"]>): ParseSettings["namedText"] {
+  if (Symbol.iterator in entities) return (name) => entities.get(name);
+  return (name) => (Object.hasOwn(entities, name) ? entities[name] : undefined);
+}
+
+/** Whether every event is kept, and nothing more is asked of it. */
+export function keepsEventsAsTheyAre(settings: ParseSettings): boolean {
+  const { locates, dropsComments, dropsInstructions, dropsWhitespace } = settings;
+  return !locates && !dropsComments && !dropsInstructions && !dropsWhitespace;
 }

@@ -1,16 +1,24 @@
+/**
+ * xml/read/ turns XML text into a store. The scanner defines what XML is and gives every error; the
+ * kernel takes the plain stretches for it. Both read UTF-8, into which all input is first turned.
+ */
 import { bufferOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
-import type { ParseOptions } from "./options.js";
+import { captureAtOnce } from "./fast-path.js";
+import { type ParseOptions, settle } from "./options.js";
 import { checkChunk, Parser } from "./parser.js";
 
-const DEFAULTS: ParseOptions = {};
+const DEFAULTS = /* @__PURE__ */ settle({}, false);
 
 /**
  * Captures XML text, or bytes in any supported encoding, in time linear in its size. The buffer
  * keeps nothing of the input alive. Input that is not well-formed throws an `XmlError`.
  */
-export function parseXml(input: string | Uint8Array, options: ParseOptions = DEFAULTS): XmlBuffer {
+export function parseXml(input: string | Uint8Array, options?: ParseOptions): XmlBuffer {
   checkChunk(input);
-  const parser = new Parser(options);
-  parser.writeAll(input, options);
+  const settings = options === undefined ? DEFAULTS : settle(options, false);
+  const range = captureAtOnce(input, settings);
+  if (range !== undefined) return bufferOf(range);
+  const parser = new Parser(settings);
+  parser.writeAll(input);
   return bufferOf(parser.result());
 }

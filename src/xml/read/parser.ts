@@ -1,20 +1,20 @@
 import { Bytes, isBytes, startsWithAscii } from "../../base/bytes.js";
 import { isUnplaced, XmlError } from "../../base/errors.js";
-import { DEFAULT_LIMITS, exceed, LONGEST_STRING, settleLimits } from "../../base/limits.js";
+import { DEFAULT_LIMITS, exceed, LONGEST_STRING } from "../../base/limits.js";
+import { BYTE_ORDER_MARK } from "../../base/signatures.js";
 import { Spare } from "../../base/spare.js";
-import { checkedBinding, pairsOf } from "../../infoset/namespaces.js";
-import { Scope } from "../../infoset/scope.js";
+import { NOTHING } from "../../store/fragment.js";
 import { StoreWriter } from "../../store/store-writer.js";
 import type { Range } from "../../store/store.js";
-import { BYTE_ORDER_MARK, CharsetDecoder } from "../charset-decoder.js";
+import { CharsetDecoder } from "../charset-decoder.js";
 import { LineCounter } from "./lines.js";
-import type { ParseOptions } from "./options.js";
+import type { ParseSettings } from "./options.js";
 import { Scanner } from "./scanner.js";
 import { NOT_YET, TokenEnd } from "./token-end.js";
 import { INCOMPLETE, XmlInput } from "./xml-input.js";
 
 /** The most that is taken in at once, so that the window stays in the processor's cache. */
-export const PIECE_LENGTH: number = 1 << 16;
+export const PIECE_LENGTH: number = 1 << 18;
 const RETRY_GROWTH = 4;
 const LEAST_BEFORE_RETRY = 64;
 
@@ -26,11 +26,15 @@ export function checkChunk(chunk: unknown): asserts chunk is string | Uint8Array
   }
 }
 
-export function pieceOf(chunk: string | Uint8Array, start: number): string | Uint8Array {
-  if (chunk.length <= PIECE_LENGTH) return chunk;
+export function pieceOf(
+  chunk: string | Uint8Array,
+  start: number,
+  length: number = PIECE_LENGTH,
+): string | Uint8Array {
+  if (chunk.length <= length) return chunk;
   return typeof chunk === "string"
-    ? chunk.slice(start, start + PIECE_LENGTH)
-    : chunk.subarray(start, start + PIECE_LENGTH);
+    ? chunk.slice(start, start + length)
+    : chunk.subarray(start, start + length);
 }
 
 /** Feeds a scanner with chunks that are cut anywhere. After an error it must not be used again. */
@@ -39,10 +43,9 @@ export class Parser {
   readonly decoder: CharsetDecoder;
   readonly input: XmlInput;
   readonly scanner: Scanner;
-  /** The bindings around the input. */
-  readonly scope: Scope | undefined = undefined;
+  readonly settings: ParseSettings;
   private readonly scratch: { window: Bytes; text: Bytes } = scratches.take();
-  private readonly isFragment: boolean;
+
   /** Set while a token is incomplete. */
   private awaited: TokenEnd | undefined = undefined;
   /** A malformed token may never seem to end, so at this length it is read again regardless. */
@@ -50,19 +53,15 @@ export class Parser {
   /** With all the input at hand nobody waits for a token, so its end is not looked for. */
   private hasAllInput: boolean = false;
 
-  constructor(options: ParseOptions) {
+  constructor(settings: ParseSettings) {
     const { window, text } = this.scratch;
     window.length = text.length = 0;
-    this.decoder = new CharsetDecoder(options.encoding ?? undefined);
-    this.isFragment = options.fragment === true;
-    this.input = new XmlInput(window, this.decoder, settleLimits(options.limits), options.systemId);
-    this.scanner = new Scanner(this.input, this.writer, this.decoder, text, options);
-    if (options.namespaces === undefined) return;
-    const bindings = Array.from(pairsOf(options.namespaces), ([prefix, uri]) =>
-      checkedBinding(prefix, uri, false),
-    );
-    for (const binding of bindings) this.scanner.tags.namespaces.declare(binding, 0);
-    this.scope = Scope.extend(undefined, bindings);
+    this.settings = settings;
+    this.decoder = new CharsetDecoder(settings.encoding, settings.recover !== undefined);
+    this.input = new XmlInput(window, this.decoder, settings.limits, settings.systemId);
+    this.scanner = new Scanner(this.input, this.writer, this.decoder, text, settings);
+    const { namespaces } = this.scanner.tags;
+    for (const binding of settings.scope?.bindings ?? NOTHING) namespaces.declare(binding, 0);
   }
 
   /** Copies what it needs: the caller may reuse the chunk. `isLast` ends the input with it. */
@@ -76,11 +75,12 @@ export class Parser {
   }
 
   /** Reads input that is all there, and so can be gone over again to place a fault. */
-  writeAll(whole: string | Uint8Array, { encoding, locations }: ParseOptions): void {
+  writeAll(whole: string | Uint8Array): void {
+    const { encoding, locates, recover, validate } = this.settings;
+    const needsPlaces = locates || recover !== undefined || validate !== undefined;
     this.hasAllInput = true;
-    if (whole.length > PIECE_LENGTH && locations !== true) {
-      this.input.recount = (offset) =>
-        countLines(whole, encoding ?? undefined, offset, this.input.xml11);
+    if (whole.length > PIECE_LENGTH && !needsPlaces) {
+      this.input.recount = (offset) => countLines(whole, encoding, offset, this.input.xml11);
     }
     this.write(whole, true);
   }
@@ -93,9 +93,9 @@ export class Parser {
   /** All that was read, once the input has ended. */
   result(): Range {
     const range = this.writer.take(
-      this.isFragment ? "forest" : "document",
+      this.settings.isFragment ? "forest" : "document",
       this.scanner.document,
-      this.scope,
+      this.settings.scope,
     );
     const { window, text } = this.scratch;
     this.writer.dispose();

@@ -1,15 +1,14 @@
-import { Bytes } from "../../base/bytes.js";
-import { isUnplaced, refuse, XmlError } from "../../base/errors.js";
+import { isUnplaced, type Place, refuse, XmlError } from "../../base/errors.js";
 import { exceed } from "../../base/limits.js";
 import { normalizeLineEnds } from "../../base/strings.js";
-import { Char } from "../../infoset/characters.js";
 import { parseDeclaration } from "../../infoset/declaration.js";
+import type { Doctype } from "../../infoset/items.js";
 import { spellingOf } from "../../infoset/spellings.js";
 import { Op } from "../../store/layout.js";
 import type { StoreWriter } from "../../store/store-writer.js";
 import type { CharsetDecoder } from "../charset-decoder.js";
 import { readDoctype } from "../dtd/doctype.js";
-import { DtdText } from "../dtd/dtd-text.js";
+import { DtdText, placeInText } from "../dtd/dtd-text.js";
 import type { DocumentState } from "./document-state.js";
 import { LineCounter } from "./lines.js";
 import { NOT_YET, TokenEnd } from "./token-end.js";
@@ -48,11 +47,19 @@ export function scanDoctype(
   checkCharactersUpTo(input, start, end);
   const text = new DtdText(normalizeLineEnds(bytes.decode(start, end), input.xml11), limits);
   const { dtd } = document;
+  let doctype: Doctype;
+  // A validator asks where it is, as well.
+  input.innerPlace = placesIn(input, text);
   try {
-    writer.object(Op.Doctype, readDoctype(text, dtd));
+    doctype = readDoctype(text, dtd);
   } catch (error) {
-    throw isUnplaced(error) ? placeInDoctype(error, input, text) : error;
+    throw isUnplaced(error) ? new XmlError(error.code, error.reason, input.innerPlace()) : error;
+  } finally {
+    input.innerPlace = undefined;
   }
+  writer.object(Op.Doctype, doctype);
+  document.validator?.doctype(doctype.name, dtd);
+  for (const { byName } of dtd.attributeLists.values()) document.declaredAttributes += byName.size;
   document.hasDoctype = true;
   document.mayStillDeclare = false;
   if (dtd.attributeLists.size > 0) document.attributeLists = dtd.attributeLists;
@@ -61,26 +68,25 @@ export function scanDoctype(
 
 /** A DOCTYPE ends with ">" or with the input, so a scan that stops at each ">" ends with it. */
 function checkCharactersUpTo(input: XmlInput, start: number, end: number): void {
-  input.beginValue(start);
-  for (let at = start; at < end; at++) {
-    at = input.scan(at, Stop.Greater, Stop.Greater, Stop.Greater);
+  const { passesFaults } = input;
+  // Nothing in a DTD is repaired.
+  input.passesFaults = false;
+  try {
+    input.beginValue(start);
+    for (let at = start; at < end; at++) {
+      at = input.scan(at, Stop.Greater, Stop.Greater, Stop.Greater);
+    }
+  } finally {
+    input.passesFaults = passesFaults;
   }
 }
 
-function placeInDoctype(
-  { code, reason }: XmlError,
-  input: XmlInput,
-  { text, at }: DtdText,
-): XmlError {
-  const lines = Object.assign(new LineCounter(), input.location());
-  const before = Bytes.of(text.slice(0, at));
-  lines.advance(before, 0, before.length, false);
-  const lineStart = before.array.lastIndexOf(Char.LineFeed, before.length - 1) + 1;
-  const excerpt = before.decode(lineStart).slice(-40).toWellFormed();
-  return new XmlError(code, reason, {
-    line: lines.line,
-    column: lines.column,
-    systemId: input.systemId,
-    excerpt,
-  });
+/** Tells where reading has come to in the DOCTYPE's text, going over each part of it once. */
+function placesIn(input: XmlInput, text: DtdText): () => Place {
+  let lines: LineCounter | undefined;
+  let counted = 0;
+  return () => {
+    lines ??= Object.assign(new LineCounter(), input.location());
+    return placeInText(lines, text.text, counted, (counted = text.at), input.systemId);
+  };
 }

@@ -1,16 +1,19 @@
 import { Bytes } from "../../base/bytes.js";
 import { quote, refuse } from "../../base/errors.js";
-import { normalizeLineEnds } from "../../base/strings.js";
-import { Char } from "../../infoset/characters.js";
+import { BYTE_ORDER_MARK } from "../../base/signatures.js";
+import { Char } from "../../infoset/char-codes.js";
+import { isSpace } from "../../infoset/characters.js";
 import { checkTarget, PREDEFINED_ENTITIES } from "../../infoset/items.js";
 import { Op } from "../../store/layout.js";
 import type { StoreWriter } from "../../store/store-writer.js";
-import { BYTE_ORDER_MARK, type CharsetDecoder } from "../charset-decoder.js";
+import type { CharsetDecoder } from "../charset-decoder.js";
 import type { Entity } from "../dtd/dtd.js";
-import { referencedCharacter, refuseBareAmpersand } from "../references.js";
+import { OR_RECOVER, referencedCharacter, refuseBareAmpersand } from "../references.js";
 import { DocumentState } from "./document-state.js";
-import type { ParseOptions } from "./options.js";
+import { FastPath } from "./fast-path.js";
+import type { ParseSettings } from "./options.js";
 import { applyDeclaration, scanDoctype } from "./prolog.js";
+import { Repairs } from "./repairs.js";
 import { TagReader } from "./tags.js";
 import { TextReader } from "./text.js";
 import { Stop, Trait, type XmlInput } from "./xml-input.js";
@@ -27,35 +30,59 @@ export class Scanner {
   private readonly input: XmlInput;
   private readonly writer: StoreWriter;
   private readonly decoder: CharsetDecoder;
-  private readonly options: ParseOptions;
+  private readonly settings: ParseSettings;
+  private readonly repairs: Repairs | undefined;
+  private readonly fastPath: FastPath;
   private readonly isFragment: boolean;
   /** The offset at which a declaration may stand: the start, or just after a byte order mark. */
   private declarationOffset: number = 0;
+  /** The offset up to which there has been nothing but whitespace since. */
+  private blankUpTo: number = 0;
+  /** The offset just past the last NUL that was dropped. */
+  private afterNul: number = -1;
 
   constructor(
     input: XmlInput,
     writer: StoreWriter,
     decoder: CharsetDecoder,
     scratch: Bytes,
-    options: ParseOptions,
+    settings: ParseSettings,
   ) {
     this.input = input;
     this.writer = writer;
     this.decoder = decoder;
-    this.options = options;
-    this.isFragment = options.fragment === true;
-    this.document = new DocumentState(input, options.resolveEntity);
-    this.text = new TextReader(input, writer, scratch, options);
-    this.tags = new TagReader(input, writer, this.text, this.document);
+    this.settings = settings;
+    this.isFragment = settings.isFragment;
+    const document = (this.document = new DocumentState(input, settings));
+    const { recover, namedText } = settings;
+    this.repairs = recover && new Repairs(input, document, recover, namedText);
+    this.text = new TextReader(input, writer, scratch, settings, this.repairs);
+    this.tags = new TagReader(input, writer, this.text, document);
+    this.fastPath = new FastPath(input, writer, this.tags, document, settings);
   }
 
   /** Reads every token in the window. */
   run(): void {
-    const { input } = this;
+    const { input, tags, fastPath } = this;
     const { array, length } = input.window;
     for (let at = input.tokenStart; at < length; input.tokenStart = at) {
-      at = this.tags.depth > 0 ? this.readContent(array, at) : this.readOutside(array, at);
+      if (input.base + at >= fastPath.resumeAt && !this.text.isHolding) {
+        const reached = fastPath.run(at);
+        if (reached > at) {
+          at = reached;
+          continue;
+        }
+      }
+      at = tags.depth > 0 ? this.readInside(array, at) : this.readOutside(array, at);
     }
+  }
+
+  /** Ends all that is open, for a stream that begins again. */
+  abandon(): void {
+    this.text.drop();
+    this.writer.discard();
+    this.tags.catchUp(0, []);
+    this.document.startNext();
   }
 
   /** Checks that the input may end here. */
@@ -67,13 +94,41 @@ export class Scanner {
       input.unexpected(end, "a root element");
     }
     this.text.flush();
+    if (this.isFragment) document.validator?.finish();
+  }
+
+  private readInside(array: Uint8Array, at: number): number {
+    const isBetweenPieces = this.tags.watcher?.isBetweenPieces === true;
+    return isBetweenPieces && isSpace(array[at])
+      ? this.passKeepAlive(at)
+      : this.readContent(array, at);
+  }
+
+  /** Whitespace between the pieces of a split stream is not kept, and counts toward no limit. */
+  private passKeepAlive(at: number): number {
+    const { input } = this;
+    let end = at;
+    while (isSpace(input.window.array[end])) end++;
+    input.countedFrom += end - at;
+    const { validator } = this.document;
+    if (validator?.heedsText === true) validator.content("whitespace");
+    return end;
+  }
+
+  private readText(at: number): number {
+    const end = this.text.read(at);
+    const { validator } = this.document;
+    if (validator?.heedsText === true) {
+      validator.content(this.input.skipSpace(at) >= end ? "whitespace" : "text");
+    }
+    return end;
   }
 
   /** §3.1 [43]. */
   private readContent(array: Uint8Array, at: number): number {
     const first = array[at];
     if (first !== Char.Less) {
-      return first === Char.Ampersand ? this.readReference(at) : this.text.read(at);
+      return first === Char.Ampersand ? this.readReference(at) : this.readText(at);
     }
     const second = array[at + 1];
     if (second === Char.Slash) return this.tags.readEnd(at);
@@ -87,6 +142,10 @@ export class Scanner {
     if (array[at] !== Char.Less) {
       const mayHaveMark = input.base + at === 0 || document.mayStillDeclare;
       if (mayHaveMark && input.lookingAt(at, BYTE_ORDER_MARK)) return this.readByteOrderMark(at);
+      if (input.base + at <= this.blankUpTo) {
+        while (isSpace(array[this.blankUpTo - input.base])) this.blankUpTo++;
+      }
+      if (this.tags.watcher !== undefined && isSpace(array[at])) return this.passKeepAlive(at);
       if (!this.isFragment) return this.readSpace(at);
     } else if (document.hasRoot && !this.isFragment) {
       input.need(at + 1);
@@ -106,7 +165,7 @@ export class Scanner {
 
   private readByteOrderMark(at: number): number {
     this.input.passByteOrderMark();
-    this.declarationOffset = this.input.base + at + BYTE_ORDER_MARK.length;
+    this.blankUpTo = this.declarationOffset = this.input.base + at + BYTE_ORDER_MARK.length;
     return at + BYTE_ORDER_MARK.length;
   }
 
@@ -115,6 +174,8 @@ export class Scanner {
     // One character, in XML 1.1, since looking further may have to wait for input.
     const end = input.xml11 ? at + input.spaceLength(at) : input.skipSpace(at);
     if (end > at) return end;
+    const followsRoot = this.document.hasRoot || this.document.mayStillDeclare;
+    if (followsRoot && input.window.array[at] === 0) return this.readNul(at);
     const found = quote(String.fromCodePoint(input.characterAt(at)));
     if (this.document.hasRoot) {
       input.fail(
@@ -124,6 +185,18 @@ export class Scanner {
       );
     }
     return input.fail("not-xml", `Expected "<" to start the XML, but found ${found}`, at);
+  }
+
+  /** A run of them is one fault, wherever the chunks cut it. */
+  private readNul(at: number): number {
+    const { input, repairs } = this;
+    const fault = "Text is not allowed after the root element, but NUL bytes follow it";
+    if (repairs === undefined) input.fail("invalid-structure", fault + OR_RECOVER, at, at);
+    if (input.base + at !== this.afterNul) {
+      repairs?.report("invalid-structure", "NUL bytes after the root element were dropped", at);
+    }
+    this.afterNul = input.base + at + 1;
+    return at + 1;
   }
 
   private readSection(at: number): number {
@@ -139,7 +212,7 @@ export class Scanner {
     if (!input.lookingAt(at, "<!DOCTYPE")) {
       input.unexpected(at + 2, '"--", "[CDATA[" or "DOCTYPE" after "<!"');
     }
-    if (this.options.refuseDoctype === true) {
+    if (this.settings.refusesDoctype) {
       refuse("doctype-refused", "The document has a DOCTYPE, and refuseDoctype is set");
     }
     if (inContent || document.hasRoot || document.hasDoctype) {
@@ -168,16 +241,18 @@ export class Scanner {
       if (end + 2 === input.bytes.length) input.unexpected(end + 2, "the end of a comment");
       input.fail("invalid-comment", 'A comment cannot contain "--"', end, end + 2);
     }
-    if (this.options.dropComments !== true) {
+    this.document.validator?.content("a comment");
+    if (!this.settings.dropsComments) {
       this.text.flush();
       this.text.writeScanned(Op.Comment, start, end);
-    }
+    } else if ((input.traits & Trait.Faults) !== 0) this.repairs?.source(start, end, false);
     return end + 3;
   }
 
   /** §2.7 [18]. */
   private readCData(start: number): number {
     const end = this.scanUntil(start, Stop.CloseBracket, "]]>", "a CDATA section");
+    this.document.validator?.content("a CDATA section");
     this.text.flushBeforeCharacters();
     this.text.writeScanned(Op.CData, start, end);
     return end + 3;
@@ -195,10 +270,9 @@ export class Scanner {
     const end = this.scanUntil(start, Stop.Question, "?>", "a processing instruction");
     if (target.text === "xml") return this.readDeclaration(at, end + 2);
     checkTarget(target.text);
-    if (this.options.dropProcessingInstructions !== true) {
-      const written = input.bytes.decode(start, end);
-      const data =
-        (input.traits & Trait.LineEnds) === 0 ? written : normalizeLineEnds(written, input.xml11);
+    this.document.validator?.content("a processing instruction");
+    const data = this.text.scanned(start, end, input.traits);
+    if (!this.settings.dropsInstructions) {
       this.text.flush();
       this.writer.instruction(target.nameWith("", "", target.text), data);
     }
@@ -207,17 +281,28 @@ export class Scanner {
 
   private readDeclaration(start: number, end: number): number {
     const { input, document } = this;
-    const followsDocument = document.mayStillDeclare && !document.hasRoot;
-    if (input.inEntity || (input.base + start !== this.declarationOffset && !followsDocument)) {
+    const isRestart = !input.inEntity && this.tags.watcher?.restartsAtDeclaration() === true;
+    const followsDocument = isRestart || (document.mayStillDeclare && !document.hasRoot);
+    const offset = input.inEntity ? -1 : input.base + start;
+    const isLate = offset !== this.declarationOffset && !followsDocument;
+    if (isLate && (offset !== this.blankUpTo || this.repairs === undefined)) {
       refuse(
         "invalid-declaration",
         document.hasRoot
-          ? "An XML declaration is allowed only at the very start; splitXml with depth 0 reads documents back to back"
-          : "The XML declaration must come first: remove the blank line, whitespace or comment before it",
+          ? "An XML declaration is allowed only at the very start; splitXml reads documents back to back with depth 0, and XMPP's with restarts"
+          : `The XML declaration must come first: remove the blank line, whitespace or comment before it${offset === this.blankUpTo ? OR_RECOVER : ""}`,
       );
     }
+    if (isLate) {
+      this.repairs?.report(
+        "invalid-declaration",
+        "Whitespace before the XML declaration was dropped",
+        start,
+      );
+      this.text.drop();
+    }
     // Any comments so far trailed the previous document.
-    if (followsDocument) this.writer.discard();
+    if (followsDocument || isLate) this.writer.discard();
     applyDeclaration(input, start, end, this.decoder, document, this.isFragment);
     return end;
   }
@@ -226,28 +311,37 @@ export class Scanner {
   private readReference(at: number): number {
     const { input } = this;
     const { bytes } = input;
+    const repair = this.repairs?.reference(at, true);
+    if (repair !== undefined) return this.addCharacters(repair.text, at + repair.length);
     const isCharacter = bytes.array[at + 1] === Char.Hash;
     const start = at + (isCharacter ? 2 : 1);
     const end = input.nameEnd(start);
     if (bytes.array[end] !== Char.Semicolon || end === at + 1) refuseBareAmpersand();
     if (isCharacter) {
-      this.text.addCharacter(referencedCharacter(asciiText(bytes.array, start, end), input.xml11));
-      return end + 1;
+      const digits = asciiText(bytes.array, start, end);
+      return this.addCharacters(referencedCharacter(digits, input.xml11), end + 1);
     }
     const name = input.name(start, undefined);
     if (name.prefix !== "") {
       refuse("invalid-name", `${quote(name.text)} is not a valid entity name`);
     }
-    const character = PREDEFINED_ENTITIES.get(name.text);
-    if (character === undefined) this.includeEntity(name.text);
-    else this.text.addCharacter(character);
+    const characters = PREDEFINED_ENTITIES.get(name.text) ?? this.document.dtd.namedText(name.text);
+    if (characters !== undefined) return this.addCharacters(characters, end + 1);
+    this.includeEntity(name.text);
     return end + 1;
+  }
+
+  private addCharacters(characters: string, end: number): number {
+    this.document.validator?.content("a character reference");
+    this.text.addCharacters(characters);
+    return end;
   }
 
   /** §4.4.2 and §4.4.3. */
   private includeEntity(name: string): void {
-    const { dtd } = this.document;
+    const { dtd, validator } = this.document;
     const entity = dtd.parsedEntity(name);
+    validator?.content("an entity reference");
     const text = entity && dtd.textOf(entity);
     if (entity !== undefined && text !== undefined) {
       const bytes = (entity.bytes ??= Bytes.of(text));
@@ -256,8 +350,8 @@ export class Scanner {
       });
       return;
     }
-    const { depth, watcher } = this.tags;
-    if (watcher !== undefined && depth <= watcher.depth) {
+    validator?.unread(name, entity?.systemId);
+    if (this.tags.watcher?.isBetweenPieces === true) {
       refuse(
         "unexpanded-entity",
         `The entity ${quote(name)} may hold elements to split off: pass resolveEntity`,

@@ -1,11 +1,10 @@
-import { chunksOf, type ChunkSource } from "../../base/chunks.js";
+import { untilAborted } from "../../base/abort.js";
+import { ChunkReader, type ChunkSource, closing } from "../../base/chunks.js";
 import { bufferOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
-import type { Binding } from "../../infoset/names.js";
-import { Scope } from "../../infoset/scope.js";
-import type { Range } from "../../store/store.js";
-import type { ParseOptions } from "./options.js";
-import { checkChunk, Parser, PIECE_LENGTH, pieceOf } from "./parser.js";
-import type { TagWatcher } from "./tags.js";
+import type { QName } from "../../infoset/names.js";
+import { type ParseOptions, settle } from "./options.js";
+import { checkChunk, Parser, pieceOf } from "./parser.js";
+import { Splitter } from "./splitter.js";
 
 /** A Node stream, a web stream or any iterable, of strings or of bytes. */
 export type XmlSource = ChunkSource<string | Uint8Array>;
@@ -20,8 +19,20 @@ export interface StreamOptions extends ParseOptions {
 export interface SplitOptions extends StreamOptions {
   /** 1, the default, gives the root's children. 0 gives whole documents that come back to back. */
   readonly depth?: number | undefined;
-  /** Gets each start tag above `depth`, as an element with no content, before what is inside it. */
+  /**
+   * In place of `depth`: take the outermost elements that match, at any depth. A string is a local
+   * name in any namespace, `prefix:local` as written, or `{uri}local`. The root is at depth 0.
+   */
+  readonly select?: string | ((name: QName, depth: number) => boolean) | undefined;
+  /** For XMPP: a new declaration or stream header between two stanzas begins a new stream. */
+  readonly restarts?: boolean | undefined;
+  /**
+   * Gets each start tag outside the pieces, as an element with no content, before what is inside
+   * it. A promise that it returns is awaited.
+   */
   readonly onAncestor?: ((element: XmlBuffer, depth: number) => unknown) | undefined;
+  /** Hears the end tag of each such element. At depth 0, an XMPP peer has closed its stream. */
+  readonly onAncestorEnd?: ((name: QName, depth: number) => unknown) | undefined;
 }
 
 /** As `parseXml`, for input that arrives in chunks. It holds one chunk and one token at a time. */
@@ -29,13 +40,22 @@ export async function parseXmlStream(
   source: XmlSource,
   options: StreamOptions = {},
 ): Promise<XmlBuffer> {
-  const parser = new Parser(options);
-  for await (const chunk of chunksOf(source, options.signal)) {
-    checkChunk(chunk);
-    if (chunk.length > 0) parser.write(chunk, false);
+  const chunks = new ChunkReader(source, options.signal);
+  try {
+    const parser = new Parser(settle(options, true));
+    for (;;) {
+      const pulled = chunks.next();
+      const { done, value: chunk } = "then" in pulled ? await pulled : pulled;
+      if (done === true) break;
+      checkChunk(chunk);
+      if (chunk.length > 0) parser.write(chunk, false);
+    }
+    parser.end();
+    return bufferOf(parser.result());
+  } finally {
+    const closing = chunks.close();
+    if (closing !== undefined) await closing;
   }
-  parser.end();
-  return bufferOf(parser.result());
 }
 
 /**
@@ -48,93 +68,49 @@ export function splitXml(
   source: XmlSource,
   options: SplitOptions = {},
 ): AsyncIterableIterator<XmlBuffer> {
-  const { depth = 1 } = options;
-  if (!Number.isInteger(depth) || depth < 0) {
-    throw new RangeError("depth must be a whole number, 0 or more");
+  const { signal } = options;
+  const chunks = new ChunkReader(source, signal);
+  try {
+    return closing(split(chunks, new Splitter(options), signal), chunks);
+  } catch (error) {
+    void chunks.close();
+    throw error;
   }
-  return split(source, new Splitter(depth, options), options);
 }
+
+/** So much is read before any piece of it is handed out. */
+const SPLIT_LENGTH = 1 << 16;
 
 async function* split(
-  source: XmlSource,
+  chunks: ChunkReader<string | Uint8Array>,
   splitter: Splitter,
-  { signal, onAncestor }: SplitOptions,
+  signal: AbortSignal | undefined,
 ): AsyncGenerator<XmlBuffer, undefined> {
-  /** What was complete before a fault is delivered before the fault is. */
-  async function* step(read: () => void): AsyncGenerator<XmlBuffer, undefined> {
-    let fault: { error: unknown } | undefined;
-    try {
-      read();
-    } catch (error) {
-      fault = { error };
+  const { parser } = splitter;
+  try {
+    for (let isDone = false; !isDone;) {
+      const pulled = chunks.next();
+      const { done = false, value } = "then" in pulled ? await pulled : pulled;
+      const chunk = (isDone = done) ? "" : value;
+      checkChunk(chunk);
+      for (let start = 0; start < chunk.length || (done && start === 0); start += SPLIT_LENGTH) {
+        let fault: { error: unknown } | undefined;
+        try {
+          if (done) parser.end();
+          else parser.write(pieceOf(chunk, start, SPLIT_LENGTH), false);
+        } catch (error) {
+          fault = { error };
+        }
+        // What was complete before a fault is delivered before the fault is.
+        for (const item of splitter.takeReady()) {
+          signal?.throwIfAborted();
+          if (typeof item === "function") await untilAborted(Promise.resolve(item()), signal);
+          else yield bufferOf(item);
+        }
+        if (fault !== undefined) throw fault.error;
+      }
     }
-    for (const { range, depth } of splitter.ready.splice(0)) {
-      signal?.throwIfAborted();
-      if (depth === splitter.depth) yield bufferOf(range);
-      else await onAncestor?.(bufferOf(range), depth);
-    }
-    if (fault !== undefined) throw fault.error;
-  }
-
-  for await (const chunk of chunksOf(source, signal)) {
-    checkChunk(chunk);
-    for (let start = 0; start < chunk.length; start += PIECE_LENGTH) {
-      yield* step(() => {
-        splitter.parser.write(pieceOf(chunk, start), false);
-      });
-    }
-  }
-  yield* step(() => {
-    splitter.parser.end();
-  });
-}
-
-/** Takes each piece out of the parser's writer as it ends. */
-class Splitter implements TagWatcher {
-  readonly depth: number;
-  readonly parser: Parser;
-  readonly ready: { range: Range; depth: number }[] = [];
-  private readonly yieldsDocuments: boolean;
-  /** The scope around an element at each depth. */
-  private readonly scopes: (Scope | undefined)[];
-
-  constructor(depth: number, options: ParseOptions) {
-    this.depth = depth;
-    this.parser = new Parser(options);
-    this.yieldsDocuments = depth === 0 && options.fragment !== true;
-    this.scopes = [this.parser.scope];
-    this.parser.scanner.tags.watcher = this;
-  }
-
-  beforeStart(): void {
-    const { writer, scanner, decoder } = this.parser;
-    if (!this.yieldsDocuments) writer.discard();
-    else if (scanner.document.info.encoding === undefined) decoder.checkUndeclared();
-  }
-
-  afterStart(depth: number, bindings: readonly Binding[]): void {
-    if (depth === this.depth) return;
-    this.scopes[depth + 1] = Scope.extend(this.scopes[depth], bindings);
-    this.parser.writer.endElement();
-    this.takePiece(depth);
-  }
-
-  afterEnd(depth: number, end: number): void {
-    const { input, scanner } = this.parser;
-    if (depth === this.depth) this.takePiece(depth);
-    if (this.yieldsDocuments) scanner.document.startNext();
-    if (input.inEntity) return;
-    input.expansion.settle(input.base + end - input.countedFrom);
-    input.countedFrom = input.base + end;
-  }
-
-  private takePiece(depth: number): void {
-    const { writer, scanner } = this.parser;
-    const range = writer.take(
-      this.yieldsDocuments ? "document" : "element",
-      scanner.document,
-      this.scopes[depth],
-    );
-    this.ready.push({ range, depth });
+  } finally {
+    await chunks.close();
   }
 }

@@ -1,27 +1,36 @@
 import { quote } from "../../base/errors.js";
 import { exceed } from "../../base/limits.js";
-import { normalizeLineEnds } from "../../base/strings.js";
 import { Utf8 } from "../../base/utf8.js";
-import { Char } from "../../infoset/characters.js";
+import { Char } from "../../infoset/char-codes.js";
 import { checkDistinct } from "../../infoset/duplicates.js";
 import { type Binding, internBinding, type Name } from "../../infoset/names.js";
 import { checkBinding, NamespaceStack, unboundReason } from "../../infoset/namespaces.js";
-import { type Spelling, spellingOf } from "../../infoset/spellings.js";
+import { type Spelling, spellingOf, spellingOfText } from "../../infoset/spellings.js";
+import type { Fragment } from "../../store/fragment.js";
 import { Attribute } from "../../store/layout.js";
 import type { StoreWriter } from "../../store/store-writer.js";
-import { type AttributeList, collapseSpaces, COST_OF_A_USE } from "../dtd/dtd.js";
+import { type AttributeList, collapseSpaces, growthOf } from "../dtd/dtd.js";
+import type { GivenAttributes } from "../dtd/validation.js";
 import type { DocumentState } from "./document-state.js";
 import type { TextReader } from "./text.js";
 import { Stop, Trait, type XmlInput } from "./xml-input.js";
 
-/** Hears of the elements near the top of a document, which is how a stream is split. */
+/** Hears of each piece of a split stream, and of the elements around the pieces. */
 export interface TagWatcher {
-  /** The deepest level of interest. The root is at 0. */
-  readonly depth: number;
-  beforeStart(): void;
-  afterStart(depth: number, bindings: readonly Binding[]): void;
-  /** `end` is the index just past the tag. */
+  readonly isBetweenPieces: boolean;
+  /** Whether this start tag begins a new stream. If so, all that was open has been abandoned. */
+  restartsAt(name: Name, depth: number): boolean;
+  /** The same for an XML declaration. */
+  restartsAtDeclaration(): boolean;
+  /** The root is at depth 0. */
+  beforeStart(name: Name, depth: number): void;
+  afterStart(name: Name, depth: number, bindings: readonly Binding[]): void;
+  /** Hears of every end. `end` is the index just past the tag. */
   afterEnd(depth: number, end: number): void;
+  /** Whether the start tag at `at` is likely to begin a piece. */
+  expectsPiece(at: number): boolean;
+  /** Offers an element that the kernel has captured. Returns whether it was taken as a piece. */
+  takeCaptured(fragments: readonly Fragment[], start: number, end: number): boolean;
 }
 
 /**
@@ -38,17 +47,14 @@ interface RawAttribute {
   flags: number;
 }
 
-// No user code runs while a tag is read, so all parsers can share these.
-const raw: RawAttribute[] = [];
-const attributeNames: Name[] = [];
-const MOST_KEPT = 1024;
-
 /** `resolvedIn` for an attribute with no prefix, which is in no namespace in every scope. */
 const ANY_SCOPE = -1;
 
 /** Reads start and end tags. Nothing is written until a whole tag has arrived and been checked. */
-export class TagReader {
+export class TagReader implements GivenAttributes {
   depth: number = 0;
+  /** How many of the current tag's attributes are not defaults. */
+  givenCount: number = 0;
   /** Elements at this depth or above began outside the entity being read. */
   floor: number = 0;
   watcher: TagWatcher | undefined = undefined;
@@ -58,6 +64,8 @@ export class TagReader {
   private readonly text: TextReader;
   private readonly document: DocumentState;
   private readonly open: Spelling[] = [];
+  private readonly raw: RawAttribute[] = [];
+  private readonly attributeNames: Name[] = [];
   private readonly outerBindings: number[] = [];
   /** With `dropWhitespace`, whether it applied outside each open element. */
   private readonly outerDropping: boolean[] | undefined;
@@ -75,7 +83,45 @@ export class TagReader {
   }
 
   get openName(): string {
-    return this.open[this.depth - 1].text;
+    return this.nameAt(this.depth - 1);
+  }
+
+  /** The name, as written, of the open element at a depth. */
+  nameAt(depth: number): string {
+    return this.open[depth].text;
+  }
+
+  /** How many bindings are in scope around it. */
+  bindingsAround(depth: number): number {
+    return this.outerBindings[depth];
+  }
+
+  givenName(index: number): string {
+    return this.raw[index].spelling.text;
+  }
+
+  givenValue(index: number): string {
+    return this.valueOf(this.raw[index]);
+  }
+
+  wasCollapsed(index: number): boolean {
+    return (this.raw[index].traits & Trait.Collapsed) !== 0;
+  }
+
+  /** Takes note of tags that were read elsewhere: all beyond `depth` ended, and then these began. */
+  catchUp(depth: number, opened: readonly { name: Name; bindings: readonly Binding[] }[]): void {
+    const { namespaces } = this;
+    if (depth < this.depth) {
+      namespaces.truncate(this.outerBindings[depth]);
+      if (this.outerDropping !== undefined) this.text.dropsWhitespace = this.outerDropping[depth];
+    }
+    this.depth = depth;
+    this.previous = undefined;
+    for (const { name, bindings } of opened) {
+      const first = (this.outerBindings[this.depth] = namespaces.bindings.length);
+      for (const binding of bindings) namespaces.declare(binding, first);
+      this.open[this.depth++] = spellingOfText(name.qname.qualifiedName);
+    }
   }
 
   /** §3.1 [40] and [44]. Returns the index just past the tag. */
@@ -88,6 +134,7 @@ export class TagReader {
     if (array[end] !== Char.Greater) end = this.readAttributes(spelling, end);
     const isEmpty = array[end] === Char.Slash;
     if (isEmpty && array[++end] !== Char.Greater) input.unexpected(end, '">"');
+    this.givenCount = this.attributeCount;
     this.start(spelling, at);
     if (isEmpty) this.end(end + 1);
     return end + 1;
@@ -134,6 +181,7 @@ export class TagReader {
   }
 
   private addAttribute(spelling: Spelling, at: number): RawAttribute {
+    const { raw } = this;
     const { limits } = this.input;
     const index = this.attributeCount++;
     if (index >= limits.maxAttributes) exceed(limits, "maxAttributes");
@@ -197,9 +245,15 @@ export class TagReader {
         ? (spelling.name as Name)
         : this.resolve(spelling, at + 1);
 
+    const isWatched = watcher !== undefined && watcher.isBetweenPieces;
+    if (isWatched && watcher.restartsAt(name, depth)) {
+      this.attributeCount = this.givenCount;
+      this.start(spelling, at);
+      return;
+    }
+    this.document.validator?.startTag(spelling.text, this);
     this.text.flush();
-    const isWatched = watcher !== undefined && depth <= watcher.depth;
-    if (isWatched) watcher.beforeStart();
+    if (isWatched) watcher.beforeStart(name, depth);
     writer.startElement(name);
     if (this.outerDropping !== undefined) this.applyXmlSpace(this.outerDropping);
     if (count > 0) this.writeAttributes();
@@ -209,11 +263,13 @@ export class TagReader {
     this.previousWasEnd = false;
     this.depth = depth + 1;
     if (depth === 0) this.document.hasRoot = true;
-    if (isWatched) watcher.afterStart(depth, namespaces.bindings.slice(outerBindings));
+    if (isWatched) watcher.afterStart(name, depth, namespaces.bindings.slice(outerBindings));
   }
 
   private end(after: number): void {
     const { namespaces, watcher, writer } = this;
+    const { validator } = this.document;
+    validator?.endTag();
     const depth = --this.depth;
     this.text.flush();
     // The ancestors of the pieces of a split stream are not in the writer.
@@ -224,23 +280,28 @@ export class TagReader {
     if (this.outerDropping !== undefined) this.text.dropsWhitespace = this.outerDropping[depth];
     this.previous = this.open[depth];
     this.previousWasEnd = true;
-    if (watcher !== undefined && depth <= watcher.depth) watcher.afterEnd(depth, after);
+    if (depth === 0) validator?.finish();
+    watcher?.afterEnd(depth, after);
   }
 
   /** §3.3.2 and §3.3.3: types, normalisation by type, and defaults. */
   private applyDeclarations({ byName, defaulted }: AttributeList, at: number): void {
     const tagNumber = ++this.tagNumber;
     for (let index = 0; index < this.attributeCount; index++) {
-      const attribute = raw[index];
+      const attribute = this.raw[index];
       const declaration = byName.get(attribute.spelling.text);
       if (declaration === undefined) continue;
       declaration.givenIn = tagNumber;
       attribute.flags = declaration.type;
-      if (declaration.isTokenized) attribute.text = collapseSpaces(this.valueOf(attribute));
+      if (!declaration.isTokenized) continue;
+      const value = this.valueOf(attribute);
+      attribute.text = collapseSpaces(value);
+      if (attribute.text.length !== value.length) attribute.traits |= Trait.Collapsed;
     }
-    for (const { spelling, type, defaultValue = "", givenIn } of defaulted) {
+    for (const declaration of defaulted) {
+      const { spelling, type, defaultValue = "", givenIn } = declaration;
       if (givenIn === tagNumber) continue;
-      this.input.grow(Math.max(spelling.byteLength + defaultValue.length, COST_OF_A_USE));
+      this.input.grow(growthOf(declaration));
       const attribute = this.addAttribute(spelling, at);
       attribute.text = defaultValue;
       attribute.flags = type | Attribute.Defaulted;
@@ -251,7 +312,7 @@ export class TagReader {
    * Declares the tag's namespaces, then names its other attributes and returns how many they are.
    */
   private resolveAttributes(outerBindings: number): number {
-    const { attributeCount, namespaces } = this;
+    const { attributeCount, namespaces, raw, attributeNames } = this;
     for (let index = 0; index < attributeCount; index++) {
       const attribute = raw[index];
       if ((attribute.traits & Trait.NotAsWritten) !== 0) this.valueOf(attribute);
@@ -275,7 +336,7 @@ export class TagReader {
   }
 
   private writeAttributes(): void {
-    const { attributeCount, writer } = this;
+    const { attributeCount, writer, raw, attributeNames } = this;
     const { values } = writer;
     const { bytes } = this.input;
     for (let index = 0, written = 0; index < attributeCount; index++) {
@@ -289,15 +350,13 @@ export class TagReader {
           : values.addString(text, false);
       writer.attribute(attributeNames[written++], value, flags);
     }
-    if (attributeCount > MOST_KEPT) raw.length = attributeNames.length = 0;
   }
 
   /** §3.3.3. */
   private valueOf(attribute: RawAttribute): string {
     if (attribute.text !== undefined) return attribute.text;
     const { start, end, traits } = attribute;
-    let text = this.input.bytes.decode(start, end);
-    if ((traits & Trait.LineEnds) !== 0) text = normalizeLineEnds(text, this.input.xml11);
+    const text = this.text.scanned(start, end, traits, true);
     return (attribute.text =
       (traits & Trait.NotAsWritten) !== 0 ? this.document.dtd.attributeValue(text) : text);
   }
@@ -334,8 +393,8 @@ export class TagReader {
   private applyXmlSpace(outerDropping: boolean[]): void {
     outerDropping[this.depth] = this.text.dropsWhitespace;
     for (let index = 0; index < this.attributeCount; index++) {
-      if (raw[index].spelling.text !== "xml:space") continue;
-      const value = this.valueOf(raw[index]);
+      if (this.givenName(index) !== "xml:space") continue;
+      const value = this.givenValue(index);
       if (value === "preserve" || value === "default") {
         this.text.dropsWhitespace = value === "default";
       }

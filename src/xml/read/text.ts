@@ -1,11 +1,14 @@
 import type { Bytes } from "../../base/bytes.js";
 import { exceed } from "../../base/limits.js";
-import { Char, isSpace } from "../../infoset/characters.js";
+import { normalizeLineEnds } from "../../base/strings.js";
+import { Char } from "../../infoset/char-codes.js";
+import { isSpace } from "../../infoset/characters.js";
 import type { Location } from "../../infoset/handler.js";
 import { indentAt, indentWidth, NO_INDENT } from "../../store/indent.js";
 import { Op } from "../../store/layout.js";
 import type { StoreWriter } from "../../store/store-writer.js";
-import type { ParseOptions } from "./options.js";
+import { keepsEventsAsTheyAre, type ParseSettings } from "./options.js";
+import type { Repairs } from "./repairs.js";
 import { Stop, Trait, type XmlInput } from "./xml-input.js";
 
 /** Reads character data, and joins the pieces that references, entities and dropped items leave. */
@@ -21,15 +24,42 @@ export class TextReader {
   private heldTraits: number = Trait.None;
   private heldLocation: Location | undefined = undefined;
   private followsCharacters: boolean = false;
+  private readonly repairs: Repairs | undefined;
 
-  constructor(input: XmlInput, writer: StoreWriter, scratch: Bytes, options: ParseOptions) {
+  constructor(
+    input: XmlInput,
+    writer: StoreWriter,
+    scratch: Bytes,
+    settings: ParseSettings,
+    repairs: Repairs | undefined,
+  ) {
     this.input = input;
     this.writer = writer;
     this.held = scratch;
-    this.locates = options.locations === true;
-    this.dropsWhitespace = options.dropWhitespace === true;
-    const dropsItems = options.dropComments === true || options.dropProcessingInstructions === true;
-    this.isDirect = !this.locates && !this.dropsWhitespace && !dropsItems;
+    this.repairs = repairs;
+    this.locates = settings.locates;
+    this.dropsWhitespace = settings.dropsWhitespace;
+    this.isDirect = keepsEventsAsTheyAre(settings);
+  }
+
+  get isHolding(): boolean {
+    return this.held.length > 0;
+  }
+
+  /** Forgets the text that is held. */
+  drop(): void {
+    this.held.length = 0;
+  }
+
+  /** The value that was just scanned, with its line ends normalised and its faults repaired. */
+  scanned(start: number, end: number, traits: number, hasReferences: boolean = false): string {
+    const { input, repairs } = this;
+    const isSuspect = (traits & (Trait.Faults | (hasReferences ? Trait.References : 0))) !== 0;
+    const source =
+      isSuspect && repairs
+        ? repairs.source(start, end, hasReferences)
+        : input.bytes.decode(start, end);
+    return (traits & Trait.LineEnds) === 0 ? source : normalizeLineEnds(source, input.xml11);
   }
 
   /** §2.4 [14]. Reads from `start` to the next markup or reference, and returns where that is. */
@@ -58,7 +88,7 @@ export class TextReader {
       }
       end = input.scan(end + 1, Stop.Less, Stop.Ampersand, Stop.CloseBracket);
     }
-    if (isDirect && array[end] === Char.Less && (input.traits & Trait.LineEnds) === 0) {
+    if (isDirect && array[end] === Char.Less && (input.traits & Trait.Rewritten) === 0) {
       this.writer.utf8(Op.Text, bytes, start, end, (input.traits & Trait.NonAscii) === 0);
     } else {
       this.hold(start, end);
@@ -66,11 +96,13 @@ export class TextReader {
     return end;
   }
 
-  /** Adds the character that a reference stands for. */
-  addCharacter(character: string): void {
+  /** Adds the characters that a reference stands for. */
+  addCharacters(characters: string): void {
+    const { held } = this;
     this.beginHolding();
-    this.held.appendString(character);
-    if (character.charCodeAt(0) >= 0x80) this.heldTraits |= Trait.NonAscii;
+    const asciiLength = held.length + characters.length;
+    held.appendString(characters);
+    if (held.length !== asciiLength) this.heldTraits |= Trait.NonAscii;
     this.checkLength();
   }
 
@@ -88,11 +120,11 @@ export class TextReader {
   writeScanned(op: Op, start: number, end: number): void {
     const { input, held } = this;
     const ascii = (input.traits & Trait.NonAscii) === 0;
-    if ((input.traits & Trait.LineEnds) === 0) {
+    if ((input.traits & Trait.Rewritten) === 0) {
       this.writer.utf8(op, input.bytes, start, end, ascii);
       return;
     }
-    this.copyWithLineFeeds(start, end);
+    this.copyRewritten(start, end);
     this.writer.utf8(op, held, 0, held.length, ascii);
     held.length = 0;
   }
@@ -101,8 +133,8 @@ export class TextReader {
     const { input } = this;
     this.beginHolding();
     this.heldTraits |= input.traits;
-    if ((input.traits & Trait.LineEnds) === 0) this.held.append(input.bytes, start, end);
-    else this.copyWithLineFeeds(start, end);
+    if ((input.traits & Trait.Rewritten) === 0) this.held.append(input.bytes, start, end);
+    else this.copyRewritten(start, end);
     this.checkLength();
   }
 
@@ -115,6 +147,12 @@ export class TextReader {
   private checkLength(): void {
     const { limits } = this.input;
     if (this.held.length > limits.maxTextLength) exceed(limits, "maxTextLength");
+  }
+
+  private copyRewritten(start: number, end: number): void {
+    const { traits } = this.input;
+    if ((traits & Trait.Faults) === 0) this.copyWithLineFeeds(start, end);
+    else this.held.appendString(this.scanned(start, end, traits));
   }
 
   /** §2.11: each line end reaches the caller as one line feed. */

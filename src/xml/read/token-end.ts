@@ -1,5 +1,5 @@
 import { startsWithAscii } from "../../base/bytes.js";
-import { Char } from "../../infoset/characters.js";
+import { Char } from "../../infoset/char-codes.js";
 
 export const NOT_YET = -1;
 

@@ -9,16 +9,12 @@ import {
   unprintableBytes,
   Utf8,
 } from "../../base/utf8.js";
-import {
-  Char,
-  describeCharacter,
-  isCharacter,
-  isRestricted,
-  isSpace,
-} from "../../infoset/characters.js";
+import { Char } from "../../infoset/char-codes.js";
+import { describeCharacter, isCharacter, isRestricted, isSpace } from "../../infoset/characters.js";
 import type { Location } from "../../infoset/handler.js";
 import { type Spelling, spellingOf } from "../../infoset/spellings.js";
 import type { CharsetDecoder } from "../charset-decoder.js";
+import { OR_RECOVER } from "../references.js";
 import { LineCounter } from "./lines.js";
 
 /** Thrown when a token runs past the bytes that have arrived. The token is read again later. */
@@ -33,8 +29,14 @@ export const enum Trait {
   /** A line end that is not yet a line feed (§2.11). */
   LineEnds = 4,
   References = 8,
-  /** Any of these makes an attribute's value differ from its bytes. */
-  NotAsWritten = Spaces | LineEnds | References,
+  /** A forbidden character or a stray byte, which is to be repaired. */
+  Faults = 16,
+  /** Spaces that an attribute's declared type has taken out. */
+  Collapsed = 32,
+  /** Either of these makes text differ from its bytes. */
+  Rewritten = LineEnds | Faults,
+  /** The same for an attribute's value. */
+  NotAsWritten = Spaces | Rewritten | References,
 }
 
 /** A byte in each place of a word, as `scan` takes its delimiters. */
@@ -74,7 +76,13 @@ export class XmlInput {
   readonly expansion: Expansion;
   /** Counts lines from the start up to an offset. Where that can be done, it waits for a fault. */
   recount: ((offset: number) => LineCounter) | undefined = undefined;
+  /** Whether `scan` goes on past a character that it would refuse, noting `Trait.Faults`. */
+  passesFaults: boolean = false;
+  /** Set while a DOCTYPE is read, in which a place is finer than the token. */
+  innerPlace: (() => Place) | undefined = undefined;
   private readonly decoder: CharsetDecoder;
+  /** Counts on from `lines` to places inside the current token, of which there may be many. */
+  private ahead: { lines: LineCounter; offset: number } | undefined = undefined;
   private lines: LineCounter = new LineCounter();
   /** How far into the window `lines` has counted. */
   private counted: number = 0;
@@ -160,13 +168,15 @@ export class XmlInput {
     return this.readName(at);
   }
 
-  /** The end of the run of name bytes at `start`, which may be empty. */
-  nameEnd(start: number): number {
+  /** The end of the run of name bytes at `start`, which may be empty and need not be a name. */
+  nameEnd(start: number, mayBeText: boolean = false): number {
     const { array } = this.bytes;
     let end = start;
     if (this.xml11) while (NAME_BYTES[array[end]] === 1 && this.lineEnd11(end) === 0) end++;
     else while (NAME_BYTES[array[end]] === 1) end++;
-    if (end - start > this.limits.maxNameLength) exceed(this.limits, "maxNameLength");
+    if (end - start > this.limits.maxNameLength) {
+      return mayBeText ? start : exceed(this.limits, "maxNameLength");
+    }
     this.need(end);
     return end;
   }
@@ -247,27 +257,51 @@ export class XmlInput {
     );
   }
 
-  /** The place of an index in the window. Scanning cannot go on after this. */
+  /** The place of an index in the window, in or after the current token. */
   placeAt(at: number, readTo: number): Place {
+    if (this.innerPlace !== undefined) return this.innerPlace();
     const { window } = this;
-    this.countTo(at);
     let from = Math.max(at - EXCERPT_BYTES, 0);
     while (from < at && isContinuation(window.array[from])) from++;
     const before = window.decode(from, at).replace(/^.*[\r\n]/s, "");
     const after = window.decode(at, Math.min(readTo, at + EXCERPT_BYTES, window.length));
     const excerpt = before + after.replace(/[\r\n\ufffd].*/s, "");
-    const { line, column } = this.lines;
+    const { line, column } = this.countAhead(at);
     return { line, column, offset: this.base + at, systemId: this.systemId, excerpt };
   }
 
   /** The character at `at`, which must be whole and validly encoded. */
-  characterAt(at: number): number {
+  characterAt(at: number, advice: string = ""): number {
     const { array } = this.bytes;
     const code = codePointAt(array, at);
     if (code !== Utf8.Invalid) return code;
     this.need(at + sequenceLength(array[at]) - 1);
     const { code: errorCode, reason } = this.decoder.explain(array, at);
-    return this.fail(errorCode, reason, at, at);
+    return this.fail(errorCode, reason + advice, at, at);
+  }
+
+  /** The length of the bytes at `at` that make no character: a first, and those that follow it. */
+  strayLength(at: number): number {
+    const { array } = this.bytes;
+    const claimed = sequenceLength(array[at]);
+    let length = 1;
+    while (length < claimed && isContinuation(array[at + length])) length++;
+    return length;
+  }
+
+  /** Refuses the character at `at` unless it may stand there as it is. */
+  checkCharacter(at: number, advice: string): void {
+    const code = this.characterAt(at, advice);
+    if (this.allows(code)) return;
+    const rule = isCharacter(code, this.xml11)
+      ? "must be written as a reference in XML 1.1"
+      : "is not allowed in XML";
+    this.fail("invalid-character", `${describeCharacter(code)} ${rule}${advice}`, at, at);
+  }
+
+  allows(code: number): boolean {
+    if (code === Utf8.Invalid || (this.xml11 && !this.inEntity && isRestricted(code))) return false;
+    return isCharacter(code, this.xml11);
   }
 
   private readName(at: number): Spelling {
@@ -301,25 +335,41 @@ export class XmlInput {
     let at = start;
     do {
       const code = codePointAt(array, at);
-      if (code < 0xa0 || code >= 0xfffe || code === Char.LineSeparator) this.checkRare(at);
-      at += sequenceLength(array[at]);
+      const isRare = code < 0xa0 || code >= 0xfffe || code === Char.LineSeparator;
+      at += isRare ? this.passRare(at, code) : sequenceLength(array[at]);
     } while (array[at] >= 0x80);
     this.traits |= Trait.NonAscii;
     return at;
   }
 
-  private checkRare(at: number): void {
+  /** Returns the length of the character at `at`. */
+  private passRare(at: number, code: number): number {
     this.checkValueLength(at);
-    const code = this.characterAt(at);
-    const mustBeReference = this.xml11 && !this.inEntity && isRestricted(code);
-    if (mustBeReference || !isCharacter(code, this.xml11)) {
-      const rule =
-        mustBeReference && code > 0
-          ? "must be written as a reference in XML 1.1"
-          : "is not allowed in XML";
-      this.fail("invalid-character", `${describeCharacter(code)} ${rule}`, at, at);
+    if (!this.allows(code)) {
+      if (!this.passesFaults) this.checkCharacter(at, OR_RECOVER);
+      this.need(at + sequenceLength(this.bytes.array[at]) - 1);
+      this.traits |= Trait.Faults;
     }
     if (this.lineEnd11(at) > 0) this.traits |= Trait.LineEnds;
+    return this.strayLength(at);
+  }
+
+  private countAhead(at: number): LineCounter {
+    const { base, tokenStart } = this;
+    this.countTo(tokenStart);
+    if (
+      this.ahead === undefined ||
+      this.ahead.offset <= base + tokenStart ||
+      this.ahead.offset > base + at
+    ) {
+      this.ahead = {
+        lines: Object.assign(new LineCounter(), this.lines),
+        offset: base + tokenStart,
+      };
+    }
+    this.ahead.lines.advance(this.window, this.ahead.offset - base, at, this.xml11);
+    this.ahead.offset = base + at;
+    return this.ahead.lines;
   }
 
   private checkValueLength(at: number): void {

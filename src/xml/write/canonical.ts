@@ -1,15 +1,15 @@
 import { joined } from "../../base/strings.js";
 import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
-import { isXml11 } from "../../infoset/items.js";
-import { type Binding, internBinding, type QName, XML_NAMESPACE } from "../../infoset/names.js";
+import { type Binding, internBinding } from "../../infoset/names.js";
 import { NamespaceStack } from "../../infoset/namespaces.js";
 import { Scope, standingAlone } from "../../infoset/scope.js";
 import { Cursor } from "../../store/cursor.js";
 import { Op } from "../../store/layout.js";
 import { refuseUnexpanded } from "../../store/navigate.js";
+import { outerAttributesOf } from "../../store/outer-attributes.js";
 import { isCharacters, isEnd, isStart } from "../../store/records.js";
-import { endOfElement, type Range } from "../../store/store.js";
-import { type Escaping, ESCAPING_10, ESCAPING_11 } from "./escape.js";
+import type { Range, XmlAttribute } from "../../store/store.js";
+import { type Escaping, ESCAPING_10 } from "./escape.js";
 import { bindingsMarkup, commentMarkup, instructionMarkup, markupOf } from "./markup.js";
 
 /** Settings for `toCanonicalXml`. */
@@ -23,7 +23,7 @@ export interface CanonicalOptions {
   readonly inclusivePrefixes?: readonly string[] | undefined;
   /**
    * Without `exclusive`, give a mark the `xml:*` attributes of its ancestors, as a signature over
-   * an element in place needs (Canonical XML §2.4). A detached mark has no ancestors.
+   * an element in place needs (Canonical XML §2.4). Only a snapshot forgets them.
    */
   readonly inheritXmlAttributes?: boolean | undefined;
 }
@@ -33,19 +33,14 @@ export function toCanonicalXml(buffer: XmlBuffer, options: CanonicalOptions = {}
   return new Canonicalizer(rangeOf(buffer), options).write();
 }
 
-interface Attribute {
-  readonly name: QName;
-  readonly value: string;
-}
-
 class Canonicalizer {
   private readonly range: Range;
   private readonly cursor: Cursor;
   private readonly options: CanonicalOptions;
-  private readonly xml11: boolean;
-  private readonly escaping: Escaping;
+  /** §2.3 has one set of references, whatever the version of XML. */
+  private readonly escaping: Escaping = ESCAPING_10;
   private readonly inclusivePrefixes: ReadonlySet<string>;
-  private readonly inheritedAttributes: readonly Attribute[];
+  private readonly inheritedAttributes: readonly XmlAttribute[];
   /** The declarations written so far, and where each open element's begin. */
   private readonly written: NamespaceStack = new NamespaceStack();
   private readonly firstWritten: number[] = [];
@@ -58,13 +53,12 @@ class Canonicalizer {
     this.range = range;
     this.cursor = Cursor.over(range);
     this.options = options;
-    this.xml11 = isXml11(range.store.info);
-    this.escaping = this.xml11 ? ESCAPING_11 : ESCAPING_10;
+
     this.inclusivePrefixes = new Set(
       inclusivePrefixes.map((prefix) => (prefix === "#default" ? "" : prefix)),
     );
     const inherits = options.inheritXmlAttributes === true && options.exclusive !== true;
-    this.inheritedAttributes = inherits ? xmlAttributesAbove(range) : [];
+    this.inheritedAttributes = (inherits ? outerAttributesOf(range) : undefined) ?? [];
   }
 
   write(): string {
@@ -90,16 +84,16 @@ class Canonicalizer {
   }
 
   private leaf(): string {
-    const { cursor, xml11 } = this;
+    const { cursor } = this;
     if (isCharacters(cursor.op)) return this.escaping.text(cursor.text);
     if (cursor.op === Op.Instruction) {
-      return instructionMarkup(cursor.name.qname.localName, cursor.data, xml11);
+      return instructionMarkup(cursor.name.qname.localName, cursor.data, false);
     }
     if (cursor.op === Op.Reference) {
       refuseUnexpanded(cursor, "Canonical XML has no entity references");
     }
     return cursor.op === Op.Comment && this.options.comments === true
-      ? commentMarkup(cursor, xml11)
+      ? commentMarkup(cursor, false)
       : "";
   }
 
@@ -107,9 +101,10 @@ class Canonicalizer {
     const { cursor, escaping } = this;
     const isTop = this.firstWritten.length === 0;
     const attributes = attributesOf(cursor);
-    for (const inherited of isTop ? this.inheritedAttributes : []) {
-      if (!attributes.some(({ name }) => name.qualifiedName === inherited.name.qualifiedName)) {
-        attributes.push(inherited);
+    if (isTop && this.inheritedAttributes.length > 0) {
+      const own = new Set(attributes.map(({ name }) => name.qualifiedName));
+      for (const inherited of this.inheritedAttributes) {
+        if (!own.has(inherited.name.qualifiedName)) attributes.push(inherited);
       }
     }
     attributes.sort(
@@ -125,7 +120,7 @@ class Canonicalizer {
   }
 
   /** Those that are wanted here and differ from what has been written above. */
-  private declarations(isTop: boolean, attributes: readonly Attribute[]): Binding[] {
+  private declarations(isTop: boolean, attributes: readonly XmlAttribute[]): Binding[] {
     const { cursor, written } = this;
     let wanted = isTop
       ? standingAlone(Scope.inForce(this.range.scope), cursor.bindings)
@@ -154,29 +149,11 @@ class Canonicalizer {
   }
 }
 
-function attributesOf(cursor: Cursor): Attribute[] {
+function attributesOf(cursor: Cursor): XmlAttribute[] {
   return Array.from({ length: cursor.attributeCount }, (_, index) => ({
     name: cursor.attributeName(index).qname,
     value: cursor.attributeValue(index),
   }));
-}
-
-/** The nearest ancestor's value of each `xml:*` attribute. */
-function xmlAttributesAbove({ store, start }: Range): Attribute[] {
-  const found = new Map<string, Attribute>();
-  for (const cursor = new Cursor(store, 0, start); cursor.advanceToElement();) {
-    const end = endOfElement(store, cursor.position);
-    if (end > 0 && end < start) {
-      cursor.skipToEnd();
-      continue;
-    }
-    for (const attribute of attributesOf(cursor)) {
-      if (attribute.name.namespaceURI === XML_NAMESPACE) {
-        found.set(attribute.name.localName, attribute);
-      }
-    }
-  }
-  return [...found.values()];
 }
 
 /** JavaScript compares UTF-16 units, which puts astral characters before U+E000. */

@@ -1,6 +1,7 @@
 import { Expansion, settleLimits } from "../../base/limits.js";
+import { checkVerbatim } from "../../infoset/characters.js";
 import { doctypeBody, identifiersMarkup } from "../../infoset/doctype-markup.js";
-import { checkedDoctype, type Doctype, isXml11 } from "../../infoset/items.js";
+import { checkedDoctype, type Doctype, type ExternalName, isXml11 } from "../../infoset/items.js";
 import { declarationName } from "../../infoset/names.js";
 import { Cursor } from "../../store/cursor.js";
 import { isReference } from "../../store/fragment.js";
@@ -34,6 +35,9 @@ export function doctypeMarkup(range: Range, own: Doctype | undefined): string {
       { name: Cursor.on(range.store, rootOf(range).start).name.qname.qualifiedName },
       xml11,
     );
+  const implied =
+    doctype.internalSubset === undefined ? [...doctype.notations, ...doctype.unparsedEntities] : [];
+  for (const item of [doctype, ...implied]) checkSystemId(item, xml11);
   let subset = doctype.internalSubset ?? impliedSubset(doctype, xml11);
   const dtd = readBack(declarationOf(doctype, subset), range);
   for (const [name, cursor] of references) {
@@ -42,6 +46,7 @@ export function doctypeMarkup(range: Range, own: Doctype | undefined): string {
       cursor.reference.systemId === undefined || cursor.reference.systemId === declared?.systemId;
     if (declared?.systemId !== undefined && !declared.isUnparsed && isAsDeclared) continue;
     if (cursor.reference.systemId !== undefined) {
+      checkSystemId(cursor.reference, xml11);
       subset = `<!ENTITY ${name}${identifiersMarkup(cursor.reference)}>${subset ?? ""}`;
     } else if (declared !== undefined || !dtd.allowsUndeclared) {
       refuseUnexpanded(cursor, "There is no DOCTYPE here that would let it be written");
@@ -86,6 +91,11 @@ function attributeOverrides(range: Range, { attributeLists }: Dtd): string {
     list.defaulted = list.defaulted.filter(isGiven);
   }
   return [...overrides].join("");
+}
+
+/** A literal has no references, so what only they can carry would be lost or refused on reading. */
+function checkSystemId({ systemId = "" }: ExternalName, xml11: boolean): void {
+  checkVerbatim(systemId, xml11, "a system identifier");
 }
 
 /** A cursor on the first reference to each entity. */

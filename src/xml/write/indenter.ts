@@ -4,6 +4,9 @@ import { Op } from "../../store/layout.js";
 import { isCharacters, isEnd, isStart, isText } from "../../store/records.js";
 import { endOfElement, type Range } from "../../store/store.js";
 
+/** Deeper elements are indented no further, or the text would grow with the square of the depth. */
+const DEEPEST_INDENT = 128;
+
 /** Decides where lines break. Content that holds text is left as it is, at every depth. */
 export class Indenter {
   private readonly unit: string;
@@ -45,7 +48,7 @@ export class Indenter {
   lineBreak(): string {
     const { atStart } = this;
     this.atStart = false;
-    return atStart ? "" : `\n${this.unit.repeat(this.depth)}`;
+    return atStart ? "" : `\n${this.unit.repeat(Math.min(this.depth, DEEPEST_INDENT))}`;
   }
 }
 

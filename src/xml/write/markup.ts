@@ -1,21 +1,46 @@
 import { checkWritable } from "../../infoset/items.js";
-import { type Binding, declarationName, type Name, type NameMarkup } from "../../infoset/names.js";
+import { onForget, remember } from "../../infoset/name-cache.js";
+import { type Binding, declarationName, type Name } from "../../infoset/names.js";
 import type { Cursor } from "../../store/cursor.js";
 import type { Escaping } from "./escape.js";
 
-export function markupOf(name: Name): NameMarkup {
-  return (name.markup ??= spell(name.qname.qualifiedName));
+/** Joining fewer, longer pieces halves the time to write XML. */
+export interface NameMarkup {
+  readonly name: Name;
+  readonly open: string;
+  readonly startTag: string;
+  readonly endTag: string;
+  readonly attribute: string;
 }
 
-function spell(name: string): NameMarkup {
+const enum Cache {
+  Mask = (1 << 12) - 1,
+}
+
+const BYTES_PER_MARKUP = 200;
+
+/** By the id of the name. */
+const markups = new Array<NameMarkup | undefined>(Cache.Mask + 1).fill(undefined);
+onForget(() => markups.fill(undefined));
+
+export function markupOf(name: Name): NameMarkup {
+  const known = markups[name.id & Cache.Mask];
+  return known !== undefined && known.name === name ? known : spell(name);
+}
+
+function spell(name: Name): NameMarkup {
+  const { qualifiedName } = name.qname;
+  remember(BYTES_PER_MARKUP + 4 * qualifiedName.length);
   // Unlike `+`, `join` gives flat strings, which are quicker to copy each time that they are used.
-  const between = (before: string, after: string): string => [before, name, after].join("");
-  return {
+  const between = (before: string, after: string): string =>
+    [before, qualifiedName, after].join("");
+  return (markups[name.id & Cache.Mask] = {
+    name,
     open: between("<", ""),
     startTag: between("<", ">"),
     endTag: between("</", ">"),
     attribute: between(" ", '="'),
-  };
+  });
 }
 
 export function commentMarkup(cursor: Cursor, xml11: boolean): string {

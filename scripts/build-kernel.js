@@ -1,0 +1,54 @@
+// Compiles src/kernel/assembly, and writes the bytes into a module that the bundles inline.
+import { readFileSync, writeFileSync } from "node:fs";
+import { resolve } from "node:path";
+import asc from "assemblyscript/asc";
+import { buildSync } from "esbuild";
+
+const PAGE = 1 << 16;
+
+/** TypeScript allows no decorator on a function, and AssemblyScript no extension in an import. */
+function asAssemblyScript(source) {
+  return source.replace(/@inline\s+\*\//g, "*/ @inline").replace(/(from "[^"]*)\.js"/g, '$1"');
+}
+
+async function memoryPages() {
+  const contents = 'import { Address } from "./memory-map"; export default Address.End';
+  const stdin = { contents, loader: "ts", resolveDir: resolve("src/kernel") };
+  const [{ text }] = buildSync({ stdin, bundle: true, format: "esm", write: false }).outputFiles;
+  const { default: end } = await import(`data:text/javascript,${encodeURIComponent(text)}`);
+  return String(Math.ceil(end / PAGE));
+}
+
+export async function buildKernel() {
+  const pages = await memoryPages();
+  let binary;
+  const { error, stderr } = await asc.main(
+    [
+      "src/kernel/assembly/index.ts",
+      ...["--outFile", "kernel.wasm", "--runtime", "stub", "--enable", "simd"],
+      ...[
+        "-O3",
+        "--noAssert",
+        "--use",
+        "abort=",
+        "--initialMemory",
+        pages,
+        "--maximumMemory",
+        pages,
+      ],
+    ],
+    {
+      readFile(name, base) {
+        try {
+          return asAssemblyScript(readFileSync(resolve(base, name), "utf8"));
+        } catch {
+          return null;
+        }
+      },
+      writeFile: (_, contents) => void (binary = contents),
+    },
+  );
+  if (error) throw new Error(`The kernel does not compile:\n${stderr}`);
+  const base64 = Buffer.from(binary).toString("base64");
+  writeFileSync("src/kernel/binary.js", `export const KERNEL_BASE64 = "${base64}";\n`);
+}

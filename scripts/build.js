@@ -1,0 +1,73 @@
+// Builds dist/: ES modules for the web, ES modules for Node, CommonJS, and the types of both kinds.
+import { execFileSync } from "node:child_process";
+import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { build } from "esbuild";
+import { buildKernel } from "./build-kernel.js";
+
+const { exports, version } = JSON.parse(readFileSync("package.json", "utf8"));
+
+/** `tsc` compiles into build/ first, since only it works out every const enum across files. */
+const entryPoints = Object.values(exports)
+  .filter((conditions) => typeof conditions === "object")
+  .map(({ default: web }) => web.default.replace("./dist/", "build/"));
+
+const SHARED = {
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  target: "es2022",
+  packages: "external",
+  outbase: "build",
+  chunkNames: "chunks/[hash]",
+  sourcemap: true,
+  // The maps point into src/, which the package holds once for all three builds.
+  sourcesContent: false,
+
+  define: { PACKAGE_VERSION: JSON.stringify(version) },
+  tsconfigRaw: {},
+  logLevel: "warning",
+};
+
+const bundle = (platform, options) =>
+  build({ ...SHARED, alias: { "#platform": `./build/base/platform.${platform}.js` }, ...options });
+
+/** esbuild shares chunks only between ES modules, so those are converted one by one. */
+async function convertToCommonJs({ outputs }) {
+  const modules = Object.keys(outputs).filter(
+    (path) => path.endsWith(".js") && !path.includes("/cli/"),
+  );
+  await build({
+    entryPoints: modules,
+    outbase: "dist/node",
+    outdir: "dist/cjs",
+    format: "cjs",
+    platform: "node",
+    target: "es2022",
+    sourcemap: true,
+    sourcesContent: false,
+    define: { "import.meta.url": "__filename" },
+  });
+  writeFileSync("dist/cjs/package.json", '{ "type": "commonjs", "sideEffects": false }\n');
+}
+
+function compile() {
+  execFileSync(process.execPath, [createRequire(import.meta.url).resolve("typescript/bin/tsc")], {
+    stdio: "inherit",
+  });
+  cpSync("src/kernel/binary.js", "build/kernel/binary.js");
+  cpSync("dist/types", "dist/cjs/types", { recursive: true });
+}
+
+for (const folder of ["build", "dist"]) rmSync(folder, { recursive: true, force: true });
+await buildKernel();
+compile();
+await bundle("web", { entryPoints, outdir: "dist" });
+const { metafile } = await bundle("node", {
+  entryPoints: [...entryPoints, "build/cli/main.js"],
+  outdir: "dist/node",
+  platform: "node",
+  metafile: true,
+});
+await convertToCommonJs(metafile);
+chmodSync("dist/node/cli/main.js", 0o755);

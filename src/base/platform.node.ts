@@ -1,0 +1,45 @@
+import { refuse } from "./errors.js";
+import type { Platform } from "./platform.js";
+
+// Modules come through `getBuiltinModule`: an `import` of one costs a millisecond at start-up.
+
+type Iconv = typeof import("iconv-lite");
+
+let iconv: Iconv | undefined;
+
+function loadIconv(): Iconv {
+  try {
+    const { createRequire } = process.getBuiltinModule("node:module");
+    return createRequire(import.meta.url)("iconv-lite") as Iconv;
+  } catch {
+    return refuse(
+      "unsupported-encoding",
+      "This encoding needs the package iconv-lite, which is not installed beside this code",
+    );
+  }
+}
+
+export const platform: Platform = {
+  legacyDecoder(encoding) {
+    const decoder = (iconv ??= loadIconv()).getDecoder(encoding);
+    return (bytes, isLast) =>
+      decoder.write(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)) +
+      (isLast ? (decoder.end() ?? "") : "");
+  },
+
+  textReader(memory) {
+    const bytes = Buffer.from(memory);
+    return {
+      latin1: (start, end) => bytes.toString("latin1", start, end),
+      utf16: (start, end) => bytes.toString("utf16le", start, end),
+    };
+  },
+
+  fromBase64: (text) => new Uint8Array(Buffer.from(text, "base64")),
+
+  sha256(parts) {
+    const hash = process.getBuiltinModule("node:crypto").createHash("sha256");
+    for (const part of parts) hash.update(part);
+    return hash.digest("hex");
+  },
+};

@@ -1,0 +1,19 @@
+/** What differs between Node and other runtimes. The build picks one of the two files for it. */
+export interface Platform {
+  /** A lenient decoder from iconv-lite, where `TextDecoder` is wrong or lacks the encoding. */
+  legacyDecoder(encoding: string): LenientDecoder | undefined;
+  /** Makes strings of the parts of `memory`. */
+  textReader(memory: ArrayBuffer): MemoryText;
+  fromBase64(text: string): Uint8Array<ArrayBuffer>;
+  /** SHA-256, in lower-case hexadecimal, of the UTF-8 of all parts together. */
+  sha256(parts: Iterable<string>): string;
+}
+
+/** Decodes the next bytes of a stream, with U+FFFD for those that mean nothing. */
+export type LenientDecoder = (bytes: Uint8Array, isLast: boolean) => string;
+
+export interface MemoryText {
+  /** The bytes must hold none from 0x80 to 0x9F, which the web reads as windows-1252. */
+  latin1(start: number, end: number): string;
+  utf16(start: number, end: number): string;
+}

@@ -1,0 +1,210 @@
+/**
+ * kernel/ is the WebAssembly fast path: its source in assembly/, and here its loader, which turns
+ * what the kernel wrote into fragments. One instance serves the whole thread, a run at a time, and
+ * keeps nothing between runs but names.
+ */
+import { KERNEL_BASE64 } from "./binary.js";
+import { platform } from "#platform";
+import { type Bytes, utf8Encoder } from "../base/bytes.js";
+import type { SettledLimits } from "../base/limits.js";
+import type { MemoryText } from "../base/platform.js";
+import type { Name } from "../infoset/names.js";
+import type { Scope } from "../infoset/scope.js";
+import { IS_LITTLE_ENDIAN } from "../infoset/typed-value.js";
+import { contentBytes, Fragment, NOTHING, type StoredObject } from "../store/fragment.js";
+import { tuning } from "../store/open-fragment.js";
+import { positionOf } from "../store/records.js";
+import { StoreWriter } from "../store/store-writer.js";
+import { type BufferKind, type Origin, type Range, storeOf } from "../store/store.js";
+import { shortWords } from "../store/words.js";
+import { KernelNames } from "./kernel-names.js";
+import { Address, type Level, Most, type Outcome } from "./memory-map.js";
+
+interface Exports {
+  readonly memory: WebAssembly.Memory;
+  reset(
+    fragmentWords: number,
+    maxDepth: number,
+    maxAttributes: number,
+    maxNameLength: number,
+    mustForget: boolean,
+  ): number;
+  enterContext(): number;
+  findDeclaration(start: number): number;
+  captureXml(start: number, level: Level): number;
+  captureFastInfoset(start: number, end: number): number;
+  measureLines(start: number, end: number): void;
+}
+
+const LARGEST_LIMIT = 2 ** 30;
+
+let instance: Kernel | null | undefined;
+
+/** Tests turn the kernel off, and count what it takes. */
+export const kernelSwitch: { isOn: boolean; bytesTaken: number } = { isOn: true, bytesTaken: 0 };
+
+/** The kernel, compiled on first need, or undefined where WebAssembly is missing or forbidden. */
+export function availableKernel(): Kernel | undefined {
+  if (!kernelSwitch.isOn) return undefined;
+  if (instance === undefined) {
+    try {
+      // WebAssembly's memory is little-endian, and typed arrays have the machine's order.
+      instance = IS_LITTLE_ENDIAN ? new Kernel() : null;
+    } catch {
+      instance = null;
+    }
+  }
+  return instance ?? undefined;
+}
+
+export class Kernel {
+  readonly calls: Exports;
+  readonly bytes: Uint8Array;
+  /** Changes whenever the input or the context does, so a reader can tell that its own still hold. */
+  turn: number = 0;
+  private readonly memory: ArrayBuffer;
+  private readonly ints: Int32Array;
+  private readonly words: Uint16Array;
+  private readonly textWindow: Uint8Array;
+  private readonly text: MemoryText;
+  private readonly names: KernelNames;
+  private fragments: Fragment[] = [];
+  private objects: StoredObject[] | undefined = undefined;
+  /** The objects in which a DOCTYPE waits for its name. It is the last that was added. */
+  private unnamed: { objects: StoredObject[]; index: number } | undefined = undefined;
+
+  constructor() {
+    const host = {
+      takeFragment: this.takeFragment.bind(this),
+      addLongValue: (start: number, end: number) => this.addObject(this.laneText(start, end)),
+      addDoctype: () => {
+        const index = this.addObject("");
+        this.unnamed = { objects: this.objects ?? [], index };
+        return index;
+      },
+      isWideName: (atom: number) => this.names.isName(atom),
+    };
+    const module = new WebAssembly.Module(platform.fromBase64(KERNEL_BASE64));
+    this.calls = new WebAssembly.Instance(module, { host }).exports as unknown as Exports;
+    this.memory = this.calls.memory.buffer;
+    this.bytes = new Uint8Array(this.memory);
+    this.ints = new Int32Array(this.memory);
+    this.words = new Uint16Array(this.memory, Address.Words, Most.Words);
+    this.textWindow = this.bytes.subarray(Address.Input, Address.Input + Most.Text);
+    this.text = platform.textReader(this.memory);
+    this.names = new KernelNames(this.bytes, this.ints, this.text);
+  }
+
+  /** Starts a run with nothing open. `depth` elements that it will not be told of count too. */
+  start({ maxDepth, maxAttributes, maxNameLength }: SettledLimits, depth: number): void {
+    const hasForgotten = this.calls.reset(
+      tuning.fragmentWords,
+      Math.min(maxDepth - depth, LARGEST_LIMIT),
+      Math.min(maxAttributes, LARGEST_LIMIT),
+      Math.min(maxNameLength, LARGEST_LIMIT),
+      this.names.isStale,
+    );
+    if (hasForgotten !== 0) this.names.clear();
+    this.turn++;
+  }
+
+  /** Gives the run its context, with the names of the elements that it enters. */
+  enter(steps: Bytes, guests: readonly Name[]): boolean {
+    if (steps.length > Most.Context) return false;
+    this.bytes.set(steps.array.subarray(0, steps.length), Address.Context);
+    this.names.setGuests(guests);
+    return this.calls.enterContext() !== 0;
+  }
+
+  /** Copies input that fits to `Address.Input`, and returns where it ends. */
+  load(input: Uint8Array): number {
+    this.bytes.set(input, Address.Input);
+    return this.terminate(input.length);
+  }
+
+  /** The same for text. Returns 0 if it does not fit. */
+  loadText(input: string): number {
+    const { read, written } = utf8Encoder.encodeInto(input, this.textWindow);
+    const end = this.terminate(written);
+    return read === input.length ? end : 0;
+  }
+
+  outcome(field: Outcome): number {
+    return this.ints[Address.Outcomes / 4 + field];
+  }
+
+  atomText(atom: number): string {
+    return this.names.textOf(atom);
+  }
+
+  /** The fragments that have been written since the last call. It must follow every capture. */
+  collect(): Fragment[] {
+    const { fragments } = this;
+    this.fragments = [];
+    this.objects = this.unnamed = undefined;
+    this.names.release();
+    return fragments;
+  }
+
+  /** Where the DOCTYPE of the fragments that are yet to be collected goes, if they have one. */
+  get doctypePlace(): { objects: StoredObject[]; index: number } | undefined {
+    return this.unnamed;
+  }
+
+  private terminate(length: number): number {
+    this.turn++;
+    this.bytes[Address.Input + length] = 0;
+    return Address.Input + length;
+  }
+
+  private addObject(object: StoredObject): number {
+    return (this.objects ??= []).push(object) - 1;
+  }
+
+  private laneText(start: number, end: number): string {
+    if (start === end) return "";
+    return start < Address.Wide ? this.text.latin1(start, end) : this.text.utf16(start, end);
+  }
+
+  private takeFragment(
+    length: number,
+    wordCount: number,
+    repeatCount: number,
+    nameCount: number,
+    narrowEnd: number,
+    wideEnd: number,
+  ): void {
+    const structure = {
+      words: shortWords(this.words, wordCount),
+      length,
+      repeatCount,
+      names: this.names.ofFragment(nameCount),
+      locations: undefined,
+    };
+    const contents = {
+      narrow: this.laneText(Address.Narrow, narrowEnd),
+      wide: this.laneText(Address.Wide, wideEnd),
+      objects: this.objects ?? NOTHING,
+    };
+    this.objects = undefined;
+    this.fragments.push(new Fragment(structure, contents, contentBytes(contents)));
+  }
+}
+
+/** The range of fragments that are balanced, and all that their store holds. */
+export function rangeOfFragments(
+  fragments: readonly Fragment[],
+  kind: BufferKind,
+  origin: Origin,
+  scope: Scope | undefined,
+): Range {
+  if (fragments.length === 1) {
+    const store = storeOf([fragments[0]], NOTHING, origin);
+    return { kind, store, start: 0, end: positionOf(1, 0), scope };
+  }
+  const writer = new StoreWriter();
+  for (const fragment of fragments) writer.share(fragment);
+  const range = writer.take(kind, origin, scope);
+  writer.dispose();
+  return range;
+}

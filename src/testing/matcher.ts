@@ -1,0 +1,101 @@
+import { isBytes } from "../base/bytes.js";
+import { XmlError } from "../base/errors.js";
+import { isBuffer, type XmlBuffer } from "../buffer/xml-buffer.js";
+import type { CompareOptions } from "../store/compare.js";
+import { parseXml } from "../xml/read/parse.js";
+import { diff, type Difference } from "./diff.js";
+
+/** A buffer, or XML text or bytes to be parsed. */
+export type XmlLike = XmlBuffer | string | Uint8Array;
+
+/** The matcher's type, to merge into the `Matchers` of Vitest or Jest. */
+export interface XmlMatchers<Result = unknown> {
+  /** Passes if the infosets are the same, as `diff` judges it. */
+  toEqualXml(expected: XmlLike, options?: CompareOptions): Result;
+}
+
+/** What a matcher tells `expect`. */
+export interface MatcherResult {
+  /** Whether the infosets are the same. */
+  readonly pass: boolean;
+  /** What to say if that was not what the test wanted. */
+  readonly message: () => string;
+  /** The first item that differs, as it was expected. */
+  readonly expected: string | undefined;
+  /** The same, as it was found. */
+  readonly actual: string | undefined;
+}
+
+/** For `expect.extend`. A match costs one `diff`, and a parse of each side that is text. */
+export const xmlMatchers: {
+  readonly toEqualXml: (
+    received: unknown,
+    expected: XmlLike,
+    options?: CompareOptions,
+  ) => MatcherResult;
+} = {
+  toEqualXml(this: unknown, received, expected, options) {
+    const wanted = asBuffer(expected, received, "expected");
+    let found: XmlBuffer;
+    try {
+      found = asBuffer(received, expected, "received");
+    } catch (error) {
+      if (!isAsymmetric(this)) throw error;
+      const { message } = error as Error;
+      return { pass: false, message: () => message, expected: undefined, actual: undefined };
+    }
+    const difference = diff(wanted, found, options);
+    const message = (): string =>
+      difference === undefined
+        ? "Expected the XML to differ, but it is the same"
+        : explain(difference);
+    return {
+      pass: difference === undefined,
+      message,
+      expected: difference?.expected,
+      actual: difference?.actual,
+    };
+  },
+};
+
+/**
+ * `expect.toEqualXml` is tried on every candidate, XML or not. Vitest and Jest both give it a
+ * context that lacks `promise`, since there is no assertion to be resolved.
+ */
+function isAsymmetric(context: unknown): boolean {
+  return "equals" in Object(context) && !("promise" in Object(context));
+}
+
+export function explain({ path, expected, actual }: Difference): string {
+  const show = (value: string | undefined): string =>
+    value === undefined ? "nothing" : JSON.stringify(value);
+  return `The XML differs at ${path}: expected ${show(expected)}, but found ${show(actual)}`;
+}
+
+export function asBuffer(xml: unknown, other: unknown, side: "expected" | "received"): XmlBuffer {
+  if (isBuffer(xml)) return xml;
+  if (typeof xml !== "string" && !isBytes(xml)) {
+    throw new TypeError(
+      `Expected an XmlBuffer, or XML text or bytes (and not a promise of one), as the ${side} value`,
+    );
+  }
+  try {
+    return parseEither(xml, isBuffer(other) && other.kind === "forest");
+  } catch (error) {
+    if (!(error instanceof XmlError)) throw error;
+    throw new XmlError(error.code, `The ${side} XML is not well-formed. ${error.reason}`, error);
+  }
+}
+
+/** Text is read as a forest if it is to be compared with one, or is not a document. */
+function parseEither(xml: string | Uint8Array, fragment: boolean): XmlBuffer {
+  try {
+    return parseXml(xml, { fragment });
+  } catch (error) {
+    const mayBeForest =
+      error instanceof XmlError &&
+      ["invalid-structure", "not-xml", "unexpected-end"].includes(error.code);
+    if (!mayBeForest) throw error;
+    return parseXml(xml, { fragment: true });
+  }
+}

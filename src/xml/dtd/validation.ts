@@ -1,0 +1,82 @@
+/** How the parser and a validator meet. The validator itself is loaded only by those who use it. */
+import type { Place } from "../../base/errors.js";
+import type { XmlBuffer } from "../../buffer/xml-buffer.js";
+import type { AttributeType } from "../../infoset/handler.js";
+import type { Dtd, Entity } from "./dtd.js";
+
+/** The key under which a `Validation` keeps its workings. */
+export const START: unique symbol = Symbol("start");
+
+/** A value for the `validate` option, from `dtd()` in `xml-stream-buffer/dtd`. */
+export interface Validation {
+  /**
+   * Checks a buffer that is already held, against the DTD that was given as `text` or else the
+   * buffer's own DOCTYPE. A mark or forest may have any declared elements at its top.
+   */
+  check(buffer: XmlBuffer): void;
+  /** @internal */
+  [START](source: ValidatedSource): DocumentValidator;
+}
+
+export interface ValidatedSource {
+  /** Where the current token starts. */
+  place(): Place;
+  readonly isStandalone: () => boolean;
+  /** Whether there may be several elements, and text, at the top. */
+  readonly isFragment: boolean;
+}
+
+/** The attributes that a start tag gives, namespace declarations among them. */
+export interface GivenAttributes {
+  readonly givenCount: number;
+  givenName(index: number): string;
+  givenValue(index: number): string;
+  /** Whether its declared type has changed the value. */
+  wasCollapsed(index: number): boolean;
+}
+
+export type Content =
+  | "text"
+  | "whitespace"
+  | "a CDATA section"
+  | "a character reference"
+  | "an entity reference"
+  | "a comment"
+  | "a processing instruction";
+
+/** Hears one document. */
+export interface DocumentValidator {
+  /** Set if the document's own DTD is the one to check against. */
+  readonly listener: DeclarationListener | undefined;
+  /** General entities that a DTD given as text offers to the document. */
+  readonly entities: ReadonlyMap<string, Entity> | undefined;
+  /** Whether text matters in the element that is open. */
+  readonly heedsText: boolean;
+  doctype(name: string, dtd: Dtd): void;
+  startTag(name: string, attributes: GivenAttributes): void;
+  endTag(): void;
+  content(kind: Content): void;
+  /** A reference to an entity whose text is not to be had. */
+  unread(name: string, systemId: string | undefined): void;
+  finish(): void;
+}
+
+export interface AttributeDefinition {
+  readonly name: string;
+  readonly type: AttributeType;
+  /** The names that an enumeration or a notation type allows. */
+  readonly choices: readonly string[];
+  readonly presence: "#REQUIRED" | "#IMPLIED" | "#FIXED" | "default";
+  readonly value: string | undefined;
+}
+
+/** Hears a DTD. `isExternal`: the declaration is in the external subset or a parameter entity. */
+export interface DeclarationListener {
+  element(name: string, contentSpec: string, isExternal: boolean): void;
+  attribute(element: string, definition: AttributeDefinition, isExternal: boolean): void;
+  notation(name: string): void;
+  unparsedEntity(name: string, notation: string): void;
+  unread(name: string, systemId: string | undefined): void;
+  /** A violation that only the reader of the DTD's text can see. */
+  violation(reason: string): void;
+}

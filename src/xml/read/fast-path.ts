@@ -1,0 +1,169 @@
+/** Gives the kernel the stretches of a document that it can take, and the scanner all the rest. */
+import { Char } from "../../infoset/char-codes.js";
+import type { Name } from "../../infoset/names.js";
+import { availableKernel, type Kernel, kernelSwitch } from "../../kernel/kernel.js";
+import { Address, Level, Most, Outcome } from "../../kernel/memory-map.js";
+import { captureWholeXml } from "../../kernel/whole-documents.js";
+import { NOTHING } from "../../store/fragment.js";
+import type { StoreWriter } from "../../store/store-writer.js";
+import type { Range } from "../../store/store.js";
+import { UTF_8 } from "../encoding-names.js";
+import type { DocumentState } from "./document-state.js";
+import { KernelContext } from "./kernel-context.js";
+import { keepsEventsAsTheyAre, type ParseSettings } from "./options.js";
+import type { TagReader, TagWatcher } from "./tags.js";
+import type { XmlInput } from "./xml-input.js";
+
+/** A run ends a fragment at each of its ends, so a shorter one would cost too much memory. */
+export const fastPathTuning: { shortestRun: number } = { shortestRun: 1 << 13 };
+
+/** After a run that was not worth keeping, the scanner goes on alone for this many runs' worth. */
+const RUNS_OF_REST = 2;
+
+function suitsKernel(settings: ParseSettings): boolean {
+  return keepsEventsAsTheyAre(settings) && settings.validate === undefined;
+}
+
+/** A whole document in one call of the kernel, or undefined if that cannot be done. */
+export function captureAtOnce(
+  input: string | Uint8Array,
+  settings: ParseSettings,
+): Range | undefined {
+  const { encoding = UTF_8, isFragment, scope, limits, systemId } = settings;
+  if (!suitsKernel(settings) || isFragment || scope !== undefined) return undefined;
+  const isUtf8 = typeof input === "string" || encoding === UTF_8 || encoding === "UTF-8";
+  return isUtf8 ? captureWholeXml(input, limits, systemId) : undefined;
+}
+
+export class FastPath {
+  /** The offset in the document before which the kernel is not to be tried. */
+  resumeAt: number;
+  private readonly input: XmlInput;
+  private readonly writer: StoreWriter;
+  private readonly tags: TagReader;
+  private readonly document: DocumentState;
+  private readonly isFragment: boolean;
+  private readonly context: KernelContext;
+  /** The kernel's turn when it last ended a piece, and what it then held. */
+  private turn: number = -1;
+  private loadedFrom: number = 0;
+  private loadedTo: number = 0;
+
+  constructor(
+    input: XmlInput,
+    writer: StoreWriter,
+    tags: TagReader,
+    document: DocumentState,
+    settings: ParseSettings,
+  ) {
+    this.input = input;
+    this.writer = writer;
+    this.tags = tags;
+    this.document = document;
+    this.isFragment = settings.isFragment;
+    this.context = new KernelContext(tags, document);
+    this.resumeAt = suitsKernel(settings) ? 0 : Infinity;
+  }
+
+  /** Captures what it can from `at`, where no text is held, and returns how far that is. */
+  run(at: number): number {
+    const { input, tags } = this;
+    const kernel = availableKernel();
+    if (kernel === undefined) this.resumeAt = Infinity;
+    if (kernel === undefined || input.xml11) return at;
+    const { array, length } = input.window;
+    const isStartTag = array[at] === Char.Less && startsName(array[at + 1]);
+    if (tags.watcher?.isBetweenPieces === true) {
+      return isStartTag && tags.watcher.expectsPiece(at)
+        ? this.runPiece(kernel, tags.watcher, at)
+        : at;
+    }
+    const isAtRoot = tags.depth === 0 && !this.isFragment;
+    if (isAtRoot)
+      return isStartTag && !this.document.hasRoot ? this.runContent(kernel, at, true) : at;
+    if (length - at >= fastPathTuning.shortestRun) return this.runContent(kernel, at, false);
+    if (input.hasEnded && input.base + at === 0) return this.runContent(kernel, at, false);
+    this.resumeAt = input.base + length;
+    return at;
+  }
+
+  private runContent(kernel: Kernel, at: number, isAtRoot: boolean): number {
+    const { input, tags, writer } = this;
+    // The end of a piece is the scanner's to announce.
+    const endable = writer.depth - (tags.watcher === undefined ? 0 : 1);
+    const guests = writer.openNames(Math.min(endable, Most.Guests));
+    const floor = tags.depth - guests.length;
+    const level = floor === 0 && !this.isFragment ? Level.Document : Level.Content;
+    const end = this.prepare(kernel, at, guests) ? this.capture(kernel, at, level) : at;
+    const fragments = kernel.collect();
+    this.turn = -1;
+    const depth = floor + kernel.outcome(Outcome.Depth);
+    const isWhole = isAtRoot ? depth === 0 : input.hasEnded && end === input.window.length;
+    const isWorthKeeping = end > at && (isWhole || end - at >= fastPathTuning.shortestRun);
+    if (!isWorthKeeping || !this.accountFor(kernel, at, end)) return this.rest(at);
+    const lowest = floor + kernel.outcome(Outcome.LowestDepth);
+    for (const fragment of fragments) writer.share(fragment);
+    tags.catchUp(lowest, writer.openTags(depth - lowest));
+    if (kernel.outcome(Outcome.HasRoot) !== 0) this.document.hasRoot = true;
+    return end;
+  }
+
+  private runPiece(kernel: Kernel, watcher: TagWatcher, at: number): number {
+    const { input } = this;
+    const isLoaded =
+      this.turn === kernel.turn && this.loadedTo === input.base + input.window.length;
+    const isReady = (isLoaded && this.context.isCurrent) || this.prepare(kernel, at, NOTHING);
+    const end = isReady ? this.capture(kernel, at, Level.Element) : at;
+    const fragments = kernel.collect();
+    const isWhole = end > at && kernel.outcome(Outcome.Depth) === 0;
+    // The kernel tells tags apart by their addresses, so none may be read twice in one turn.
+    this.turn = isWhole ? kernel.turn : -1;
+    if (!isWhole || !this.accountFor(kernel, at, end)) {
+      this.turn = -1;
+      // Often the piece has merely not all arrived, so only its first tag is passed over.
+      return at;
+    }
+    if (watcher.takeCaptured(fragments, at, end)) return end;
+    this.turn = -1;
+    return at;
+  }
+
+  /** Loads the window from `at`, and all that the kernel must know of what came before. */
+  private prepare(kernel: Kernel, at: number, guests: readonly Name[]): boolean {
+    const { window, limits, base } = this.input;
+    const steps = this.context.steps(guests.length);
+    if (steps === undefined) return false;
+    // No value in so little input can be too long.
+    const end = Math.min(window.length, at + Math.floor(Math.min(Most.Text, limits.maxTextLength)));
+    kernel.load(window.array.subarray(at, end));
+    this.loadedFrom = base + at;
+    this.loadedTo = base + end;
+    kernel.start(limits, this.tags.depth - guests.length);
+    return kernel.enter(steps, guests);
+  }
+
+  private capture(kernel: Kernel, at: number, level: Level): number {
+    const start = Address.Input + this.input.base + at - this.loadedFrom;
+    return at + kernel.calls.captureXml(start, level) - start;
+  }
+
+  /** Counts what the DTD's defaults added. Near a limit, only the scanner can say where it falls. */
+  private accountFor(kernel: Kernel, start: number, end: number): boolean {
+    const { expansion, base, countedFrom } = this.input;
+    const growth = kernel.outcome(Outcome.Growth);
+    const before = base - countedFrom;
+    if (growth > 0 && !expansion.tryToAdd(growth, before + start, before + end)) return false;
+    kernelSwitch.bytesTaken += end - start;
+    return true;
+  }
+
+  private rest(at: number): number {
+    this.resumeAt = this.input.base + at + RUNS_OF_REST * fastPathTuning.shortestRun;
+    return at;
+  }
+}
+
+/** Whether this byte, after a "<", makes it a start tag if it is anything. */
+function startsName(byte: number): boolean {
+  return byte > Char.Question;
+}

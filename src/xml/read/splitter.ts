@@ -1,0 +1,215 @@
+import { bufferOf } from "../../buffer/xml-buffer.js";
+import {
+  type Binding,
+  hasName,
+  type Name,
+  type QName,
+  USES_OF_A_COMMON_NAME,
+} from "../../infoset/names.js";
+import { Scope } from "../../infoset/scope.js";
+import { type Spelling, spellingOfText } from "../../infoset/spellings.js";
+import { rangeOfFragments } from "../../kernel/kernel.js";
+import { Cursor } from "../../store/cursor.js";
+import type { Fragment } from "../../store/fragment.js";
+import { Head } from "../../store/layout.js";
+import { selectorTest } from "../../store/navigate.js";
+import { withXmlAttributes } from "../../store/outer-attributes.js";
+import type { Origin, Range } from "../../store/store.js";
+import { settle } from "./options.js";
+import { Parser } from "./parser.js";
+import type { SplitOptions } from "./stream.js";
+import type { TagWatcher } from "./tags.js";
+
+type Selector = (name: QName, depth: number) => boolean;
+
+/** A piece to yield, or a call of the user's to make first. */
+type Ready = Range | (() => unknown);
+
+/** An open element that is not a piece. */
+interface Ancestor {
+  readonly name: QName;
+  /** What holds inside it. */
+  readonly scope: Scope | undefined;
+  readonly attributes: Origin["outerAttributes"];
+}
+
+/** Takes each piece out of the parser's writer as it ends. */
+export class Splitter implements TagWatcher {
+  readonly parser: Parser;
+  isBetweenPieces: boolean = true;
+  private ready: Ready[] = [];
+  private readonly ancestors: Ancestor[] = [];
+  private readonly selects: Selector;
+  /** The depth of every piece, unless they are chosen by name. */
+  private readonly depth: number | undefined;
+  private readonly yieldsDocuments: boolean;
+  private readonly restarts: boolean;
+  private readonly onAncestor: SplitOptions["onAncestor"];
+  private readonly onAncestorEnd: SplitOptions["onAncestorEnd"];
+  /** How the last piece's start tag began, in UTF-8. */
+  private lastOpening: { name: Name; spelling: Spelling } | undefined = undefined;
+  /** The offset of a start tag that `selects` has refused, so that it is asked only once. */
+  private refusedAt: number = -1;
+
+  constructor(options: SplitOptions) {
+    const { select, depth = select === undefined ? 1 : undefined } = options;
+    this.selects = selectorFor(select, depth);
+    this.depth = depth;
+    this.restarts = options.restarts === true;
+    this.onAncestor = options.onAncestor;
+    this.onAncestorEnd = options.onAncestorEnd;
+    const settings = settle(options, true);
+    if (this.restarts && (depth === 0 || settings.isFragment)) {
+      throw new RangeError(
+        "restarts is for a stream with a root: it goes with neither depth 0 nor fragment",
+      );
+    }
+    this.parser = new Parser(settings);
+    this.yieldsDocuments = depth === 0 && !settings.isFragment;
+    this.parser.scanner.tags.watcher = this;
+  }
+
+  takeReady(): readonly Ready[] {
+    const { ready } = this;
+    if (ready.length > 0) this.ready = [];
+    return ready;
+  }
+
+  restartsAt({ qname }: Name, depth: number): boolean {
+    if (!this.restarts || depth !== 1 || this.parser.input.inEntity) return false;
+    const { localName, namespaceURI } = this.ancestors[0].name;
+    return hasName(qname, localName, namespaceURI) && this.restart();
+  }
+
+  restartsAtDeclaration(): boolean {
+    return this.restarts && this.isBetweenPieces && this.ancestors.length === 1 && this.restart();
+  }
+
+  beforeStart(name: Name, depth: number): void {
+    this.isBetweenPieces = !this.beginsPiece(name, depth, this.parser.input.tokenStart);
+    if (!this.yieldsDocuments) this.parser.writer.discard();
+  }
+
+  afterStart({ qname: name }: Name, depth: number, bindings: readonly Binding[]): void {
+    if (!this.isBetweenPieces) return;
+    const { onAncestor } = this;
+    this.parser.writer.endElement();
+    const element = this.takeWritten();
+    const attributes = withXmlAttributes(
+      element.store.outerAttributes,
+      Cursor.on(element.store, 0),
+    );
+    this.ancestors.push({ name, scope: Scope.extend(element.scope, bindings), attributes });
+    if (onAncestor !== undefined) this.ready.push(() => onAncestor(bufferOf(element), depth));
+  }
+
+  afterEnd(depth: number, end: number): void {
+    const { ancestors, onAncestorEnd } = this;
+    if (depth > ancestors.length) return;
+    if (depth === ancestors.length) this.ready.push(this.takeWritten());
+    else {
+      const { name } = ancestors.pop() as Ancestor;
+      if (onAncestorEnd !== undefined) this.ready.push(() => onAncestorEnd(name, depth));
+    }
+    this.passed(depth, end);
+  }
+
+  expectsPiece(at: number): boolean {
+    const { input, scanner, settings } = this.parser;
+    const { depth } = scanner.tags;
+    if (depth === 0 && scanner.document.hasRoot && !settings.isFragment) return false;
+    if (this.depth !== undefined) return depth === this.depth;
+    const spelling = this.lastOpening?.spelling;
+    if (spelling === undefined || at + 1 + spelling.byteLength >= input.window.length) return false;
+    return spelling.isAt(input.window.view, at + 1);
+  }
+
+  takeCaptured(fragments: readonly Fragment[], start: number, end: number): boolean {
+    const { writer, scanner } = this.parser;
+    const { depth } = scanner.tags;
+    const [{ names, words }] = fragments;
+    const name = names[words[0] >> Head.OpBits];
+    const isHeader =
+      this.restarts && depth === 1 && name.qname.localName === this.ancestors[0].name.localName;
+    if (isHeader || !this.beginsPiece(name, depth, start)) return false;
+    if (this.yieldsDocuments) {
+      for (const fragment of fragments) writer.share(fragment);
+      this.ready.push(this.takeWritten());
+    } else {
+      writer.discard();
+      this.ready.push(rangeOfFragments(fragments, "element", this.origin(), this.scope()));
+    }
+    if (depth === 0) scanner.document.hasRoot = true;
+    this.passed(depth, end);
+    return true;
+  }
+
+  private beginsPiece(name: Name, depth: number, at: number): boolean {
+    const { input, scanner, decoder } = this.parser;
+    if (this.yieldsDocuments && scanner.document.info.encoding === undefined)
+      decoder.checkUndeclared();
+    if (this.depth !== undefined) return depth === this.depth;
+    const offset = input.inEntity ? NaN : input.base + at;
+    if (offset === this.refusedAt || !this.selects(name.qname, depth)) {
+      this.refusedAt = offset;
+      return false;
+    }
+    if (this.lastOpening?.name !== name) {
+      this.lastOpening = { name, spelling: spellingOfText(name.qname.qualifiedName) };
+    }
+    return true;
+  }
+
+  /** Starts the count of size and growth again, after an end tag. */
+  private passed(depth: number, end: number): void {
+    const { input, scanner } = this.parser;
+    this.isBetweenPieces = true;
+    if (depth === 0 && (this.yieldsDocuments || this.restarts)) scanner.document.startNext();
+    if (input.inEntity) return;
+    input.expansion.settle(input.base + end - input.countedFrom);
+    input.countedFrom = input.base + end;
+  }
+
+  private restart(): true {
+    this.ancestors.length = 0;
+    this.parser.scanner.abandon();
+    this.passed(1, this.parser.input.tokenStart);
+    return true;
+  }
+
+  private takeWritten(): Range {
+    const kind = this.yieldsDocuments ? "document" : "element";
+    return this.parser.writer.take(kind, this.origin(), this.scope());
+  }
+
+  private origin(): Origin {
+    const { info, systemId } = this.parser.scanner.document;
+    return { info, systemId, outerAttributes: this.ancestors.at(-1)?.attributes };
+  }
+
+  private scope(): Scope | undefined {
+    const { ancestors, parser } = this;
+    const scope =
+      ancestors.length === 0 ? parser.settings.scope : ancestors[ancestors.length - 1].scope;
+    for (
+      let link = scope;
+      link !== undefined && link.uses < USES_OF_A_COMMON_NAME;
+      link = link.parent
+    ) {
+      link.uses++;
+    }
+    return scope;
+  }
+}
+
+function selectorFor(select: SplitOptions["select"], depth: number | undefined): Selector {
+  if (select === undefined) {
+    if (depth === undefined || !Number.isInteger(depth) || depth < 0) {
+      throw new RangeError("depth must be a whole number, 0 or more");
+    }
+    return (_, found) => found === depth;
+  }
+  if (depth !== undefined) throw new RangeError("Give either select or depth, not both");
+  if (typeof select === "function") return select;
+  return selectorTest(select);
+}
