@@ -3,7 +3,7 @@ import { refuse } from "./errors.js";
 /** Loops may read or write a whole 32-bit word at the last byte, so this much always follows it. */
 const SLACK = 8;
 /** Below these lengths a loop beats the call into native code. */
-const SHORT_COPY = 96;
+const SHORT_COPY = 128;
 const SHORT_STRING = 48;
 
 export const utf8Encoder: InstanceType<typeof TextEncoder> = new TextEncoder();
@@ -77,21 +77,31 @@ export class Bytes implements ByteSource {
   /** Appends the UTF-8 of `text`, in which every surrogate must be paired. */
   appendString(text: string): void {
     const { length } = text;
-    this.reserve(length);
-    if (length <= SHORT_STRING) {
-      const { array, length: start } = this;
-      let all = 0;
-      for (let index = 0; index < length; index++) {
-        const code = text.charCodeAt(index);
-        array[start + index] = code;
-        all |= code;
+    if (length > SHORT_STRING) {
+      this.reserve(length);
+      this.encode(text);
+      return;
+    }
+    this.reserve(3 * length);
+    const { array } = this;
+    let to = this.length;
+    for (let index = 0; index < length; index++) {
+      const code = text.charCodeAt(index);
+      if (code < 0x80) {
+        array[to++] = code;
+        continue;
       }
-      if (all < 0x80) {
-        this.length += length;
+      if (code < 0x800) array[to++] = 0xc0 | (code >> 6);
+      else if ((code & 0xf800) !== 0xd800) {
+        array[to++] = 0xe0 | (code >> 12);
+        array[to++] = 0x80 | ((code >> 6) & 0x3f);
+      } else {
+        this.encode(text);
         return;
       }
+      array[to++] = 0x80 | (code & 0x3f);
     }
-    this.encode(text);
+    this.length = to;
   }
 
   decode(start: number = 0, end: number = this.length): string {
@@ -149,6 +159,11 @@ export function decodeStrictly(bytes: Uint8Array, what: string): string {
 /** A mask for the first `count` (0 to 3) bytes of a little-endian word. */
 export function firstBytes(count: number): number {
   return ~(-1 << (count << 3));
+}
+
+/** One step of a hash. Its high bits are the best. */
+export function mix(hash: number, word: number): number {
+  return Math.imul(hash ^ (hash >>> 15) ^ word, 0x9e3779b1 | 0);
 }
 
 export function sameBytes(

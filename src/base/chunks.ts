@@ -130,15 +130,3 @@ export class ChunkReader<Chunk> {
     return this.iterator?.return?.();
   }
 }
-
-/** `items`, made to close `chunks` even when it is left before its first step. */
-export function closing<Item>(
-  items: AsyncGenerator<Item, undefined>,
-  chunks: ChunkReader<unknown>,
-): AsyncGenerator<Item, undefined> {
-  const finish = items.return.bind(items);
-  const fail = items.throw.bind(items);
-  items.return = (value) => finish(value).finally(() => chunks.close());
-  items.throw = (error) => fail(error).finally(() => chunks.close());
-  return items;
-}

@@ -19,6 +19,7 @@ import { Scope, standingAlone } from "../infoset/scope.js";
 import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import { copyEvents, copyStartTag } from "../store/copy.js";
 import { Cursor } from "../store/cursor.js";
+import { NOTHING } from "../store/fragment.js";
 import { Op } from "../store/layout.js";
 import { elementAt, fitsDocument } from "../store/navigate.js";
 import { isStart } from "../store/records.js";
@@ -29,6 +30,7 @@ import {
   attributeEntries,
   type AttributeEntry,
   checkedText,
+  familiarTag,
   type NameInit,
   TagResolver,
 } from "./start-tag.js";
@@ -81,18 +83,21 @@ export class Assembler implements Origin {
   }
 
   start(name: NameInit, attributes: readonly AttributeEntry[]): void {
-    const { stack, writer, declared } = this;
+    const { stack, writer, declared, xml11 } = this;
     const outerBindings = stack.bindings.length;
-    const tag = new TagResolver(stack, this.xml11).resolve(name, attributes, declared.values());
+    const tag =
+      (declared.size === 0 ? familiarTag(name, attributes, stack, xml11) : undefined) ??
+      new TagResolver(stack, xml11).resolve(name, attributes, declared.values());
     if (declared.size > 0) declared.clear();
     writer.startElement(tag.name);
-    tag.attributes.forEach(({ value, flags }, index) => {
+    for (let index = 0; index < tag.attributes.length; index++) {
+      const { value, flags } = tag.attributes[index];
       const ref =
         typeof value === "string"
           ? writer.values.addString(value, false)
           : writer.values.addObject(value);
       writer.attribute(tag.attributeNames[index], ref, flags);
-    });
+    }
     writer.declare(this.opened(tag.name, outerBindings));
   }
 
@@ -275,8 +280,9 @@ export class Assembler implements Origin {
     return this.writer;
   }
 
-  private opened(name: Name, outerBindings: number): Binding[] {
-    const bindings = this.stack.bindings.slice(outerBindings);
+  private opened(name: Name, outerBindings: number): readonly Binding[] {
+    const all = this.stack.bindings;
+    const bindings = all.length === outerBindings ? NOTHING : all.slice(outerBindings);
     this.open.push({ name, outerScope: this.scope, outerBindings });
     this.scope = Scope.extend(this.scope, bindings);
     this.isEmpty = false;

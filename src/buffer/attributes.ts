@@ -24,14 +24,21 @@ export function pointerTo(fragment: Fragment, at: number): TagPointer {
 export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 
 const ITEMS = visibleContent(itemsOf);
+let replays = 0;
 
 /** Reads attributes straight from the store. */
 export class StoredAttributes implements IterableAttributes {
   readonly #tag: TagPointer;
 
-  constructor(tag: TagPointer) {
+  /**
+   * Showing the content costs as much as replaying a small message, and what a replay hands out is
+   * gone by the next event. It gets a number instead, so that it is deep-equal only to itself.
+   */
+  constructor(tag: TagPointer, isForReplay: boolean = false) {
     this.#tag = tag;
-    Object.freeze(Object.defineProperty(this, "items", ITEMS));
+    if (isForReplay) (this as { replay?: number }).replay = ++replays;
+    else Object.defineProperty(this, "items", ITEMS);
+    Object.freeze(this);
   }
 
   /** The attributes of the start record that `tag` is on now, for good. */
@@ -82,6 +89,10 @@ export class StoredAttributes implements IterableAttributes {
 
   snapshot(): IterableAttributes {
     return StoredAttributes.lasting(this.#tag);
+  }
+
+  toJSON(): unknown {
+    return { items: itemsOf(this) };
   }
 
   [INSPECT](): Map<string, string | TypedValue> {

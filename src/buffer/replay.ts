@@ -21,7 +21,7 @@ import { pointerTo, StoredAttributes, type TagPointer } from "./attributes.js";
 export function replay(range: Range, handler: Handler, asFragment: boolean): void {
   if (!asFragment && handler.startDocument?.(range.store.info) === STOP) return;
   const tag = pointerTo(NO_FRAGMENT, 0);
-  const attributes = new StoredAttributes(tag);
+  const attributes = new StoredAttributes(tag, true);
   const finished =
     range.scope === undefined
       ? play(range.store, range.start, range.end, handler, tag, attributes)

@@ -9,6 +9,7 @@ import {
   internName,
   knownName,
   type Name,
+  nameSpelled,
   type QName,
   qualify,
   splitName,
@@ -18,6 +19,7 @@ import {
 import { checkedBinding, type NamespaceStack, refuseUnbound } from "../infoset/namespaces.js";
 import { Scope } from "../infoset/scope.js";
 import { checkedTypedValue, type StoredValue, type TypedValue } from "../infoset/typed-value.js";
+import { NOTHING } from "../store/fragment.js";
 import { Attribute } from "../store/layout.js";
 import { ATTRIBUTE_TYPES } from "../store/records.js";
 
@@ -83,6 +85,41 @@ function entryAt(
     value: attributes.typedValue?.(index) ?? attributes.value(index),
     flags: attributes.isSpecified?.(index) === false ? type | Attribute.Defaulted : type,
   };
+}
+
+/** The usual tag: its names have been met before, and it declares nothing. Otherwise undefined. */
+export function familiarTag(
+  init: NameInit,
+  entries: readonly AttributeEntry[],
+  stack: NamespaceStack,
+  xml11: boolean,
+): StartTag | undefined {
+  const name = familiarName(init, stack, false);
+  if (name === undefined) return undefined;
+  if (entries.length === 0) return { name, attributeNames: NOTHING, attributes: NOTHING };
+  const attributeNames: Name[] = [];
+  for (const entry of entries) {
+    const known = entry.value === undefined ? undefined : familiarName(entry.name, stack, true);
+    if (known === undefined) return undefined;
+    attributeNames.push(known);
+  }
+  const attributes = entries.map((entry) => withCheckedValue(entry, xml11));
+  if (attributeNames.length > 1) checkDistinct(attributeNames, attributeNames.length);
+  return { name, attributeNames, attributes };
+}
+
+function familiarName(
+  init: NameInit,
+  stack: NamespaceStack,
+  isAttribute: boolean,
+): Name | undefined {
+  const isText = typeof init === "string";
+  const prefix = isText ? init.slice(0, Math.max(init.indexOf(":"), 0)) : (init.prefix ?? "");
+  const uri = isAttribute && prefix === "" ? "" : stack.lookup(prefix);
+  const name =
+    uri === undefined ? undefined : isText ? nameSpelled(uri, init) : knownName(partsOf(init));
+  if (name === undefined || name.qname.namespaceURI !== uri) return undefined;
+  return isAttribute && prefix === "" && !name.isBare ? undefined : name;
 }
 
 /** A prefix to reuse is looked for only this far, since making up another does no harm. */

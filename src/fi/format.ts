@@ -30,6 +30,8 @@ export function checkCarried(bytes: number): void {
   );
 }
 
+/** Indexes count from 1. */
+export const ABSENT = 0;
 export const TABLE_CAPACITY: number = 1 << 20;
 export const LAST_TYPE_INDEX = 256;
 

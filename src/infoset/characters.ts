@@ -67,7 +67,19 @@ export const LONE_SURROGATE: RegExp = /[\ud800-\udfff]/u;
 export const UNWRITABLE_10: RegExp = /\r/;
 export const UNWRITABLE_11: RegExp = /[\x01-\x08\v-\x1f\x7f-\x9f\u2028]/;
 
+/** Below this length a loop beats two calls into native code. */
+const SHORT_TEXT = 24;
+
+function isOrdinary(text: string): boolean {
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code < Char.Space || code >= 0xd800) return false;
+  }
+  return true;
+}
+
 export function checkCharacters(text: string, xml11: boolean): void {
+  if (text.length < SHORT_TEXT && isOrdinary(text)) return;
   const found = (text.isWellFormed() ? (xml11 ? ILLEGAL_11 : ILLEGAL_10) : LONE_SURROGATE).exec(
     text,
   );

@@ -99,6 +99,12 @@ export function internBinding(prefix: string, namespaceURI: string): Binding {
   return internName(prefix, namespaceURI, "");
 }
 
+/** The shared name that is written so in this namespace, if there is one. */
+export function nameSpelled(namespaceURI: string, qualifiedName: string): Name | undefined {
+  const known = namespaces.get(namespaceURI)?.names.get(qualifiedName);
+  return known?.qname.localName === "" ? undefined : known;
+}
+
 /** The shared name that is spelled like `name`, if there is one. It needs no checking again. */
 export function knownName({
   namespaceURI,
@@ -106,9 +112,9 @@ export function knownName({
   localName,
   qualifiedName,
 }: QName): Name | undefined {
-  const known = namespaces.get(namespaceURI)?.names.get(qualifiedName);
+  const known = nameSpelled(namespaceURI, qualifiedName);
   const same = known?.qname.localName === localName && known.qname.prefix === prefix;
-  return same && localName !== "" ? known : undefined;
+  return same ? known : undefined;
 }
 
 function addNamespace(given: string): Namespace {

@@ -1,4 +1,4 @@
-import { Bytes, type ByteSource, decodeStrictly, firstBytes } from "../base/bytes.js";
+import { Bytes, type ByteSource, decodeStrictly, firstBytes, mix } from "../base/bytes.js";
 import { isQualifiedName } from "./characters.js";
 import { onForget, remember } from "./name-cache.js";
 import { declaredPrefix, internName, type Name, splitName } from "./names.js";
@@ -116,10 +116,6 @@ export function spellingOfText(text: string): Spelling {
   bytes.length = 0;
   bytes.appendString(text);
   return spellingOf(bytes, 0, bytes.length);
-}
-
-function mix(hash: number, word: number): number {
-  return Math.imul(hash ^ (hash >>> 15) ^ word, 0x9e3779b1 | 0);
 }
 
 /** Cuts the guesses too, or one name that stays in use would keep every later one alive. */

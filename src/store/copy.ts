@@ -1,3 +1,4 @@
+import { Spare } from "../base/spare.js";
 import type { Binding } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
 import { Cursor } from "./cursor.js";
@@ -18,6 +19,7 @@ import {
 } from "./records.js";
 import { StoreWriter } from "./store-writer.js";
 import type { Range, Store } from "./store.js";
+import { ValueBytes } from "./value-bytes.js";
 
 /**
  * Writes the events between two positions, which need not be balanced. Fragments that lie wholly
@@ -30,8 +32,7 @@ export function copyEvents(writer: StoreWriter, store: Store, start: number, end
     if (offsetOf(position) === 0 && next <= end && canShare(writer, fragment, next === end)) {
       writer.share(fragment);
     } else {
-      const cursor = new Cursor(store, position, Math.min(next, end));
-      while (cursor.advance()) copyRecord(writer, cursor);
+      copyRecords(writer, new Cursor(store, position, Math.min(next, end)), end - position);
     }
     position = next;
   }
@@ -55,15 +56,33 @@ function lastOp({ words, length }: Fragment): Op {
   }
 }
 
-function copyRecord(writer: StoreWriter, cursor: Cursor): void {
-  const { op } = cursor;
+const spareValues = new Spare(() => new ValueBytes());
+
+/** Copies records that lie in one fragment. */
+function copyRecords(writer: StoreWriter, cursor: Cursor, wordCount: number): void {
+  const bytes = spareValues.take();
+  bytes.enter(cursor.fragment, wordCount);
+  while (cursor.advance()) copyRecord(writer, cursor, bytes);
+  spareValues.give(bytes, bytes.scratchBytes);
+}
+
+function copyRecord(writer: StoreWriter, cursor: Cursor, bytes: ValueBytes): void {
+  const { op, operand } = cursor;
   if (isStart(op)) {
-    copyStartTag(writer, cursor, cursor.bindings);
+    copyStartTag(writer, cursor, cursor.bindings, bytes);
     return;
   }
   writer.locate(cursor.location);
   if (isEnd(op)) writer.endElement();
-  else if (isText(op)) writer.text(cursor.text, true);
+  else if (isText(op) && !writer.holdsText && cursor.hasMoreHere) {
+    // Text that is followed by a record of its own fragment has nothing to be joined with.
+    if (op === Op.Indent) writer.indent(operand);
+    else if (kindOf(operand) === Value.Object) writer.string(op, cursor.text, true);
+    else {
+      const { source, start, end, isAscii } = bytes.load(cursor.fragment, operand);
+      if (end > start) writer.utf8(op, source, start, end, isAscii);
+    }
+  } else if (isText(op)) writer.text(cursor.text, true);
   else if (op === Op.CData || op === Op.Comment) writer.string(op, cursor.text, true);
   else if (op === Op.Instruction) writer.instruction(cursor.name, cursor.data);
   else writer.object(op, cursor.fragment.object(cursor.operand));
@@ -74,6 +93,7 @@ export function copyStartTag(
   writer: StoreWriter,
   cursor: Cursor,
   bindings: readonly Binding[],
+  bytes?: ValueBytes,
 ): void {
   const { fragment, attributeCount } = cursor;
   const { values } = writer;
@@ -81,10 +101,13 @@ export function copyStartTag(
   writer.startElement(cursor.name);
   for (let index = 0; index < attributeCount; index++) {
     const ref = cursor.attributeRef(index);
-    const copy =
-      kindOf(ref) === Value.Object
-        ? values.addObject(fragment.object(ref))
-        : values.addString(fragment.value(ref), true);
+    let copy: number;
+    if (kindOf(ref) === Value.Object) copy = values.addObject(fragment.object(ref));
+    else if (bytes === undefined) copy = values.addString(fragment.value(ref), true);
+    else {
+      const { source, start, end, isAscii } = bytes.load(fragment, ref);
+      copy = values.addUtf8(source, start, end, isAscii);
+    }
     writer.attribute(cursor.attributeName(index), copy, cursor.attributeFlags(index));
   }
   writer.declare(bindings);

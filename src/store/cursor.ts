@@ -10,6 +10,7 @@ import {
   INDENTS,
   isEnd,
   isStart,
+  isText,
   offsetOf,
   opOf,
   positionOf,
@@ -125,6 +126,16 @@ export class Cursor {
 
   attributeValue(index: number): string {
     return this.fragment.value(this.attributeRef(index));
+  }
+
+  /** Whether a record that is not text follows, in this fragment and before the end. */
+  get hasMoreHere(): boolean {
+    return this.nextAt < this.stopAt && !isText(opOf(this.fragment.words[this.nextAt]));
+  }
+
+  /** How many words are left to read in this fragment. */
+  get wordsLeft(): number {
+    return this.stopAt - this.at;
   }
 
   /** Whether this start record's end record comes next. */

@@ -1,6 +1,7 @@
 import { Bytes, isBytes } from "../../base/bytes.js";
-import { ChunkReader, type ChunkSource, closing } from "../../base/chunks.js";
+import { ChunkReader, type ChunkSource } from "../../base/chunks.js";
 import { isUnplaced, XmlError, type XmlErrorCode } from "../../base/errors.js";
+import { type ChunkConsumer, ItemStream } from "../../base/item-stream.js";
 import { settleLimits } from "../../base/limits.js";
 import { Spare } from "../../base/spare.js";
 import { bufferOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
@@ -121,26 +122,16 @@ export class FastInfosetDecoder {
     options?: { readonly signal?: AbortSignal | undefined },
   ): AsyncIterableIterator<XmlBuffer> {
     const signal = options?.signal;
-    const chunks = new ChunkReader(source, signal);
-    return closing(this.#documentsIn(chunks, signal), chunks);
-  }
-
-  async *#documentsIn(
-    chunks: ChunkReader<Uint8Array>,
-    signal: AbortSignal | undefined,
-  ): AsyncGenerator<XmlBuffer, undefined> {
-    try {
-      for (let step = await chunks.next(); step.done !== true; step = await chunks.next()) {
-        for (const document of this.write(step.value as Uint8Array)) {
-          signal?.throwIfAborted();
-          yield document;
-        }
-        this.#throwFault();
-      }
-      this.end();
-    } finally {
-      await chunks.close();
-    }
+    let documents: XmlBuffer[] = [];
+    const consumer: ChunkConsumer<Uint8Array, XmlBuffer> = {
+      take: () => {
+        if (documents.length === 0) this.#throwFault();
+        return documents.pop();
+      },
+      write: (chunk) => (documents = this.write(chunk).reverse()),
+      end: () => this.end(),
+    };
+    return new ItemStream(new ChunkReader(source, signal), consumer, signal);
   }
 
   #throwFault(): void {

@@ -9,11 +9,11 @@ import type { Fragment } from "../../store/fragment.js";
 import { Op, Ref, Value } from "../../store/layout.js";
 import { INDENTS, isEnd, isStart, isText, kindOf } from "../../store/records.js";
 import type { Range } from "../../store/store.js";
+import type { ValueBytes } from "../../store/value-bytes.js";
 import { INDEX_2, INDEX_3, INDEX_4 } from "../numbers.js";
 import type { EncodeOptions } from "../options.js";
-import { ABSENT } from "./encoder-tables.js";
 import { writeExternalName, writesDoctype, writesWholeDoctype } from "./header-writer.js";
-import { ALWAYS_INDEXED_NAME, type Output } from "./output.js";
+import type { Output } from "./output.js";
 import { WhitespaceFilter } from "./whitespace-filter.js";
 
 /** Writes a document's children and its terminator (X.891 C.2.11 to C.12). */
@@ -50,6 +50,7 @@ export class BodyWriter {
       const { op, fragment } = cursor;
       if (fragment !== known) {
         known = fragment;
+        this.output.values.enter(fragment, cursor.wordsLeft);
         this.elementIndexes = unknownIndexes(fragment.names.length);
         this.attributeIndexes = unknownIndexes(fragment.names.length);
         this.valueIndexes = unknownIndexes(fragment.repeatCount);
@@ -85,7 +86,7 @@ export class BodyWriter {
     if (this.depth++ === 0 || cursor.op === Op.StartScope) lead = this.namespaces(lead);
     const known = this.elementIndexes[operand];
     if (known) output.number(INDEX_3, lead, known);
-    else this.elementIndexes[operand] = this.name(operand, lead, true);
+    else this.elementIndexes[operand] = output.name(cursor.name.qname, lead, true);
     if (attributeCount === 0) return;
     for (let at = 0; at < attributeCount; at++) this.attribute(at);
     this.terminate();
@@ -112,21 +113,18 @@ export class BodyWriter {
     const slot = cursor.attributeSlot(at);
     const index = this.attributeIndexes[slot];
     if (index) output.number(INDEX_2, 0, index);
-    else this.attributeIndexes[slot] = this.name(slot, 0, false);
+    else this.attributeIndexes[slot] = output.name(cursor.attributeName(at).qname, 0, false);
     const ref = cursor.attributeRef(at);
     if (kindOf(ref) === Value.Repeat) {
       const known = this.valueIndexes[ref >> Ref.KindBits];
       if (known) output.number(INDEX_2, Octet.Indexed, known);
       else {
-        this.valueIndexes[ref >> Ref.KindBits] = output.value(
-          attributeValues,
-          cursor.fragment.value(ref),
-        );
+        this.valueIndexes[ref >> Ref.KindBits] = output.value(attributeValues, this.bytesOf(ref));
       }
       return;
     }
     const typed = cursor.fragment.typed(ref);
-    if (typed === undefined) output.value(attributeValues, cursor.fragment.value(ref));
+    if (typed === undefined) output.value(attributeValues, this.bytesOf(ref));
     else if (isEmpty(typed)) output.bytes.push(Octet.EmptyValue);
     else output.typedValue(0, Shift.Value, typed);
   }
@@ -135,28 +133,21 @@ export class BodyWriter {
     const { cursor, output } = this;
     const { op, operand } = cursor;
     if (op === Op.Text && kindOf(operand) !== Value.Repeat) {
-      output.chunk(cursor.text);
+      output.chunk(this.bytesOf(operand));
       return;
     }
     const indexes =
       op === Op.Text ? this.chunkIndexes : (this.indentIndexes ??= unknownIndexes(INDENTS.length));
     const slot = op === Op.Text ? operand >> Ref.KindBits : operand;
     if (indexes[slot]) output.number(INDEX_4, Item.IndexedChunk, indexes[slot]);
-    else indexes[slot] = output.chunk(cursor.text);
+    else {
+      const text = op === Op.Text ? this.bytesOf(operand) : output.values.loadString(cursor.text);
+      indexes[slot] = output.chunk(text);
+    }
   }
 
-  /** Writes one of the fragment's names. Returns an index that may stand for it from now on. */
-  private name(slot: number, lead: number, isElement: boolean): number {
-    const { output } = this;
-    const { qname } = this.cursor.fragment.names[slot];
-    const table = isElement ? output.tables.elementNames : output.tables.attributeNames;
-    let index = output.nameIndex(table, qname);
-    if (index !== ABSENT) output.number(isElement ? INDEX_3 : INDEX_2, lead, index);
-    else {
-      const item = isElement ? lead | Item.LiteralElementName : Item.LiteralAttributeName;
-      index = output.literalName(item, table, qname);
-    }
-    return qname.qualifiedName.length <= ALWAYS_INDEXED_NAME ? index : ABSENT;
+  private bytesOf(ref: number): ValueBytes {
+    return this.output.values.load(this.cursor.fragment, ref);
   }
 
   /** The format has no empty chunk, and so no empty CDATA section or typed value. */
@@ -172,7 +163,7 @@ export class BodyWriter {
       case Op.Comment:
         if (options.dropComments === true) break;
         output.bytes.push(Item.Comment);
-        output.value(output.tables.otherStrings, cursor.text);
+        output.value(output.tables.otherStrings, this.bytesOf(cursor.operand));
         break;
       case Op.Instruction:
         this.instruction(cursor.name.qname.localName, cursor.data);
@@ -190,7 +181,7 @@ export class BodyWriter {
     if (this.options.dropProcessingInstructions === true) return;
     output.bytes.push(Item.Instruction);
     output.ident(output.tables.otherNCNames, target);
-    output.value(output.tables.otherStrings, data);
+    output.value(output.tables.otherStrings, output.values.loadString(data));
   }
 
   private doctype({ systemId = "", publicId = "", processingInstructions }: Doctype): void {

@@ -1,6 +1,9 @@
-import { XML_NAMESPACE } from "../../infoset/names.js";
+import { Bytes } from "../../base/bytes.js";
+import { Spare } from "../../base/spare.js";
+import { type QName, qualify, XML_NAMESPACE } from "../../infoset/names.js";
 import { Alphabet } from "../alphabet.js";
 import {
+  ABSENT,
   BYTES_PER_CARRIED_NAME,
   checkCarried,
   IDENT_TABLES,
@@ -12,97 +15,114 @@ import {
   type ValueTableName,
 } from "../format.js";
 import { type NameEntry, perVocabulary, type Vocabulary } from "../vocabulary.js";
-
-export const ABSENT = 0;
+import { ValueIndex } from "./value-index.js";
 
 const MOST_CARRIED_VALUE_BYTES = 1 << 26;
+/** A key that some document has had. Its index holds for the document or connection `turn`. */
+export interface KeptEntry {
+  index: number;
+  turn: number;
+  /** For a string, where its UTF-8 is in the table's `spellings`. */
+  readonly start: number;
+  readonly end: number;
+}
 
-/** From strings to their indexes, on top of a table that it shares and never changes. */
-export class StringIndex {
-  size: number;
+let lastTurn = 0;
+
+/**
+ * Indexes, on top of a table that is shared and never changed. Messages of one kind bring the same
+ * keys, so entries are not dropped for the next; they merely stop counting.
+ */
+abstract class KeptIndex<Content> {
+  size: number = 0;
   /** What the entries that are not a vocabulary's count for on a connection. */
   weight: number = 0;
-  /** The length of the longest entry that a vocabulary brought. */
-  longestListed: number;
-  private readonly base: Map<string, number> | undefined;
-  private own: Map<string, number> | undefined = undefined;
+  /** The same for all that are kept. */
+  scratchBytes: number = 0;
+  protected base: Map<string, Content> | undefined = undefined;
+  protected readonly own: Map<string, Content> = new Map();
+  private turn: number = ++lastTurn;
 
-  constructor(base?: StringIndex) {
-    this.size = base?.size ?? 0;
-    this.longestListed = base?.longestListed ?? 0;
-    this.base = base?.own;
+  start(base: this): void {
+    this.turn = ++lastTurn;
+    this.size = base.size;
+    this.base = base.size === 0 ? undefined : base.own;
+    this.weight = 0;
   }
 
-  get isFull(): boolean {
-    return this.size === TABLE_CAPACITY;
+  /** Gives an entry the next index and returns that, or `ABSENT` if the table is full. */
+  add(entry: KeptEntry): number {
+    if (this.size === TABLE_CAPACITY) return ABSENT;
+    entry.turn = this.turn;
+    this.weight += BYTES_PER_CARRIED_NAME + entry.end - entry.start;
+    return (entry.index = ++this.size);
   }
 
-  indexOf(key: string): number {
-    return this.base?.get(key) ?? this.own?.get(key) ?? ABSENT;
+  protected indexIn(entry: KeptEntry): number {
+    return entry.turn === this.turn ? entry.index : ABSENT;
   }
 
-  /** Adds a string that is absent. Returns its index, or `ABSENT` if the table is full. */
-  add(key: string): number {
-    if (this.isFull) return ABSENT;
-    (this.own ??= new Map()).set(key, ++this.size);
-    this.weight += BYTES_PER_CARRIED_NAME + key.length;
-    return this.size;
+  protected keep(map: Map<string, KeptEntry>, key: string, start: number, end: number): KeptEntry {
+    const entry = { index: ABSENT, turn: 0, start, end };
+    map.set(key, entry);
+    this.scratchBytes += BYTES_PER_CARRIED_NAME + 2 * key.length;
+    return entry;
+  }
+}
+
+/** For the parts of names, and identifiers. */
+export class StringIndex extends KeptIndex<KeptEntry> {
+  readonly spellings: Bytes = new Bytes(0);
+
+  entryFor(key: string): KeptEntry {
+    const known = this.own.get(key);
+    if (known !== undefined) return known;
+    const { spellings } = this;
+    const start = spellings.length;
+    spellings.appendString(key);
+    return this.keep(this.own, key, start, spellings.length);
   }
 
-  /**
-   * Adds a vocabulary's entries. One that is listed twice takes two indexes, and keeps the first.
-   */
+  indexOf(key: string, entry: KeptEntry = this.entryFor(key)): number {
+    return this.indexIn(entry) || (this.base?.get(key)?.index ?? ABSENT);
+  }
+
+  /** Adds a vocabulary's entries. One that is listed twice takes two indexes, and keeps the first. */
   list(entries: readonly string[]): this {
     for (const entry of entries) {
-      if (this.indexOf(entry) === ABSENT) this.add(entry);
+      if (this.indexOf(entry) === ABSENT) this.add(this.entryFor(entry));
       else this.size++;
-      this.longestListed = Math.max(this.longestListed, entry.length);
     }
     return this;
   }
 }
 
-/** The same for names. Keying by namespace, then qualified name, covers all three parts. */
-export class NameIndex {
-  size: number;
-  weight: number = 0;
-  private readonly base: Map<string, Map<string, number>> | undefined;
-  private own: Map<string, Map<string, number>> | undefined = undefined;
-
-  constructor(base?: NameIndex) {
-    this.size = base?.size ?? 0;
-    this.base = base?.own;
+/** For names. Keying by namespace, then qualified name, covers all three parts. */
+export class NameIndex extends KeptIndex<Map<string, KeptEntry>> {
+  entryFor({ namespaceURI, qualifiedName }: NameKey): KeptEntry {
+    let names = this.own.get(namespaceURI);
+    if (names === undefined) this.own.set(namespaceURI, (names = new Map<string, KeptEntry>()));
+    return names.get(qualifiedName) ?? this.keep(names, qualifiedName, 0, 0);
   }
 
-  indexOf(namespaceURI: string, qualifiedName: string): number {
+  indexOf({ namespaceURI, qualifiedName }: NameKey, entry: KeptEntry): number {
     return (
-      this.base?.get(namespaceURI)?.get(qualifiedName) ??
-      this.own?.get(namespaceURI)?.get(qualifiedName) ??
-      ABSENT
+      this.indexIn(entry) || (this.base?.get(namespaceURI)?.get(qualifiedName)?.index ?? ABSENT)
     );
-  }
-
-  /** Adds a name that is absent. Returns its index, or `ABSENT` if the table is full. */
-  add(namespaceURI: string, qualifiedName: string): number {
-    if (this.size === TABLE_CAPACITY) return ABSENT;
-    const own = (this.own ??= new Map<string, Map<string, number>>());
-    let names = own.get(namespaceURI);
-    if (names === undefined) own.set(namespaceURI, (names = new Map<string, number>()));
-    names.set(qualifiedName, ++this.size);
-    this.weight += BYTES_PER_CARRIED_NAME;
-    return this.size;
   }
 
   list(entries: readonly NameEntry[]): this {
     for (const [prefix, namespaceURI, localName] of entries) {
-      const qualifiedName = prefix === "" ? localName : `${prefix}:${localName}`;
-      if (this.indexOf(namespaceURI, qualifiedName) === ABSENT) {
-        this.add(namespaceURI, qualifiedName);
-      } else this.size++;
+      const key = { namespaceURI, qualifiedName: qualify(prefix, localName) };
+      const entry = this.entryFor(key);
+      if (this.indexOf(key, entry) === ABSENT) this.add(entry);
+      else this.size++;
     }
     return this;
   }
 }
+
+type NameKey = Pick<QName, "namespaceURI" | "qualifiedName">;
 
 const indexesOf = perVocabulary(({ tables }) => ({
   algorithms: [...tables.algorithms],
@@ -112,44 +132,61 @@ const indexesOf = perVocabulary(({ tables }) => ({
   localNames: new StringIndex().list(tables.localNames),
   otherNCNames: new StringIndex().list(tables.otherNCNames),
   otherURIs: new StringIndex().list(tables.otherURIs),
-  attributeValues: new StringIndex().list(tables.attributeValues),
-  characterChunks: new StringIndex().list(tables.characterChunks),
-  otherStrings: new StringIndex().list(tables.otherStrings),
+  attributeValues: new ValueIndex().list(tables.attributeValues),
+  characterChunks: new ValueIndex().list(tables.characterChunks),
+  otherStrings: new ValueIndex().list(tables.otherStrings),
   elementNames: new NameIndex().list(tables.elementNames),
   attributeNames: new NameIndex().list(tables.attributeNames),
 }));
 
+const spareTables = new Spare(() => new EncoderTables());
+
 /** The encoder's tables for one document or one connection. Starting them takes constant time. */
 export class EncoderTables {
-  readonly alphabets: Alphabet[];
-  readonly algorithms: string[];
-  readonly prefixes: StringIndex;
-  readonly namespaceNames: StringIndex;
-  readonly localNames: StringIndex;
-  readonly otherNCNames: StringIndex;
-  readonly otherURIs: StringIndex;
-  readonly attributeValues: StringIndex;
-  readonly characterChunks: StringIndex;
-  readonly otherStrings: StringIndex;
-  readonly elementNames: NameIndex;
-  readonly attributeNames: NameIndex;
+  alphabets: readonly Alphabet[] = [];
+  algorithms: readonly string[] = [];
+  readonly prefixes: StringIndex = new StringIndex();
+  readonly namespaceNames: StringIndex = new StringIndex();
+  readonly localNames: StringIndex = new StringIndex();
+  readonly otherNCNames: StringIndex = new StringIndex();
+  readonly otherURIs: StringIndex = new StringIndex();
+  readonly attributeValues: ValueIndex = new ValueIndex();
+  readonly characterChunks: ValueIndex = new ValueIndex();
+  readonly otherStrings: ValueIndex = new ValueIndex();
+  readonly elementNames: NameIndex = new NameIndex();
+  readonly attributeNames: NameIndex = new NameIndex();
   /** How many characters have been added to the three tables of values. */
   indexedCharacters: number = 0;
+  private readonly all: readonly { readonly scratchBytes: number }[] = [
+    ...IDENT_TABLES,
+    ...VALUE_TABLES,
+    ...NAME_TABLES,
+  ].map((table) => this[table]);
 
-  constructor(external: Vocabulary) {
+  static startingWith(external: Vocabulary): EncoderTables {
     const base = indexesOf(external);
-    this.alphabets = base.alphabets.slice();
-    this.algorithms = base.algorithms.slice();
-    this.prefixes = new StringIndex(base.prefixes);
-    this.namespaceNames = new StringIndex(base.namespaceNames);
-    this.localNames = new StringIndex(base.localNames);
-    this.otherNCNames = new StringIndex(base.otherNCNames);
-    this.otherURIs = new StringIndex(base.otherURIs);
-    this.attributeValues = new StringIndex(base.attributeValues);
-    this.characterChunks = new StringIndex(base.characterChunks);
-    this.otherStrings = new StringIndex(base.otherStrings);
-    this.elementNames = new NameIndex(base.elementNames);
-    this.attributeNames = new NameIndex(base.attributeNames);
+    const tables = spareTables.take();
+    tables.alphabets = base.alphabets;
+    tables.algorithms = base.algorithms;
+    tables.prefixes.start(base.prefixes);
+    tables.namespaceNames.start(base.namespaceNames);
+    tables.localNames.start(base.localNames);
+    tables.otherNCNames.start(base.otherNCNames);
+    tables.otherURIs.start(base.otherURIs);
+    tables.attributeValues.start(base.attributeValues);
+    tables.characterChunks.start(base.characterChunks);
+    tables.otherStrings.start(base.otherStrings);
+    tables.elementNames.start(base.elementNames);
+    tables.attributeNames.start(base.attributeNames);
+    tables.indexedCharacters = 0;
+    return tables;
+  }
+
+  /** Gives up their room. They must not be used again. */
+  dispose(): void {
+    let bytes = 0;
+    for (const table of this.all) bytes += table.scratchBytes;
+    spareTables.give(this, bytes);
   }
 
   /** Keeps a connection's tables bounded: values stop being added, and too many names end it. */

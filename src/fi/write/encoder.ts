@@ -26,12 +26,11 @@ export function toFastInfoset(
   options: EncodeOptions = DEFAULTS,
 ): Uint8Array<ArrayBuffer> {
   checkOptions(options);
-  return encode(
-    checkedRange(buffer, options),
-    options,
-    new EncoderTables(options.vocabulary ?? NO_VOCABULARY),
-    true,
-  );
+  const range = checkedRange(buffer, options);
+  const tables = EncoderTables.startingWith(options.vocabulary ?? NO_VOCABULARY);
+  const octets = encode(range, options, tables, true);
+  tables.dispose();
+  return octets;
 }
 
 function checkOptions(options: EncodeOptions): void {
@@ -74,7 +73,10 @@ function encode(
   writeHeader(output, range, options, areFresh);
   new BodyWriter(output, range, options).write();
   const octets = scratch.bytes.copy();
-  scratches.give(scratch, scratch.bytes.array.length + scratch.encoded.array.length);
+  scratches.give(
+    scratch,
+    scratch.bytes.array.length + scratch.encoded.array.length + scratch.values.scratchBytes,
+  );
   return octets;
 }
 
@@ -109,11 +111,12 @@ export class FastInfosetEncoder implements Handler {
     }
     this.#carried?.prepareToCarry();
     const areFresh = this.#carried === undefined;
-    const tables = this.#carried ?? new EncoderTables(options.vocabulary ?? NO_VOCABULARY);
+    const tables = this.#carried ?? EncoderTables.startingWith(options.vocabulary ?? NO_VOCABULARY);
     this.#isOutOfStep = !areFresh;
     const octets = encode(range, options, tables, areFresh);
     this.#isOutOfStep = false;
     if (options.carryVocabulary === true) this.#carried = tables;
+    else tables.dispose();
     return octets;
   }
 

@@ -9,6 +9,7 @@ import { isStart } from "../../store/records.js";
 import { objectsNear, type Range } from "../../store/store.js";
 import { Alphabet } from "../alphabet.js";
 import {
+  ABSENT,
   ALL_TABLES,
   EXTERNAL_VOCABULARY,
   finfDeclaration,
@@ -23,7 +24,7 @@ import {
 import { COUNT, INDEX_2 } from "../numbers.js";
 import type { EncodeOptions } from "../options.js";
 import { capacityOf, type NameEntry, NO_VOCABULARY, type VocabularyTables } from "../vocabulary.js";
-import { ABSENT, type StringIndex } from "./encoder-tables.js";
+import type { StringIndex } from "./encoder-tables.js";
 import { flagsFor, type Output } from "./output.js";
 
 /** Java's library misreads a DTD's notations, entities and instructions, so they are asked for. */
@@ -233,8 +234,10 @@ function writeVocabulary(
       else output.string(entry);
     }
     if (table === "alphabets") {
-      tables.alphabets.push(...initial.alphabets.map((characters) => new Alphabet(characters)));
-    } else if (table === "algorithms") tables.algorithms.push(...initial.algorithms);
+      const added = initial.alphabets.map((characters) => new Alphabet(characters));
+      tables.alphabets = [...tables.alphabets, ...added];
+    } else if (table === "algorithms")
+      tables.algorithms = [...tables.algorithms, ...initial.algorithms];
     else tables[table].list(initial[table]);
   }
 }

@@ -12,18 +12,21 @@ import {
 import { DEFAULT_LIMITS } from "../../base/limits.js";
 import type { QName } from "../../infoset/names.js";
 import type { StoredValue } from "../../infoset/typed-value.js";
+import { ValueBytes } from "../../store/value-bytes.js";
 import { octetsOf } from "../algorithms.js";
 import { type Alphabet, DATE_TIME, NUMERIC } from "../alphabet.js";
 import {
+  ABSENT,
   ALGORITHM_TYPES,
   FIRST_ALGORITHM,
   FIRST_ALPHABET,
   LAST_TYPE_INDEX,
   ORDINARY_NAME_LENGTH,
 } from "../format.js";
-import { type Field, INDEX_2, INDEX_4, LENGTH_2, LENGTH_5, LENGTH_7 } from "../numbers.js";
+import { type Field, INDEX_2, INDEX_3, INDEX_4, LENGTH_2, LENGTH_5, LENGTH_7 } from "../numbers.js";
 import type { EncodeOptions } from "../options.js";
-import { ABSENT, type EncoderTables, type NameIndex, type StringIndex } from "./encoder-tables.js";
+import type { EncoderTables, StringIndex } from "./encoder-tables.js";
+import type { ValueIndex } from "./value-index.js";
 
 const DEFAULT_INDEX_LIMIT = 32;
 const DEFAULT_INDEXED_CHARACTERS = 1 << 24;
@@ -31,19 +34,21 @@ const DEFAULT_INDEXED_CHARACTERS = 1 << 24;
 /** Half of what a decoder lets indexes add by default, in characters of up to three bytes. */
 const GROWTH_ALLOWED = DEFAULT_LIMITS.maxExpansion / 6;
 /** An index for a string up to this long never counts as growth, whatever stands beside it. */
-export const ALWAYS_INDEXED_VALUE: number = Math.floor(ORDINARY_ENTRY_BYTES / 3);
-export const ALWAYS_INDEXED_NAME: number = ORDINARY_NAME_LENGTH / 2;
+const ALWAYS_INDEXED_VALUE: number = Math.floor(ORDINARY_ENTRY_BYTES / 3);
+const ALWAYS_INDEXED_NAME: number = ORDINARY_NAME_LENGTH / 2;
 
 /** The bytes being written, and room to encode one string whose length must go before it. */
 export class OutputScratch {
   readonly bytes: Bytes = new Bytes();
   readonly encoded: Bytes = new Bytes();
+  readonly values: ValueBytes = new ValueBytes();
 }
 
 /** Writes numbers, strings and names, and grows the tables as a decoder will. */
 export class Output {
   readonly bytes: Bytes;
   readonly tables: EncoderTables;
+  readonly values: ValueBytes;
   private readonly encoded: Bytes;
   private readonly options: EncodeOptions;
   private readonly indexLimit: number;
@@ -52,7 +57,12 @@ export class Output {
   /** How many characters the indexes of long strings have stood for. */
   private growth: number = 0;
 
-  constructor({ bytes, encoded }: OutputScratch, tables: EncoderTables, options: EncodeOptions) {
+  constructor(
+    { bytes, encoded, values }: OutputScratch,
+    tables: EncoderTables,
+    options: EncodeOptions,
+  ) {
+    this.values = values;
     this.bytes = bytes;
     this.encoded = encoded;
     this.tables = tables;
@@ -66,7 +76,12 @@ export class Output {
   /** Writes a field into an octet whose earlier bits are `lead`. */
   number(field: Field, lead: number, value: number): void {
     if (value <= field.short) this.bytes.push(lead | (value - 1));
-    else this.wideNumber(field, lead, value);
+    else if (value - field.short <= field.middleCount) {
+      // The two-octet form takes the patterns that come next.
+      const number = value - field.short - 1;
+      this.bytes.push(lead | (field.short + (number >> 8)));
+      this.bytes.push(number);
+    } else this.wideNumber(field, lead, value);
   }
 
   octets(octets: Uint8Array): void {
@@ -81,20 +96,22 @@ export class Output {
 
   /** C.13. Returns whether the string now has an index. */
   ident(table: StringIndex, text: string, isCounted: boolean = true): boolean {
-    const index = table.indexOf(text);
+    const entry = table.entryFor(text);
+    const index = table.indexOf(text, entry);
     if (index !== ABSENT && (!isCounted || this.mayIndex(text, ALWAYS_INDEXED_NAME))) {
       this.number(INDEX_2, Octet.Indexed, index);
       return true;
     }
-    this.string(text);
-    return table.add(text) !== ABSENT;
+    this.number(LENGTH_2, 0, entry.end - entry.start);
+    this.bytes.append(table.spellings, entry.start, entry.end);
+    return table.add(entry) !== ABSENT;
   }
 
   /**
    * A decoder refuses indexes that stand for far more than the octets hold. Before that point, a
    * long string is spelled out again, so that what we write can be read under the default limits.
    */
-  private mayIndex({ length }: string, ordinary: number): boolean {
+  private mayIndex({ length }: string | ValueBytes, ordinary: number): boolean {
     if (length <= ordinary) return true;
     if (this.growth + length > GROWTH_ALLOWED + this.bytes.length) return false;
     this.growth += length;
@@ -116,29 +133,34 @@ export class Output {
     return (second === "" || this.ident(secondTable, second)) && hasFirst;
   }
 
-  /** The index by which to write a name, or `ABSENT` if it is to be spelled. */
-  nameIndex(table: NameIndex, { namespaceURI, qualifiedName }: QName): number {
-    const index = table.indexOf(namespaceURI, qualifiedName);
-    return index !== ABSENT && this.mayIndex(qualifiedName, ALWAYS_INDEXED_NAME) ? index : ABSENT;
-  }
-
-  /** C.17 and C.18. Returns the name's new index. It gets none if one of its parts has none. */
-  literalName(item: number, table: NameIndex, name: QName): number {
-    const { prefixes, namespaceNames, localNames } = this.tables;
-    const { prefix, namespaceURI } = name;
-    this.bytes.push(item | flagsFor(prefix, namespaceURI));
-    const hasPrefix = prefix === "" || this.ident(prefixes, prefix);
-    const hasNamespace = namespaceURI === "" || this.ident(namespaceNames, namespaceURI, false);
-    return this.ident(localNames, name.localName) && hasPrefix && hasNamespace
-      ? table.add(name.namespaceURI, name.qualifiedName)
-      : ABSENT;
+  /**
+   * C.17 and C.18. Returns an index that may be written for this name from now on, or `ABSENT`. A
+   * name gets none if one of its parts has none.
+   */
+  name(name: QName, lead: number, isElement: boolean): number {
+    const { prefixes, namespaceNames, localNames, elementNames, attributeNames } = this.tables;
+    const { prefix, namespaceURI, qualifiedName } = name;
+    const table = isElement ? elementNames : attributeNames;
+    const entry = table.entryFor(name);
+    let index = table.indexOf(name, entry);
+    if (index !== ABSENT && this.mayIndex(qualifiedName, ALWAYS_INDEXED_NAME)) {
+      this.number(isElement ? INDEX_3 : INDEX_2, lead, index);
+    } else {
+      const item = isElement ? Item.LiteralElementName : Item.LiteralAttributeName;
+      this.bytes.push(lead | item | flagsFor(prefix, namespaceURI));
+      const hasPrefix = prefix === "" || this.ident(prefixes, prefix);
+      const hasNamespace = namespaceURI === "" || this.ident(namespaceNames, namespaceURI, false);
+      const hasParts = this.ident(localNames, name.localName) && hasPrefix && hasNamespace;
+      index = hasParts ? table.add(entry) : ABSENT;
+    }
+    return qualifiedName.length <= ALWAYS_INDEXED_NAME ? index : ABSENT;
   }
 
   /** C.14. Returns an index that may be written for this text from now on, or `ABSENT`. */
-  value(table: StringIndex, text: string): number {
+  value(table: ValueIndex, text: ValueBytes): number {
     const index = this.lookUp(table, text);
     if (index !== ABSENT) this.number(INDEX_2, Octet.Indexed, index);
-    else if (text === "") this.bytes.push(Octet.EmptyValue);
+    else if (text.length === 0) this.bytes.push(Octet.EmptyValue);
     else this.literal(0, Shift.Value, text, this.add(table, text));
     return text.length <= ALWAYS_INDEXED_VALUE ? index : ABSENT;
   }
@@ -149,8 +171,8 @@ export class Output {
   }
 
   /** C.15, with the same result. There is no empty chunk. */
-  chunk(text: string): number {
-    if (text === "") return ABSENT;
+  chunk(text: ValueBytes): number {
+    if (text.length === 0) return ABSENT;
     const table = this.tables.characterChunks;
     const index = this.lookUp(table, text);
     if (index !== ABSENT) this.number(INDEX_4, Item.IndexedChunk, index);
@@ -191,14 +213,14 @@ export class Output {
   }
 
   /** Long values are not hashed, unless a vocabulary has some as long. */
-  private lookUp(table: StringIndex, text: string): number {
+  private lookUp(table: ValueIndex, text: ValueBytes): number {
     if (text.length >= this.indexLimit && text.length > table.longestListed) return ABSENT;
     const index = table.indexOf(text);
     return index !== ABSENT && this.mayIndex(text, ALWAYS_INDEXED_VALUE) ? index : ABSENT;
   }
 
   /** Adds a value if the policy allows, and returns the flag that tells the decoder so. */
-  private add(table: StringIndex, text: string): number {
+  private add(table: ValueIndex, text: ValueBytes): number {
     const total = this.tables.indexedCharacters + text.length;
     if (text.length >= this.indexLimit || total > this.maxIndexedCharacters || table.isFull) {
       return 0;
@@ -209,23 +231,28 @@ export class Output {
   }
 
   /** C.19 and C.20. */
-  private literal(lead: number, shift: Shift, text: string, added: number): void {
-    const encoded = this.utf8(text);
-    let form = Form.Utf8;
-    if (!this.isPlainUtf8) {
-      const restricted =
-        this.options.useAlphabets === true ? this.restricted(text, encoded.length) : undefined;
-      if (restricted !== undefined) {
-        this.typedOctets(lead, shift, added | Form.Alphabet, restricted.index, restricted.octets);
-        return;
-      }
-      if (this.options.utf16 === true) form = this.utf16(text);
+  private literal(lead: number, shift: Shift, text: ValueBytes, added: number): void {
+    if (!this.isPlainUtf8 && this.otherLiteral(lead, shift, text, added)) return;
+    const { source, start, end } = text;
+    this.number(shift === Shift.Value ? LENGTH_5 : LENGTH_7, lead | (added << shift), end - start);
+    this.bytes.append(source, start, end);
+  }
+
+  /** Writes a literal in an alphabet or in UTF-16, and returns false if neither is called for. */
+  private otherLiteral(lead: number, shift: Shift, value: ValueBytes, added: number): boolean {
+    const text = value.toString();
+    const restricted =
+      this.options.useAlphabets === true
+        ? this.restricted(text, value.end - value.start)
+        : undefined;
+    if (restricted !== undefined) {
+      this.typedOctets(lead, shift, added | Form.Alphabet, restricted.index, restricted.octets);
+      return true;
     }
-    this.counted(
-      shift === Shift.Value ? LENGTH_5 : LENGTH_7,
-      lead | ((added | form) << shift),
-      encoded,
-    );
+    if (this.options.utf16 !== true) return false;
+    const field = shift === Shift.Value ? LENGTH_5 : LENGTH_7;
+    this.counted(field, lead | ((added | Form.Utf16) << shift), this.utf16(text));
+    return true;
   }
 
   /** The text in the alphabet that makes it shortest, if that beats `length` octets. */
@@ -283,14 +310,14 @@ export class Output {
     return encoded;
   }
 
-  private utf16(text: string): Form {
+  private utf16(text: string): Bytes {
     const { encoded } = this;
     encoded.length = 0;
     for (let index = 0; index < text.length; index++) {
       encoded.push(text.charCodeAt(index) >> 8);
       encoded.push(text.charCodeAt(index));
     }
-    return Form.Utf16;
+    return encoded;
   }
 }
 

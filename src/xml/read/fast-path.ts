@@ -37,7 +37,8 @@ export function captureAtOnce(
 
 export class FastPath {
   /** The offset in the document before which the kernel is not to be tried. */
-  resumeAt: number;
+  resumeAt: number = 0;
+  isOn: boolean;
   private readonly input: XmlInput;
   private readonly writer: StoreWriter;
   private readonly tags: TagReader;
@@ -62,14 +63,14 @@ export class FastPath {
     this.document = document;
     this.isFragment = settings.isFragment;
     this.context = new KernelContext(tags, document);
-    this.resumeAt = suitsKernel(settings) ? 0 : Infinity;
+    this.isOn = suitsKernel(settings);
   }
 
   /** Captures what it can from `at`, where no text is held, and returns how far that is. */
   run(at: number): number {
     const { input, tags } = this;
     const kernel = availableKernel();
-    if (kernel === undefined) this.resumeAt = Infinity;
+    if (kernel === undefined) this.isOn = false;
     if (kernel === undefined || input.xml11) return at;
     const { array, length } = input.window;
     const isStartTag = array[at] === Char.Less && startsName(array[at + 1]);
@@ -115,17 +116,13 @@ export class FastPath {
     const isReady = (isLoaded && this.context.isCurrent) || this.prepare(kernel, at, NOTHING);
     const end = isReady ? this.capture(kernel, at, Level.Element) : at;
     const fragments = kernel.collect();
+    const { turn } = kernel;
     const isWhole = end > at && kernel.outcome(Outcome.Depth) === 0;
-    // The kernel tells tags apart by their addresses, so none may be read twice in one turn.
-    this.turn = isWhole ? kernel.turn : -1;
-    if (!isWhole || !this.accountFor(kernel, at, end)) {
-      this.turn = -1;
-      // Often the piece has merely not all arrived, so only its first tag is passed over.
-      return at;
-    }
-    if (watcher.takeCaptured(fragments, at, end)) return end;
-    this.turn = -1;
-    return at;
+    const isTaken =
+      isWhole && this.accountFor(kernel, at, end) && watcher.takeCaptured(fragments, at, end);
+    // After a piece that it gave up on, the kernel has elements open, and must start afresh.
+    this.turn = isTaken ? turn : -1;
+    return isTaken ? end : at;
   }
 
   /** Loads the window from `at`, and all that the kernel must know of what came before. */

@@ -10,7 +10,7 @@ import { Char } from "../../infoset/char-codes.js";
 import { availableKernel, type Kernel } from "../../kernel/kernel.js";
 import { Address, Most, Outcome } from "../../kernel/memory-map.js";
 
-const SHORTEST_FOR_KERNEL = 512;
+const SHORTEST_FOR_KERNEL = 128;
 
 /** Follows the line and column through UTF-8 that it is shown piece by piece. */
 export class LineCounter {

@@ -66,7 +66,8 @@ export class Scanner {
     const { input, tags, fastPath } = this;
     const { array, length } = input.window;
     for (let at = input.tokenStart; at < length; input.tokenStart = at) {
-      if (input.base + at >= fastPath.resumeAt && !this.text.isHolding) {
+      const mayTry = input.base + at >= fastPath.resumeAt || tags.watcher?.isBetweenPieces === true;
+      if (mayTry && fastPath.isOn && !this.text.isHolding) {
         const reached = fastPath.run(at);
         if (reached > at) {
           at = reached;

@@ -37,7 +37,9 @@ interface Ancestor {
 export class Splitter implements TagWatcher {
   readonly parser: Parser;
   isBetweenPieces: boolean = true;
-  private ready: Ready[] = [];
+  private readonly ready: (Ready | undefined)[] = [];
+  private readyCount: number = 0;
+  private takenCount: number = 0;
   private readonly ancestors: Ancestor[] = [];
   private readonly selects: Selector;
   /** The depth of every piece, unless they are chosen by name. */
@@ -69,10 +71,12 @@ export class Splitter implements TagWatcher {
     this.parser.scanner.tags.watcher = this;
   }
 
-  takeReady(): readonly Ready[] {
-    const { ready } = this;
-    if (ready.length > 0) this.ready = [];
-    return ready;
+  takeReady(): Ready | undefined {
+    if (this.takenCount === this.readyCount) return undefined;
+    const item = this.ready[this.takenCount];
+    this.ready[this.takenCount++] = undefined;
+    if (this.takenCount === this.readyCount) this.takenCount = this.readyCount = 0;
+    return item;
   }
 
   restartsAt({ qname }: Name, depth: number): boolean {
@@ -100,16 +104,16 @@ export class Splitter implements TagWatcher {
       Cursor.on(element.store, 0),
     );
     this.ancestors.push({ name, scope: Scope.extend(element.scope, bindings), attributes });
-    if (onAncestor !== undefined) this.ready.push(() => onAncestor(bufferOf(element), depth));
+    if (onAncestor !== undefined) this.offer(() => onAncestor(bufferOf(element), depth));
   }
 
   afterEnd(depth: number, end: number): void {
     const { ancestors, onAncestorEnd } = this;
     if (depth > ancestors.length) return;
-    if (depth === ancestors.length) this.ready.push(this.takeWritten());
+    if (depth === ancestors.length) this.offer(this.takeWritten());
     else {
       const { name } = ancestors.pop() as Ancestor;
-      if (onAncestorEnd !== undefined) this.ready.push(() => onAncestorEnd(name, depth));
+      if (onAncestorEnd !== undefined) this.offer(() => onAncestorEnd(name, depth));
     }
     this.passed(depth, end);
   }
@@ -127,21 +131,25 @@ export class Splitter implements TagWatcher {
   takeCaptured(fragments: readonly Fragment[], start: number, end: number): boolean {
     const { writer, scanner } = this.parser;
     const { depth } = scanner.tags;
-    const [{ names, words }] = fragments;
+    const { names, words } = fragments[0];
     const name = names[words[0] >> Head.OpBits];
     const isHeader =
       this.restarts && depth === 1 && name.qname.localName === this.ancestors[0].name.localName;
     if (isHeader || !this.beginsPiece(name, depth, start)) return false;
     if (this.yieldsDocuments) {
       for (const fragment of fragments) writer.share(fragment);
-      this.ready.push(this.takeWritten());
+      this.offer(this.takeWritten());
     } else {
       writer.discard();
-      this.ready.push(rangeOfFragments(fragments, "element", this.origin(), this.scope()));
+      this.offer(rangeOfFragments(fragments, "element", this.origin(), this.scope()));
     }
     if (depth === 0) scanner.document.hasRoot = true;
     this.passed(depth, end);
     return true;
+  }
+
+  private offer(item: Ready): void {
+    this.ready[this.readyCount++] = item;
   }
 
   private beginsPiece(name: Name, depth: number, at: number): boolean {

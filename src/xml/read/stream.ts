@@ -1,5 +1,5 @@
-import { untilAborted } from "../../base/abort.js";
-import { ChunkReader, type ChunkSource, closing } from "../../base/chunks.js";
+import { ChunkReader, type ChunkSource } from "../../base/chunks.js";
+import { type ChunkConsumer, ItemStream } from "../../base/item-stream.js";
 import { bufferOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import type { QName } from "../../infoset/names.js";
 import { type ParseOptions, settle } from "./options.js";
@@ -71,7 +71,7 @@ export function splitXml(
   const { signal } = options;
   const chunks = new ChunkReader(source, signal);
   try {
-    return closing(split(chunks, new Splitter(options), signal), chunks);
+    return new ItemStream(chunks, new PieceReader(new Splitter(options)), signal);
   } catch (error) {
     void chunks.close();
     throw error;
@@ -81,36 +81,47 @@ export function splitXml(
 /** So much is read before any piece of it is handed out. */
 const SPLIT_LENGTH = 1 << 16;
 
-async function* split(
-  chunks: ChunkReader<string | Uint8Array>,
-  splitter: Splitter,
-  signal: AbortSignal | undefined,
-): AsyncGenerator<XmlBuffer, undefined> {
-  const { parser } = splitter;
-  try {
-    for (let isDone = false; !isDone;) {
-      const pulled = chunks.next();
-      const { done = false, value } = "then" in pulled ? await pulled : pulled;
-      const chunk = (isDone = done) ? "" : value;
-      checkChunk(chunk);
-      for (let start = 0; start < chunk.length || (done && start === 0); start += SPLIT_LENGTH) {
-        let fault: { error: unknown } | undefined;
-        try {
-          if (done) parser.end();
-          else parser.write(pieceOf(chunk, start, SPLIT_LENGTH), false);
-        } catch (error) {
-          fault = { error };
-        }
-        // What was complete before a fault is delivered before the fault is.
-        for (const item of splitter.takeReady()) {
-          signal?.throwIfAborted();
-          if (typeof item === "function") await untilAborted(Promise.resolve(item()), signal);
-          else yield bufferOf(item);
-        }
-        if (fault !== undefined) throw fault.error;
-      }
+/** Feeds a splitter a little at a time, and hands out what it has made ready. */
+class PieceReader implements ChunkConsumer<string | Uint8Array, XmlBuffer> {
+  private readonly splitter: Splitter;
+  private chunk: string | Uint8Array = "";
+  private offset: number = 0;
+  /** What was complete before a fault is delivered before the fault is. */
+  private fault: { readonly error: unknown } | undefined = undefined;
+
+  constructor(splitter: Splitter) {
+    this.splitter = splitter;
+  }
+
+  take(): XmlBuffer | Promise<unknown> | undefined {
+    for (;;) {
+      const item = this.splitter.takeReady();
+      if (typeof item === "function") return Promise.resolve(item());
+      if (item !== undefined) return bufferOf(item);
+      if (this.fault !== undefined) throw this.fault.error;
+      if (this.offset >= this.chunk.length) return undefined;
+      this.read(pieceOf(this.chunk, this.offset, SPLIT_LENGTH));
+      this.offset += SPLIT_LENGTH;
     }
-  } finally {
-    await chunks.close();
+  }
+
+  write(chunk: string | Uint8Array): void {
+    checkChunk(chunk);
+    this.chunk = chunk;
+    this.offset = 0;
+  }
+
+  end(): void {
+    this.read(undefined);
+  }
+
+  private read(piece: string | Uint8Array | undefined): void {
+    const { parser } = this.splitter;
+    try {
+      if (piece === undefined) parser.end();
+      else parser.write(piece, false);
+    } catch (error) {
+      this.fault = { error };
+    }
   }
 }

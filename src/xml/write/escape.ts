@@ -1,5 +1,6 @@
 /* eslint-disable no-control-regex -- Controls are among the characters to escape. */
 import { replaceEach } from "../../base/strings.js";
+import { Char } from "../../infoset/char-codes.js";
 import { UNWRITABLE_10, UNWRITABLE_11 } from "../../infoset/characters.js";
 
 /** Canonical XML §2.3 fixes these spellings, and they serve ordinary output as well. */
@@ -10,13 +11,50 @@ const NAMED: Readonly<Record<string, string | undefined>> = {
   '"': "&quot;",
 };
 
-function referenceTo(character: string): string {
-  return NAMED[character] ?? `&#x${character.charCodeAt(0).toString(16).toUpperCase()};`;
+export function referenceTo(character: string): string {
+  return NAMED[character] ?? `&#x${(character.codePointAt(0) ?? 0).toString(16).toUpperCase()};`;
+}
+
+/** Beyond this length, one piece for each reference would take too much memory. */
+const LONGEST_IN_PIECES = 1 << 15;
+
+/** Below this length a loop beats the call into a regular expression. */
+const SHORTEST_SEARCHED = 16;
+
+/** 1 for each ASCII character that is never escaped. */
+const PLAIN = /* @__PURE__ */ Uint8Array.from({ length: 128 }, (_, code) =>
+  code < Char.Space || code === Char.Delete || '"&<>'.includes(String.fromCharCode(code)) ? 0 : 1,
+);
+
+function isPlain(text: string): boolean {
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code >= PLAIN.length || PLAIN[code] === 0) return false;
+  }
+  return true;
 }
 
 function escaper(special: RegExp): (text: string) => string {
   const all = new RegExp(special, "g");
-  return (text) => (special.test(text) ? replaceEach(text, all, referenceTo) : text);
+  return (text) => {
+    if (text.length <= SHORTEST_SEARCHED && isPlain(text)) return text;
+    if (text.length > LONGEST_IN_PIECES)
+      return special.test(text) ? replaceEach(text, all, referenceTo) : text;
+    let escaped = "";
+    let done = 0;
+    // `test` leaves the place in `lastIndex`, and makes no object. The last call puts it back to 0.
+    for (; all.test(text); done = all.lastIndex) {
+      const at = all.lastIndex - 1;
+      escaped += text.slice(done, at) + quickReference(text.charCodeAt(at));
+    }
+    return done === 0 ? text : escaped + text.slice(done);
+  };
+}
+
+function quickReference(code: number): string {
+  if (code === Char.Less) return "&lt;";
+  if (code === Char.Greater) return "&gt;";
+  return code === Char.Ampersand ? "&amp;" : referenceTo(String.fromCharCode(code));
 }
 
 /** How to write text so that reading it back gives the same characters. */
@@ -27,17 +65,25 @@ export interface Escaping {
   readonly unwritable: RegExp;
 }
 
-export const ESCAPING_10: Escaping = {
-  text: escaper(/[&<>\r]/),
-  attribute: escaper(/[&<"\t\n\r]/),
-  unwritable: new RegExp(UNWRITABLE_10, "g"),
-};
+function escaping(inText: RegExp, inAttribute: RegExp, unwritable: RegExp): Escaping {
+  return {
+    text: escaper(inText),
+    attribute: escaper(inAttribute),
+    unwritable: new RegExp(unwritable, "g"),
+  };
+}
 
-export const ESCAPING_11: Escaping = {
-  text: escaper(/[&<>\x01-\x08\v-\x1f\x7f-\x9f\u2028]/),
-  attribute: escaper(/[&<"\x01-\x1f\x7f-\x9f\u2028]/),
-  unwritable: new RegExp(UNWRITABLE_11, "g"),
-};
+export const ESCAPING_10: Escaping = /* @__PURE__ */ escaping(
+  /[&<>\r]/,
+  /[&<"\t\n\r]/,
+  UNWRITABLE_10,
+);
+
+export const ESCAPING_11: Escaping = /* @__PURE__ */ escaping(
+  /[&<>\x01-\x08\v-\x1f\x7f-\x9f\u2028]/,
+  /[&<"\x01-\x1f\x7f-\x9f\u2028]/,
+  UNWRITABLE_11,
+);
 
 export function cdataSection(text: string, { unwritable }: Escaping): string {
   const split = replaceEach(text, /]]>/g, () => "]]]]><![CDATA[>");

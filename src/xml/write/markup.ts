@@ -1,6 +1,6 @@
 import { checkWritable } from "../../infoset/items.js";
 import { onForget, remember } from "../../infoset/name-cache.js";
-import { type Binding, declarationName, type Name } from "../../infoset/names.js";
+import { type Binding, declarationName, LONGEST_KEY, type Name } from "../../infoset/names.js";
 import type { Cursor } from "../../store/cursor.js";
 import type { Escaping } from "./escape.js";
 
@@ -11,13 +11,15 @@ export interface NameMarkup {
   readonly startTag: string;
   readonly endTag: string;
   readonly attribute: string;
+  /** With the quote that closes the attribute before it. */
+  readonly laterAttribute: string;
 }
 
 const enum Cache {
   Mask = (1 << 12) - 1,
 }
 
-const BYTES_PER_MARKUP = 200;
+const BYTES_PER_MARKUP = 260;
 
 /** By the id of the name. */
 const markups = new Array<NameMarkup | undefined>(Cache.Mask + 1).fill(undefined);
@@ -30,7 +32,7 @@ export function markupOf(name: Name): NameMarkup {
 
 function spell(name: Name): NameMarkup {
   const { qualifiedName } = name.qname;
-  remember(BYTES_PER_MARKUP + 4 * qualifiedName.length);
+  remember(BYTES_PER_MARKUP + 5 * qualifiedName.length);
   // Unlike `+`, `join` gives flat strings, which are quicker to copy each time that they are used.
   const between = (before: string, after: string): string =>
     [before, qualifiedName, after].join("");
@@ -40,6 +42,7 @@ function spell(name: Name): NameMarkup {
     startTag: between("<", ">"),
     endTag: between("</", ">"),
     attribute: between(" ", '="'),
+    laterAttribute: between('" ', '="'),
   });
 }
 
@@ -54,10 +57,32 @@ export function instructionMarkup(target: string, data: string, xml11: boolean):
   return data === "" ? `<?${target}?>` : `<?${target} ${data}?>`;
 }
 
+/** By the id of the binding. Only those that are spelled alike in all output are kept. */
+const declarations = new Array<{ binding: Binding; markup: string } | undefined>(
+  Cache.Mask + 1,
+).fill(undefined);
+onForget(() => declarations.fill(undefined));
+
 export function bindingsMarkup(bindings: readonly Binding[], escaping: Escaping): string {
-  let markup = "";
-  for (const { qname } of bindings) {
-    markup += ` ${declarationName(qname.prefix)}="${escaping.attribute(qname.namespaceURI)}"`;
+  let all = "";
+  for (const binding of bindings) {
+    const known = declarations[binding.id & Cache.Mask];
+    all +=
+      known !== undefined && known.binding === binding
+        ? known.markup
+        : spellBinding(binding, escaping);
+  }
+  return all;
+}
+
+function spellBinding(binding: Binding, escaping: Escaping): string {
+  const { prefix, namespaceURI } = binding.qname;
+  const markup = [" ", declarationName(prefix), '="', escaping.attribute(namespaceURI), '"'].join(
+    "",
+  );
+  if (markup.length < LONGEST_KEY && !/[^ -~]/.test(namespaceURI)) {
+    remember(BYTES_PER_MARKUP + markup.length);
+    declarations[binding.id & Cache.Mask] = { binding, markup };
   }
   return markup;
 }

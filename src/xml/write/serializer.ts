@@ -98,8 +98,8 @@ export class Serializer {
       );
     }
     for (let index = 0; index < attributeCount; index++) {
-      if (index > 0) tag += '"';
-      tag += markupOf(cursor.attributeName(index)).attribute;
+      const name = markupOf(cursor.attributeName(index));
+      tag += index === 0 ? name.attribute : name.laterAttribute;
       tag += escaping.attribute(cursor.attributeValue(index));
     }
     if (!isEmpty) return tag + (attributeCount === 0 ? ">" : '">');
