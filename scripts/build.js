@@ -29,16 +29,21 @@ const SHARED = {
   logLevel: "warning",
 };
 
-const bundle = (platform, options) =>
-  build({ ...SHARED, alias: { "#platform": `./build/base/platform.${platform}.js` }, ...options });
+async function bundle(platform, options) {
+  const alias = { "#platform": `./build/base/platform.${platform}.js` };
+  const { metafile } = await build({ ...SHARED, alias, metafile: true, ...options });
+  const modules = Object.keys(metafile.outputs).filter((path) => path.endsWith(".js"));
+  // No chunk has side effects, so none need be loaded for them. Blank lines keep the maps right.
+  for (const path of modules) {
+    writeFileSync(path, readFileSync(path, "utf8").replace(/^import "\.[^"]*";$/gm, ""));
+  }
+  return modules;
+}
 
 /** esbuild shares chunks only between ES modules, so those are converted one by one. */
-async function convertToCommonJs({ outputs }) {
-  const modules = Object.keys(outputs).filter(
-    (path) => path.endsWith(".js") && !path.includes("/cli/"),
-  );
+async function convertToCommonJs(modules) {
   await build({
-    entryPoints: modules,
+    entryPoints: modules.filter((path) => !path.includes("/cli/")),
     outbase: "dist/node",
     outdir: "dist/cjs",
     format: "cjs",
@@ -63,11 +68,10 @@ for (const folder of ["build", "dist"]) rmSync(folder, { recursive: true, force:
 await buildKernel();
 compile();
 await bundle("web", { entryPoints, outdir: "dist" });
-const { metafile } = await bundle("node", {
+const modules = await bundle("node", {
   entryPoints: [...entryPoints, "build/cli/main.js"],
   outdir: "dist/node",
   platform: "node",
-  metafile: true,
 });
-await convertToCommonJs(metafile);
+await convertToCommonJs(modules);
 chmodSync("dist/node/cli/main.js", 0o755);

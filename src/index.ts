@@ -1,3 +1,12 @@
+/**
+ * Capture XML once into a compact, immutable buffer; replay it, cut it and write it many times.
+ *
+ * @packageDocumentation
+ */
+export { cacheKey } from "./buffer/cache-key.js";
+export type { CompareOptions } from "./store/compare.js";
+export type { Validation } from "./xml/dtd/validation.js";
+export { type TemplateValue, xml } from "./xml/read/template.js";
 export { type BuilderOptions, XmlBuilder } from "./buffer/builder.js";
 export type { XmlEvent } from "./buffer/events.js";
 export { type EventType, type ReaderOptions, XmlReader } from "./buffer/reader.js";
@@ -44,7 +53,7 @@ export {
   type StreamOptions,
   type XmlSource,
 } from "./xml/read/stream.js";
-export { toXml, toXmlStream } from "./xml/write/write.js";
+export { type ByteOptions, toXml, toXmlBytes, toXmlStream } from "./xml/write/write.js";
 export { pack, type PackOptions } from "./snapshot/pack.js";
 export { unpack } from "./snapshot/unpack.js";
 export type { XsDateTime } from "./xs/date-time.js";

@@ -196,3 +196,13 @@ export function typedArrayName(value: unknown): string | undefined {
 export function isBytes(value: unknown): value is Uint8Array {
   return typedArrayName(value) === "Uint8Array";
 }
+
+export function concatenated(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const all = new Uint8Array(parts.reduce((length, part) => length + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    all.set(part, at);
+    at += part.length;
+  }
+  return all;
+}

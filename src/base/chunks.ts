@@ -47,8 +47,12 @@ export class ChunkReader<Chunk> {
   constructor(source: ChunkSource<Chunk>, signal: AbortSignal | undefined) {
     const isOneChunk = typeof source === "string" || isBytes(source);
     this.source = Object(isOneChunk ? [source] : source) as AnySource<Chunk>;
-    this.signal = signal;
-    this.pacer = signal && new Pacer();
+    if (signal && !("addEventListener" in Object(signal))) {
+      void this.close();
+      throw new TypeError("signal must be an AbortSignal");
+    }
+    this.signal = signal ?? undefined;
+    this.pacer = this.signal && new Pacer();
     if (signal?.aborted === true) this.handleEvent();
     else signal?.addEventListener("abort", this);
   }

@@ -115,3 +115,15 @@ export function printable(text: string): string {
 export function requireString(value: unknown, what: string): asserts value is string {
   if (typeof value !== "string") throw new TypeError(`${what} must be a string`);
 }
+
+const MOST_LISTED = 12;
+
+/** "a, b or c", for a message. */
+export function alternatives(choices: readonly string[]): string {
+  if (choices.length > MOST_LISTED) {
+    return `${choices.slice(0, MOST_LISTED - 1).join(", ")} or one of ${choices.length - MOST_LISTED + 1} more`;
+  }
+  return choices.length < 2
+    ? choices.join("")
+    : `${choices.slice(0, -1).join(", ")} or ${choices[choices.length - 1]}`;
+}

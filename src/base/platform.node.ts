@@ -10,7 +10,10 @@ let iconv: Iconv | undefined;
 function loadIconv(): Iconv {
   try {
     const { createRequire } = process.getBuiltinModule("node:module");
-    return createRequire(import.meta.url)("iconv-lite") as Iconv;
+    // A bundle in CommonJS has no `import.meta`.
+    return createRequire((import.meta.url as string | undefined) ?? __filename)(
+      "iconv-lite",
+    ) as Iconv;
   } catch {
     return refuse(
       "unsupported-encoding",
@@ -19,27 +22,26 @@ function loadIconv(): Iconv {
   }
 }
 
-export const platform: Platform = {
-  legacyDecoder(encoding) {
-    const decoder = (iconv ??= loadIconv()).getDecoder(encoding);
-    return (bytes, isLast) =>
-      decoder.write(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)) +
-      (isLast ? (decoder.end() ?? "") : "");
-  },
+export const legacyDecoder: Platform["legacyDecoder"] = (encoding) => {
+  const decoder = (iconv ??= loadIconv()).getDecoder(encoding);
+  return (bytes, isLast) =>
+    decoder.write(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)) +
+    (isLast ? (decoder.end() ?? "") : "");
+};
 
-  textReader(memory) {
-    const bytes = Buffer.from(memory);
-    return {
-      latin1: (start, end) => bytes.toString("latin1", start, end),
-      utf16: (start, end) => bytes.toString("utf16le", start, end),
-    };
-  },
+export const textReader: Platform["textReader"] = (memory) => {
+  const bytes = Buffer.from(memory);
+  return {
+    latin1: (start, end) => bytes.toString("latin1", start, end),
+    utf16: (start, end) => bytes.toString("utf16le", start, end),
+  };
+};
 
-  fromBase64: (text) => new Uint8Array(Buffer.from(text, "base64")),
+export const fromBase64: Platform["fromBase64"] = (text) =>
+  new Uint8Array(Buffer.from(text, "base64"));
 
-  sha256(parts) {
-    const hash = process.getBuiltinModule("node:crypto").createHash("sha256");
-    for (const part of parts) hash.update(part);
-    return hash.digest("hex");
-  },
+export const sha256: Platform["sha256"] = (parts) => {
+  const hash = process.getBuiltinModule("node:crypto").createHash("sha256");
+  for (const part of parts) hash.update(part);
+  return hash.digest("hex");
 };

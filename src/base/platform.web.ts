@@ -1,26 +1,24 @@
 import type { Platform } from "./platform.js";
-import { sha256 } from "./sha256.js";
+import { portableSha256 } from "./sha256.js";
 
-export const platform: Platform = {
-  // Browsers follow the Encoding Standard, so their own decoders serve.
-  legacyDecoder: () => undefined,
+// Browsers follow the Encoding Standard, so their own decoders serve.
+export const legacyDecoder: Platform["legacyDecoder"] = () => undefined;
 
-  textReader(memory) {
-    const bytes = new Uint8Array(memory);
-    const latin1 = new TextDecoder("latin1");
-    const utf16 = new TextDecoder("utf-16le", { ignoreBOM: true });
-    return {
-      latin1: (start, end) => latin1.decode(bytes.subarray(start, end)),
-      utf16: (start, end) => utf16.decode(bytes.subarray(start, end)),
-    };
-  },
-
-  fromBase64(text) {
-    const binary = atob(text);
-    const bytes = new Uint8Array(binary.length);
-    for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
-    return bytes;
-  },
-
-  sha256,
+export const textReader: Platform["textReader"] = (memory) => {
+  const bytes = new Uint8Array(memory);
+  const latin1 = new TextDecoder("latin1");
+  const utf16 = new TextDecoder("utf-16le", { ignoreBOM: true });
+  return {
+    latin1: (start, end) => latin1.decode(bytes.subarray(start, end)),
+    utf16: (start, end) => utf16.decode(bytes.subarray(start, end)),
+  };
 };
+
+export const fromBase64: Platform["fromBase64"] = (text) => {
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
+  return bytes;
+};
+
+export const sha256: Platform["sha256"] = portableSha256;

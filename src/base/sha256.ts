@@ -14,7 +14,7 @@ function rootsOfPrimes(count: number, root: (prime: number) => number): Int32Arr
 
 let constants: { readonly rounds: Int32Array; readonly start: Int32Array } | undefined;
 
-export function sha256(parts: Iterable<string>): string {
+export function portableSha256(parts: Iterable<string>): string {
   constants ??= { rounds: rootsOfPrimes(64, Math.cbrt), start: rootsOfPrimes(8, Math.sqrt) };
   const { rounds } = constants;
   const state = constants.start.slice();

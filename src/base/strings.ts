@@ -51,3 +51,8 @@ export function collapse(text: string, spaces: RegExp): string {
 export function normalizeLineEnds(text: string, xml11: boolean): string {
   return replaceEach(text, xml11 ? /\r[\n\x85]?|[\x85\u2028]/g : /\r\n?/g, () => "\n");
 }
+
+/** XML Schema Part 2 §4.3.6, and XPath's `normalize-space`. Other Unicode spaces are not spaces here. */
+export function collapseWhitespace(text: string): string {
+  return /^ |[\t\n\r]| {2}| $/.test(text) ? collapse(text, /[ \t\n\r]{2,}|[\t\n\r]/g) : text;
+}

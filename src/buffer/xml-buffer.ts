@@ -217,13 +217,13 @@ export class XmlBuffer {
   }
 
   /** Pushes every event to `handler`. Any number of replays may be under way at once. */
-  replay(handler: Handler, options?: ReplayOptions): void {
+  replay(handler: Handler<IterableAttributes>, options?: ReplayOptions): void {
     const play = wantsLocations(this.#range, handler) ? replayLocated : replay;
     play(this.#range, handler, options?.fragment === true);
   }
 
   /** As `replay`, but awaits what the handler returns and gives the event loop regular turns. */
-  replayAsync(handler: Handler, options?: AsyncReplayOptions): Promise<void> {
+  replayAsync(handler: Handler<IterableAttributes>, options?: AsyncReplayOptions): Promise<void> {
     return replayAsync(this.#range, handler, options?.fragment === true, options?.signal);
   }
 

@@ -5,7 +5,7 @@ import { isBuffer, rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { isXml11 } from "../infoset/items.js";
 import { declarationName } from "../infoset/names.js";
 import { type NamespaceMap, pairsOf } from "../infoset/namespaces.js";
-import type { Scope } from "../infoset/scope.js";
+import { Scope } from "../infoset/scope.js";
 import { copyEvents } from "../store/copy.js";
 import { Cursor } from "../store/cursor.js";
 import { fitsDocument, rootOf } from "../store/navigate.js";
@@ -26,13 +26,23 @@ export function commit(base: Range, nodes: readonly XmlNode[]): Range {
   if (doctypeAt >= 0 && (base.kind !== "document" || isMisplaced)) {
     refuse("invalid-structure", "A DOCTYPE is allowed once, before a document's root element");
   }
-  const assembler = new Assembler(originOf(base), base.scope, true);
+  const assembler = new Assembler(originOf(base), stillInherited(base.scope, nodes), true);
   new TreeWriter(assembler).write(nodes);
   const result = assembler.finish(base.kind === "document" ? "document" : "forest");
   if (base.kind !== "element" || !fitsDocument(result)) return result;
   // A mark stays a mark for as long as it is one element with nothing beside it.
   const root = rootOf(result);
   return root.start === result.start && root.end === result.end ? root : result;
+}
+
+/** A mark's scope, less the prefixes that its top elements have disowned. */
+function stillInherited(scope: Scope | undefined, nodes: readonly XmlNode[]): Scope | undefined {
+  const disowned = new Set(nodes.flatMap((node) => (node as ScopeNotes).disowned ?? []));
+  if (disowned.size === 0) return scope;
+  return Scope.extend(
+    undefined,
+    Scope.inForce(scope).filter(({ qname }) => !disowned.has(qname.prefix)),
+  );
 }
 
 interface Frame {

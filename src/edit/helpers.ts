@@ -132,8 +132,10 @@ function setNamespace(node: ElementNode, prefix: string, uri: string | undefined
   if (uri !== undefined) {
     if (index < 0) namespaces.push({ prefix, uri });
     else namespaces[index].uri = uri;
-  } else if (index >= 0) namespaces.splice(index, 1);
-  else if (uriAt(node, prefix)) disown(node, prefix);
+  } else {
+    if (index >= 0) namespaces.splice(index, 1);
+    if (uriAt(node, prefix)) disown(node, prefix);
+  }
 }
 
 function disown(node: ElementNode & ScopeNotes, prefix: string): void {

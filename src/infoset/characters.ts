@@ -3,7 +3,7 @@ import { quote, refuse } from "../base/errors.js";
 import { Char } from "./char-codes.js";
 
 // XML 1.0 §2.3 [4] and [4a], less the colon. XML 1.1 has the same classes.
-const NAME_START =
+export const NAME_START: string =
   "A-Z_a-z\\xC0-\\xD6\\xD8-\\xF6\\xF8-\\u02FF\\u0370-\\u037D\\u037F-\\u1FFF\\u200C\\u200D" +
   "\\u2070-\\u218F\\u2C00-\\u2FEF\\u3001-\\uD7FF\\uF900-\\uFDCF\\uFDF0-\\uFFFD\\u{10000}-\\u{EFFFF}";
 export const NAME_CHARACTERS: string = `${NAME_START}\\-.0-9\\xB7\\u0300-\\u036F\\u203F\\u2040`;

@@ -70,7 +70,7 @@ export interface Locator {
  * `STOP`. Everything it is given lasts, except `attributes`. Its methods must not be replaced
  * during a replay.
  */
-export interface Handler {
+export interface Handler<Given extends Attributes = Attributes> {
   /** Called first, and only if the buffer was parsed with `locations: true`. */
   setLocator?(locator: Locator): unknown;
   startDocument?(info: DocumentInfo): unknown;
@@ -81,7 +81,7 @@ export interface Handler {
   /** Comes after that element's `endElement`. */
   endPrefixMapping?(prefix: string): unknown;
   /** May return `SKIP`. */
-  startElement?(name: QName, attributes: IterableAttributes): unknown;
+  startElement?(name: QName, attributes: Given): unknown;
   endElement?(name: QName): unknown;
   /** Adjacent text is one event, however the input was cut. */
   text?(value: string): unknown;

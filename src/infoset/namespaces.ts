@@ -179,3 +179,12 @@ export function checkedBinding(prefix: string, uri: string, xml11: boolean): Bin
 export function pairsOf(namespaces: NamespaceMap): Iterable<readonly [string, string]> {
   return Symbol.iterator in namespaces ? namespaces : Object.entries(namespaces);
 }
+
+/** The scope that a caller's map describes. */
+export function scopeOf(namespaces: NamespaceMap | undefined): Scope | undefined {
+  if (namespaces === undefined) return undefined;
+  return Scope.extend(
+    undefined,
+    Array.from(pairsOf(namespaces), (pair) => checkedBinding(...pair, false)),
+  );
+}

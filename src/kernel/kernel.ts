@@ -4,7 +4,7 @@
  * keeps nothing between runs but names.
  */
 import { KERNEL_BASE64 } from "./binary.js";
-import { platform } from "#platform";
+import { fromBase64, textReader } from "#platform";
 import { type Bytes, utf8Encoder } from "../base/bytes.js";
 import type { SettledLimits } from "../base/limits.js";
 import type { MemoryText } from "../base/platform.js";
@@ -84,14 +84,14 @@ export class Kernel {
       },
       isWideName: (atom: number) => this.names.isName(atom),
     };
-    const module = new WebAssembly.Module(platform.fromBase64(KERNEL_BASE64));
+    const module = new WebAssembly.Module(fromBase64(KERNEL_BASE64));
     this.calls = new WebAssembly.Instance(module, { host }).exports as unknown as Exports;
     this.memory = this.calls.memory.buffer;
     this.bytes = new Uint8Array(this.memory);
     this.ints = new Int32Array(this.memory);
     this.words = new Uint16Array(this.memory, Address.Words, Most.Words);
     this.textWindow = this.bytes.subarray(Address.Input, Address.Input + Most.Text);
-    this.text = platform.textReader(this.memory);
+    this.text = textReader(this.memory);
     this.names = new KernelNames(this.bytes, this.ints, this.text);
   }
 

@@ -64,7 +64,8 @@ export function captureWholeFastInfoset(
   systemId: string | undefined,
   refusesDoctype: boolean,
 ): { readonly range: Range; readonly length: number } | undefined {
-  const fits = input.length <= Math.min(Most.Input, limits.maxSize, limits.maxTextLength);
+  // A long literal counts against `maxSize` as octets read, and again as growth.
+  const fits = input.length <= Math.min(Most.Input, limits.maxSize / 2, limits.maxTextLength);
   const kernel = fits && limits.maxExpansion >= input.length ? availableKernel() : undefined;
   if (kernel === undefined) return undefined;
   const end = kernel.load(input);

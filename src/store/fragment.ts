@@ -86,6 +86,18 @@ export class Fragment {
     return text.substring(this.words[span], this.words[span + 1]);
   }
 
+  /** Whether a value is this text. It makes no string to find out. */
+  valueIs(ref: number, text: string): boolean {
+    const kind = kindOf(ref);
+    if (kind === Value.Repeat || kind === Value.Object || this.deferred !== undefined) {
+      return this.value(ref) === text;
+    }
+    const span = this.length + 2 * (ref >> Ref.KindBits);
+    const start = this.words[span];
+    const lane = kind === Value.Narrow ? this.narrow : this.wide;
+    return this.words[span + 1] - start === text.length && lane.startsWith(text, start);
+  }
+
   /** The stored object itself. Arrays in it must be copied before a user sees them. */
   object(ref: number): StoredObject {
     if (this.deferred !== undefined) this.install(this.deferred());

@@ -8,17 +8,17 @@ import { modelDocument, modelElement, modelForest, type ModelNode } from "./mode
 /**
  * Documents that favour what breaks XML code. They are valid by construction, and shrink to `<a/>`.
  */
-export function xmlDocument(given: XmlConstraints = {}): fc.Arbitrary<XmlBuffer> {
-  const constraints = { ...given };
-  return printable(modelDocument(constraints).map((nodes) => build(nodes, constraints)));
+export function xmlDocument(constraints: XmlConstraints = {}): fc.Arbitrary<XmlBuffer> {
+  const settled = { ...constraints };
+  return printable(modelDocument(settled).map((nodes) => build(nodes, settled)));
 }
 
 /** Marks. Where the tree allows, each is cut from a larger one, and so inherits namespaces. */
-export function xmlElement(given: XmlConstraints = {}): fc.Arbitrary<XmlBuffer> {
-  const constraints = { ...given };
+export function xmlElement(constraints: XmlConstraints = {}): fc.Arbitrary<XmlBuffer> {
+  const settled = { ...constraints };
   return printable(
-    fc.tuple(modelElement(constraints), fc.nat(3)).map(([element, pick]) => {
-      const { root } = build([element], constraints);
+    fc.tuple(modelElement(settled), fc.nat(3)).map(([element, pick]) => {
+      const { root } = build([element], settled);
       const marks = [root, ...root.children()];
       return marks[pick % marks.length];
     }),
@@ -26,11 +26,9 @@ export function xmlElement(given: XmlConstraints = {}): fc.Arbitrary<XmlBuffer> 
 }
 
 /** Forests: any content, with several trees or none. They shrink to the empty one. */
-export function xmlForest(given: XmlConstraints = {}): fc.Arbitrary<XmlBuffer> {
-  const constraints = { ...given };
-  return printable(
-    modelForest(constraints).map((nodes) => XmlBuffer.forest([build(nodes, constraints)])),
-  );
+export function xmlForest(constraints: XmlConstraints = {}): fc.Arbitrary<XmlBuffer> {
+  const settled = { ...constraints };
+  return printable(modelForest(settled).map((nodes) => XmlBuffer.forest([build(nodes, settled)])));
 }
 
 export function build(nodes: readonly ModelNode[], { version }: XmlConstraints): XmlBuffer {

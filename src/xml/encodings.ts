@@ -1,4 +1,5 @@
-import { platform } from "#platform";
+import { legacyDecoder } from "#platform";
+import { concatenated } from "../base/bytes.js";
 import type { LenientDecoder } from "../base/platform.js";
 import { isWide, MULTI_BYTE, refuseEncoding } from "./encoding-names.js";
 
@@ -22,7 +23,7 @@ export function transcoderFor(encoding: string): Transcoder {
 function unitTranscoder(size: 2 | 4, littleEndian: boolean): Transcoder {
   let leftOver: Uint8Array = new Uint8Array(0);
   return (chunk, isLast) => {
-    const bytes = concat(leftOver, chunk);
+    const bytes = concatenated([leftOver, chunk]);
     const view = new DataView(bytes.buffer);
     const units: number[] = [];
     let at = 0;
@@ -52,7 +53,7 @@ function makeCharacterTable(encoding: string): number[] {
   if (encoding === "us-ascii") return Array.from(bytes, (byte) => (byte < 0x80 ? byte : gap));
   const relative = WINDOWS_RELATIVES[encoding] ?? encoding;
   // Streaming, because Node 20 decodes windows-1252 as Latin-1 when given everything at once.
-  const text = (webDecoder(relative) ?? legacyDecoder(relative))(bytes, false);
+  const text = (webDecoder(relative) ?? anyDecoder(relative))(bytes, false);
   return Array.from(bytes, (byte) => {
     if (byte < 0x80 || (byte < 0xa0 && encoding.startsWith("iso"))) return byte;
     if (byte <= 0xa0 && encoding === "tis-620") return gap;
@@ -98,8 +99,8 @@ function webDecoder(encoding: string, fatal: boolean = false): LenientDecoder | 
   };
 }
 
-function legacyDecoder(encoding: string): LenientDecoder {
-  return platform.legacyDecoder(encoding) ?? webDecoder(encoding) ?? refuseEncoding(encoding);
+function anyDecoder(encoding: string): LenientDecoder {
+  return legacyDecoder(encoding) ?? webDecoder(encoding) ?? refuseEncoding(encoding);
 }
 
 /** What decoders make of bytes that mean nothing. */
@@ -109,15 +110,29 @@ const NO_CHARACTER = /[\x80-\x9f\ufffd]/g;
 function multiByteTranscoder(encoding: string): Transcoder {
   // Node's own decoders are right for these two, and iconv-lite has no ISO-2022-JP.
   const isNative = encoding === "gb18030" || encoding === "iso-2022-jp";
-  const lenient = (isNative ? webDecoder(encoding) : undefined) ?? legacyDecoder(encoding);
+  const lenient = (isNative ? webDecoder(encoding) : undefined) ?? anyDecoder(encoding);
   // Only GB 18030 can spell every character, U+FFFD included.
   let strict = encoding === "gb18030" ? webDecoder(encoding, true) : undefined;
   const invalid = strict === undefined ? NO_CHARACTER : /\ufffd/g;
-  return (bytes, isLast) => {
+  const whole = encoding === "big5" ? wholeCharacters() : undefined;
+  return (chunk, isLast) => {
+    const bytes = whole?.(chunk, isLast) ?? chunk;
     const marked = lenient(bytes, isLast).replace(invalid, INVALID);
     const exact = strict?.(bytes, isLast) ?? INVALID;
     if (exact === INVALID) strict = undefined;
     return exact === INVALID ? marked : exact;
+  };
+}
+
+/** iconv-lite drops a character if a chunk starts inside a Big5 code that stands for two units. */
+function wholeCharacters(): (chunk: Uint8Array, isLast: boolean) => Uint8Array {
+  let held: Uint8Array = new Uint8Array(0);
+  return (chunk, isLast) => {
+    const bytes = concatenated([held, chunk]);
+    let leads = 0;
+    while (!isLast && bytes[bytes.length - 1 - leads] > 0x80) leads++;
+    held = bytes.slice(bytes.length - (leads % 2));
+    return bytes.subarray(0, bytes.length - held.length);
   };
 }
 
@@ -129,11 +144,4 @@ function fromUnits(units: readonly number[]): string {
     text += String.fromCharCode(...units.slice(at, at + UNITS_PER_CALL));
   }
   return text;
-}
-
-function concat(first: Uint8Array, second: Uint8Array): Uint8Array {
-  const joined = new Uint8Array(first.length + second.length);
-  joined.set(first);
-  joined.set(second, first.length);
-  return joined;
 }

@@ -1,3 +1,4 @@
+import { concatenated } from "../../base/bytes.js";
 import { Spare } from "../../base/spare.js";
 import { XmlBuilder } from "../../buffer/builder.js";
 import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
@@ -122,13 +123,7 @@ export class FastInfosetEncoder implements Handler {
 
   /** The octets of the documents that were replayed to this encoder since the last call. */
   take(): Uint8Array<ArrayBuffer> {
-    const octets = new Uint8Array(this.#encoded.reduce((length, part) => length + part.length, 0));
-    let at = 0;
-    for (const part of this.#encoded.splice(0)) {
-      octets.set(part, at);
-      at += part.length;
-    }
-    return octets;
+    return concatenated(this.#encoded.splice(0));
   }
 
   startDocument(info: DocumentInfo): void {

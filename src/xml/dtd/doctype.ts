@@ -112,10 +112,10 @@ class DoctypeReader {
   }
 
   readAlone(text: DtdText): void {
-    const identifiers = { publicId: undefined, systemId: "" };
+    const identifiers = { publicId: undefined, systemId: this.dtd.context.systemId ?? "" };
     this.dtd.hasIndirectParts = true;
     const subset = this.newEntity("subset", "", identifiers, text.text, false);
-    this.within = this.external = subset;
+    this.within = this.external = { ...subset, baseId: undefined };
     this.readDeclarations(text, false);
   }
 

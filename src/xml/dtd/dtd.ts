@@ -1,6 +1,6 @@
 import { Bytes, isBytes } from "../../base/bytes.js";
 import { quote, refuse, requireString, XmlError } from "../../base/errors.js";
-import { exceed, type SettledLimits } from "../../base/limits.js";
+import { exceed, Expansion, type SettledLimits } from "../../base/limits.js";
 import { collapse, normalizeLineEnds, replaceEach } from "../../base/strings.js";
 import { codePointAt, sequenceLength, Utf8 } from "../../base/utf8.js";
 import { checkCharacters, checkVerbatim, isNcName } from "../../infoset/characters.js";
@@ -225,7 +225,11 @@ export function collapseSpaces(value: string): string {
 }
 
 /** Decodes an external entity, and takes off its text declaration (§4.3.1). */
-export function externalText(content: string | Uint8Array, xml11: boolean): string {
+export function externalText(
+  content: string | Uint8Array,
+  xml11: boolean,
+  keepsPlaces: boolean = false,
+): string {
   if (typeof content !== "string" && !isBytes(content)) {
     throw new TypeError(
       "resolveEntity must return a string, a Uint8Array or undefined, and not a promise",
@@ -254,7 +258,8 @@ export function externalText(content: string | Uint8Array, xml11: boolean): stri
       refuse("invalid-declaration", "An XML 1.0 document cannot use an XML 1.1 entity");
     }
     decoder.checkDeclared(encoding);
-    text = text.slice(declaration.length);
+    text =
+      (keepsPlaces ? declaration.replace(/[^\r\n]/g, " ") : "") + text.slice(declaration.length);
   }
   return checkedSource(text, xml11);
 }
@@ -270,4 +275,10 @@ export function checkedSource(source: string, xml11: boolean): string {
 /** What each use of an attribute's default counts for against the limit on growth. */
 export function growthOf({ spelling, defaultValue = "" }: AttributeDeclaration): number {
   return Math.max(spelling.byteLength + defaultValue.length, COST_OF_A_USE);
+}
+
+/** A DTD that is read apart from any parser, with its own allowance for growth. */
+export function standaloneDtd(context: Omit<DtdContext, "grow">, inputLength: number): Dtd {
+  const expansion = new Expansion(context.limits);
+  return new Dtd({ ...context, grow: (bytes) => expansion.add(bytes, inputLength) });
 }

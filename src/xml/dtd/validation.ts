@@ -2,7 +2,7 @@
 import type { Place } from "../../base/errors.js";
 import type { XmlBuffer } from "../../buffer/xml-buffer.js";
 import type { AttributeType } from "../../infoset/handler.js";
-import type { Dtd, Entity } from "./dtd.js";
+import type { Entity } from "./dtd.js";
 
 /** The key under which a `Validation` keeps its workings. */
 export const START: unique symbol = Symbol("start");
@@ -21,7 +21,8 @@ export interface Validation {
 export interface ValidatedSource {
   /** Where the current token starts. */
   place(): Place;
-  readonly isStandalone: () => boolean;
+  isStandalone(): boolean;
+
   /** Whether there may be several elements, and text, at the top. */
   readonly isFragment: boolean;
 }
@@ -52,12 +53,13 @@ export interface DocumentValidator {
   readonly entities: ReadonlyMap<string, Entity> | undefined;
   /** Whether text matters in the element that is open. */
   readonly heedsText: boolean;
-  doctype(name: string, dtd: Dtd): void;
+  doctype(name: string): void;
   startTag(name: string, attributes: GivenAttributes): void;
   endTag(): void;
   content(kind: Content): void;
   /** A reference to an entity whose text is not to be had. */
   unread(name: string, systemId: string | undefined): void;
+  /** Comes when a document's root has ended, or all of a fragment. */
   finish(): void;
 }
 

@@ -29,6 +29,10 @@ export class DocumentState implements Origin {
     this.validator = this.newValidator();
   }
 
+  get isFragment(): boolean {
+    return this.settings.isFragment;
+  }
+
   /** Empty if the document has no DOCTYPE. */
   get dtd(): Dtd {
     const { input, info, systemId, settings, validator } = this;

@@ -20,8 +20,12 @@ export const fastPathTuning: { shortestRun: number } = { shortestRun: 1 << 13 };
 /** After a run that was not worth keeping, the scanner goes on alone for this many runs' worth. */
 const RUNS_OF_REST = 2;
 
+/** The scanner holds what is inside a reference to the limit on names. The kernel takes so much. */
+const LONGEST_REFERENCE = 8;
+
 function suitsKernel(settings: ParseSettings): boolean {
-  return keepsEventsAsTheyAre(settings) && settings.validate === undefined;
+  const allowsReferences = settings.limits.maxNameLength >= LONGEST_REFERENCE;
+  return keepsEventsAsTheyAre(settings) && settings.validate === undefined && allowsReferences;
 }
 
 /** A whole document in one call of the kernel, or undefined if that cannot be done. */
@@ -79,11 +83,14 @@ export class FastPath {
         ? this.runPiece(kernel, tags.watcher, at)
         : at;
     }
+    // A byte order mark, or space before a declaration, is not the text that it looks like.
+    if (tags.depth === 0 && array[at] !== Char.Less) return at;
     const isAtRoot = tags.depth === 0 && !this.isFragment;
     if (isAtRoot)
       return isStartTag && !this.document.hasRoot ? this.runContent(kernel, at, true) : at;
     if (length - at >= fastPathTuning.shortestRun) return this.runContent(kernel, at, false);
-    if (input.hasEnded && input.base + at === 0) return this.runContent(kernel, at, false);
+    if (input.hasEnded && input.base === 0 && this.writer.isEmpty)
+      return this.runContent(kernel, at, false);
     this.resumeAt = input.base + length;
     return at;
   }
@@ -101,7 +108,8 @@ export class FastPath {
     const depth = floor + kernel.outcome(Outcome.Depth);
     const isWhole = isAtRoot ? depth === 0 : input.hasEnded && end === input.window.length;
     const isWorthKeeping = end > at && (isWhole || end - at >= fastPathTuning.shortestRun);
-    if (!isWorthKeeping || !this.accountFor(kernel, at, end)) return this.rest(at);
+    if (!isWorthKeeping || !this.accountFor(kernel.outcome(Outcome.Growth), at, end))
+      return this.rest(at);
     const lowest = floor + kernel.outcome(Outcome.LowestDepth);
     for (const fragment of fragments) writer.share(fragment);
     tags.catchUp(lowest, writer.openTags(depth - lowest));
@@ -118,11 +126,13 @@ export class FastPath {
     const fragments = kernel.collect();
     const { turn } = kernel;
     const isWhole = end > at && kernel.outcome(Outcome.Depth) === 0;
-    const isTaken =
-      isWhole && this.accountFor(kernel, at, end) && watcher.takeCaptured(fragments, at, end);
     // After a piece that it gave up on, the kernel has elements open, and must start afresh.
-    this.turn = isTaken ? turn : -1;
-    return isTaken ? end : at;
+    this.turn = -1;
+    const growth = kernel.outcome(Outcome.Growth);
+    if (!isWhole || !watcher.accepts(fragments, at) || !this.accountFor(growth, at, end)) return at;
+    this.turn = turn;
+    watcher.takeCaptured(fragments, end);
+    return end;
   }
 
   /** Loads the window from `at`, and all that the kernel must know of what came before. */
@@ -145,9 +155,8 @@ export class FastPath {
   }
 
   /** Counts what the DTD's defaults added. Near a limit, only the scanner can say where it falls. */
-  private accountFor(kernel: Kernel, start: number, end: number): boolean {
+  private accountFor(growth: number, start: number, end: number): boolean {
     const { expansion, base, countedFrom } = this.input;
-    const growth = kernel.outcome(Outcome.Growth);
     const before = base - countedFrom;
     if (growth > 0 && !expansion.tryToAdd(growth, before + start, before + end)) return false;
     kernelSwitch.bytesTaken += end - start;

@@ -1,7 +1,7 @@
 import type { XmlError } from "../../base/errors.js";
 import { type Limits, type SettledLimits, settleLimits } from "../../base/limits.js";
-import { checkedBinding, type NamespaceMap, pairsOf } from "../../infoset/namespaces.js";
-import { Scope } from "../../infoset/scope.js";
+import { type NamespaceMap, pairsOf, scopeOf } from "../../infoset/namespaces.js";
+import type { Scope } from "../../infoset/scope.js";
 import type { EntityResolver } from "../dtd/resolver.js";
 import { START, type Validation } from "../dtd/validation.js";
 
@@ -66,11 +66,9 @@ export function settle(options: ParseOptions, isLasting: boolean): ParseSettings
   if (validate !== undefined && !(START in Object(validate))) {
     throw new TypeError("validate takes the result of dtd(), from xml-stream-buffer/dtd");
   }
-  const bindings =
-    namespaces && Array.from(pairsOf(namespaces), (pair) => checkedBinding(...pair, false));
   return {
     isFragment: options.fragment === true,
-    scope: bindings && Scope.extend(undefined, bindings),
+    scope: scopeOf(namespaces),
     encoding: options.encoding ?? undefined,
     systemId: options.systemId,
     limits: settleLimits(options.limits),

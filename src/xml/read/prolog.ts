@@ -58,7 +58,7 @@ export function scanDoctype(
     input.innerPlace = undefined;
   }
   writer.object(Op.Doctype, doctype);
-  document.validator?.doctype(doctype.name, dtd);
+  document.validator?.doctype(doctype.name);
   for (const { byName } of dtd.attributeLists.values()) document.declaredAttributes += byName.size;
   document.hasDoctype = true;
   document.mayStillDeclare = false;

@@ -128,14 +128,18 @@ export class Splitter implements TagWatcher {
     return spelling.isAt(input.window.view, at + 1);
   }
 
-  takeCaptured(fragments: readonly Fragment[], start: number, end: number): boolean {
-    const { writer, scanner } = this.parser;
-    const { depth } = scanner.tags;
+  accepts(fragments: readonly Fragment[], start: number): boolean {
+    const { depth } = this.parser.scanner.tags;
     const { names, words } = fragments[0];
     const name = names[words[0] >> Head.OpBits];
     const isHeader =
       this.restarts && depth === 1 && name.qname.localName === this.ancestors[0].name.localName;
-    if (isHeader || !this.beginsPiece(name, depth, start)) return false;
+    return !isHeader && this.beginsPiece(name, depth, start);
+  }
+
+  takeCaptured(fragments: readonly Fragment[], end: number): void {
+    const { writer, scanner } = this.parser;
+    const { depth } = scanner.tags;
     if (this.yieldsDocuments) {
       for (const fragment of fragments) writer.share(fragment);
       this.offer(this.takeWritten());
@@ -145,7 +149,6 @@ export class Splitter implements TagWatcher {
     }
     if (depth === 0) scanner.document.hasRoot = true;
     this.passed(depth, end);
-    return true;
   }
 
   private offer(item: Ready): void {

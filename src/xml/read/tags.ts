@@ -29,8 +29,9 @@ export interface TagWatcher {
   afterEnd(depth: number, end: number): void;
   /** Whether the start tag at `at` is likely to begin a piece. */
   expectsPiece(at: number): boolean;
-  /** Offers an element that the kernel has captured. Returns whether it was taken as a piece. */
-  takeCaptured(fragments: readonly Fragment[], start: number, end: number): boolean;
+  /** Whether an element that the kernel has captured from `start` is a piece. */
+  accepts(fragments: readonly Fragment[], start: number): boolean;
+  takeCaptured(fragments: readonly Fragment[], end: number): void;
 }
 
 /**
@@ -280,7 +281,7 @@ export class TagReader implements GivenAttributes {
     if (this.outerDropping !== undefined) this.text.dropsWhitespace = this.outerDropping[depth];
     this.previous = this.open[depth];
     this.previousWasEnd = true;
-    if (depth === 0) validator?.finish();
+    if (depth === 0 && !this.document.isFragment) validator?.finish();
     watcher?.afterEnd(depth, after);
   }
 

@@ -1,5 +1,5 @@
 import { joined } from "../../base/strings.js";
-import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
+import { isBuffer, rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { type Binding, internBinding } from "../../infoset/names.js";
 import { NamespaceStack } from "../../infoset/namespaces.js";
 import { Scope, standingAlone } from "../../infoset/scope.js";
@@ -26,11 +26,27 @@ export interface CanonicalOptions {
    * an element in place needs (Canonical XML §2.4). Only a snapshot forgets them.
    */
   readonly inheritXmlAttributes?: boolean | undefined;
+  /** Marks inside the buffer to leave out, as the enveloped-signature transform does. */
+  readonly omit?: XmlBuffer | Iterable<XmlBuffer> | undefined;
 }
 
 /** The canonical form of a buffer, to be hashed as UTF-8. Costs time linear in its size. */
 export function toCanonicalXml(buffer: XmlBuffer, options: CanonicalOptions = {}): string {
   return new Canonicalizer(rangeOf(buffer), options).write();
+}
+
+/** From where each stretch to be left out starts, to where it ends. */
+function omissionsIn(range: Range, omit: CanonicalOptions["omit"] = []): Map<number, number> {
+  const omissions = new Map<number, number>();
+  for (const mark of isBuffer(omit) ? [omit] : omit) {
+    const { store, start, end } = rangeOf(mark);
+    const isOfSource = store.fragments === range.store.fragments;
+    if (!isOfSource || ((start < range.start || end > range.end) && start < end)) {
+      throw new TypeError("omit takes marks that lie inside the buffer, and were found in it");
+    }
+    if (start < end) omissions.set(start, Math.max(end, omissions.get(start) ?? 0));
+  }
+  return omissions;
 }
 
 class Canonicalizer {
@@ -65,8 +81,13 @@ class Canonicalizer {
     const { cursor, firstWritten } = this;
     let text = "";
     let afterRoot = false;
+    const omissions = omissionsIn(this.range, this.options.omit);
     while (cursor.advance()) {
-      if (isStart(cursor.op)) {
+      const omittedTo = omissions.size === 0 ? undefined : omissions.get(cursor.position);
+      if (omittedTo !== undefined) {
+        afterRoot ||= isStart(cursor.op);
+        cursor.seek(omittedTo);
+      } else if (isStart(cursor.op)) {
         text = joined(text, this.startTag());
         afterRoot = true;
       } else if (isEnd(cursor.op)) {

@@ -1,4 +1,4 @@
-import { Expansion, settleLimits } from "../../base/limits.js";
+import { settleLimits } from "../../base/limits.js";
 import { checkVerbatim } from "../../infoset/characters.js";
 import { doctypeBody, identifiersMarkup } from "../../infoset/doctype-markup.js";
 import { checkedDoctype, type Doctype, type ExternalName, isXml11 } from "../../infoset/items.js";
@@ -10,7 +10,13 @@ import { refuseUnexpanded, rootOf } from "../../store/navigate.js";
 import { objectsNear, type Range } from "../../store/store.js";
 import { readDoctype } from "../dtd/doctype.js";
 import { DtdText } from "../dtd/dtd-text.js";
-import { type AttributeDeclaration, checkedSource, collapseSpaces, Dtd } from "../dtd/dtd.js";
+import {
+  type AttributeDeclaration,
+  checkedSource,
+  collapseSpaces,
+  type Dtd,
+  standaloneDtd,
+} from "../dtd/dtd.js";
 import { instructionMarkup } from "./markup.js";
 
 export function mayHoldReferences(range: Range): boolean {
@@ -116,18 +122,13 @@ function referencesIn(range: Range): Map<string, Cursor> {
 
 function readBack(markup: string, { store }: Range): Dtd {
   const limits = settleLimits({ maxNameLength: Infinity, maxEntityDepth: Infinity });
-  const expansion = new Expansion(limits);
+
   const xml11 = isXml11(store.info);
-  const dtd = new Dtd({
-    xml11,
-    standalone: store.info.standalone === true,
-    systemId: undefined,
-    limits,
-    resolveEntity: undefined,
-    grow: (bytes) => {
-      expansion.add(bytes, markup.length);
-    },
-  });
+  const standalone = store.info.standalone === true;
+  const dtd = standaloneDtd(
+    { xml11, standalone, systemId: undefined, limits, resolveEntity: undefined },
+    markup.length,
+  );
   readDoctype(new DtdText(checkedSource(markup, xml11), limits), dtd);
   return dtd;
 }

@@ -63,6 +63,8 @@ export interface Escaping {
   readonly attribute: (text: string) => string;
   /** Characters that only a reference can carry, and so a CDATA section cannot. */
   readonly unwritable: RegExp;
+  /** Whether the encoding has a character. Undefined if it has all. */
+  readonly holds?: (code: number) => boolean;
 }
 
 function escaping(inText: RegExp, inAttribute: RegExp, unwritable: RegExp): Escaping {
@@ -85,13 +87,34 @@ export const ESCAPING_11: Escaping = /* @__PURE__ */ escaping(
   UNWRITABLE_11,
 );
 
-export function cdataSection(text: string, { unwritable }: Escaping): string {
-  const split = replaceEach(text, /]]>/g, () => "]]]]><![CDATA[>");
-  const safe = replaceEach(
-    split,
+/** The same, with references for the characters that an encoding lacks. */
+export function limitedTo(base: Escaping, holds: (code: number) => boolean): Escaping {
+  const rest = (text: string): string =>
+    replaceEach(text, BEYOND_ASCII, (character) =>
+      holds(character.codePointAt(0) ?? 0) ? character : referenceTo(character),
+    );
+  return {
+    ...base,
+    text: (text) => rest(base.text(text)),
+    attribute: (text) => rest(base.attribute(text)),
+    holds,
+  };
+}
+
+const BEYOND_ASCII = /[^\0-\x7f]/gu;
+
+export function cdataSection(text: string, { unwritable, holds }: Escaping): string {
+  const outside = (character: string): string => `]]>${referenceTo(character)}<![CDATA[`;
+  let safe = replaceEach(
+    replaceEach(text, /]]>/g, () => "]]]]><![CDATA[>"),
     unwritable,
-    (character) => `]]>${referenceTo(character)}<![CDATA[`,
+    outside,
   );
+  if (holds !== undefined) {
+    safe = replaceEach(safe, BEYOND_ASCII, (character) =>
+      holds(character.codePointAt(0) ?? 0) ? character : outside(character),
+    );
+  }
   return `<![CDATA[${safe}]]>`;
 }
 

@@ -1,22 +1,26 @@
+import { joined, replaceEach } from "../../base/strings.js";
 import { type DocumentInfo, isXml11, NO_DECLARATION } from "../../infoset/items.js";
-import type { Binding } from "../../infoset/names.js";
+import { type Binding, internBinding } from "../../infoset/names.js";
+import { type NamespaceMap, scopeOf } from "../../infoset/namespaces.js";
 import { Scope, standingAlone } from "../../infoset/scope.js";
 import { Cursor } from "../../store/cursor.js";
 import { Op } from "../../store/layout.js";
-import { INDENTS, isEnd, isStart } from "../../store/records.js";
+import { INDENTS, isCharacters, isEnd, isStart } from "../../store/records.js";
 import type { Range } from "../../store/store.js";
+import type { CharsetEncoder } from "./charset-encoder.js";
 import { doctypeMarkup, mayHoldReferences } from "./doctype-writer.js";
 import {
   cdataSection,
   type Escaping,
   ESCAPING_10,
   ESCAPING_11,
+  limitedTo,
   withoutByteOrderMark,
 } from "./escape.js";
 import { Indenter } from "./indenter.js";
 import { bindingsMarkup, commentMarkup, instructionMarkup, markupOf } from "./markup.js";
 
-/** Settings for `toXml` and `toXmlStream`. */
+/** Settings for `toXml`. */
 export interface WriteOptions {
   /**
    * Whether to write an XML declaration. Default: if a document had one. XML 1.1 always gets one.
@@ -26,6 +30,12 @@ export interface WriteOptions {
    * Lay out elements with this many spaces, or this string, a level. Mixed content is left alone.
    */
   readonly indent?: number | string | undefined;
+  /** Write line ends so, and put one after the declaration and each item at the top. */
+  readonly lineEnd?: "\n" | "\r\n" | undefined;
+  /** False writes an empty element as `<a></a>`. */
+  readonly selfClose?: boolean | undefined;
+  /** What is in scope where the text will go, and so need not be declared. */
+  readonly namespaces?: NamespaceMap | undefined;
 }
 
 /** Writes a range as XML text, as much at a time as is asked for. */
@@ -42,16 +52,42 @@ export class Serializer {
   private owesDoctype: boolean;
   private depth: number = 0;
 
-  constructor(range: Range, { declaration, indent }: WriteOptions) {
+  private readonly lineEnd: string | undefined;
+  /** What follows each item at the top. */
+  private readonly afterItem: string;
+  /** What is still to come after the last record. */
+  private tail: string;
+  private readonly selfCloses: boolean;
+  private readonly outer: Scope | undefined;
+
+  /** `encoder` is given if the caller has chosen an encoding. */
+  constructor(range: Range, options: WriteOptions, encoder?: CharsetEncoder) {
+    const { declaration, indent, lineEnd, namespaces } = options;
+    if (lineEnd !== undefined && !["\n", "\r\n"].includes(lineEnd)) {
+      throw new RangeError('lineEnd must be "\\n" or "\\r\\n"');
+    }
     const { info } = range.store;
     this.range = range;
     this.cursor = Cursor.over(range);
     this.xml11 = isXml11(info);
-    this.escaping = this.xml11 ? ESCAPING_11 : ESCAPING_10;
+    const escaping = this.xml11 ? ESCAPING_11 : ESCAPING_10;
+    this.escaping = encoder?.holds === undefined ? escaping : limitedTo(escaping, encoder.holds);
+    this.selfCloses = options.selfClose !== false;
+    this.outer = scopeOf(namespaces);
+    this.lineEnd = lineEnd;
+    // Beside text, a line end would become part of it.
+    const endsLines = lineEnd !== undefined && !hasTextAtTop(range);
+    this.afterItem = endsLines && indent === undefined ? "\n" : "";
+    this.tail = endsLines && indent !== undefined && range.start < range.end ? "\n" : "";
     this.inherited = Scope.inForce(range.scope);
     const isDocument = range.kind === "document";
-    const declares = this.xml11 || (declaration ?? (isDocument && info !== NO_DECLARATION));
-    this.head = declares ? declarationMarkup(info, isDocument) : "";
+    const declares =
+      this.xml11 ||
+      (declaration ?? (encoder !== undefined || (isDocument && info !== NO_DECLARATION)));
+    const encoding = encoder?.label ?? (info.encoding && "UTF-8");
+    this.head = declares
+      ? declarationMarkup({ ...info, encoding }, isDocument) + this.afterItem
+      : "";
     this.indenter = indent === undefined ? undefined : new Indenter(indent, range, declares);
     this.owesDoctype = mayHoldReferences(range);
     if (this.owesDoctype && range.kind === "forest") this.head += doctypeMarkup(range, undefined);
@@ -76,8 +112,14 @@ export class Serializer {
       if (isStart(op)) text += this.startTag();
       else if (isEnd(op)) text += this.endTag();
       else if (op === Op.Indent) text += INDENTS[cursor.operand];
-      else text += this.leaf();
+      else text = joined(text, this.leaf());
+      if (this.depth === 0) text += this.afterItem;
     }
+    if (text.length < length) {
+      text += this.tail;
+      this.tail = "";
+    }
+    if (this.lineEnd === "\r\n") text = replaceEach(text, /\n/g, () => "\r\n");
     return isFirst && this.range.kind === "forest" ? withoutByteOrderMark(text) : text;
   }
 
@@ -92,10 +134,7 @@ export class Serializer {
     if (attributeCount === 0 && !declares && !isEmpty) return markup.startTag;
     let tag = markup.open;
     if (declares) {
-      tag += bindingsMarkup(
-        isTop ? standingAlone(this.inherited, cursor.bindings) : cursor.bindings,
-        escaping,
-      );
+      tag += bindingsMarkup(isTop ? this.topBindings() : cursor.bindings, escaping);
     }
     for (let index = 0; index < attributeCount; index++) {
       const name = markupOf(cursor.attributeName(index));
@@ -104,7 +143,18 @@ export class Serializer {
     }
     if (!isEmpty) return tag + (attributeCount === 0 ? ">" : '">');
     cursor.advance();
+    if (!this.selfCloses) return tag + (attributeCount === 0 ? ">" : '">') + markup.endTag;
     return tag + (attributeCount === 0 ? "/>" : '"/>');
+  }
+
+  private topBindings(): readonly Binding[] {
+    const { outer } = this;
+    const all = standingAlone(this.inherited, this.cursor.bindings);
+    if (outer === undefined) return all;
+    const hasDefault = all.some(({ qname }) => qname.prefix === "");
+    return (hasDefault ? all : [...all, internBinding("", "")]).filter(
+      ({ qname }) => (Scope.lookup(outer, qname.prefix) ?? "") !== qname.namespaceURI,
+    );
   }
 
   private endTag(): string {
@@ -134,16 +184,23 @@ export class Serializer {
   private addedDoctype(): string {
     this.owesDoctype = false;
     const markup = doctypeMarkup(this.range, undefined);
-    return markup === "" ? "" : (this.indenter?.lineBreak() ?? "") + markup;
+    return markup === "" ? "" : (this.indenter?.lineBreak() ?? "") + markup + this.afterItem;
   }
 }
 
-/** The text is UTF-8 once it is bytes, so that is the only encoding ever declared. */
+function hasTextAtTop(range: Range): boolean {
+  for (const cursor = Cursor.over(range); cursor.advance();) {
+    if (isCharacters(cursor.op) || cursor.op === Op.Reference) return true;
+    if (isStart(cursor.op)) cursor.skipToEnd();
+  }
+  return false;
+}
+
 function declarationMarkup(
   { version = "1.0", encoding, standalone }: DocumentInfo,
   isDocument: boolean,
 ): string {
-  const encodingPart = encoding === undefined ? "" : ' encoding="UTF-8"';
+  const encodingPart = encoding === undefined ? "" : ` encoding="${encoding}"`;
   const standalonePart =
     standalone === undefined || !isDocument ? "" : ` standalone="${standalone ? "yes" : "no"}"`;
   return `<?xml version="${version}"${encodingPart}${standalonePart}?>`;

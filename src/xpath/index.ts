@@ -1,0 +1,16 @@
+/**
+ * XPath 1.0 on buffers, with no DOM.
+ *
+ * @packageDocumentation
+ */
+export type { FoundNode } from "../buffer/target.js";
+export type { XPathNode } from "./nodes.js";
+export {
+  xpath,
+  type XPathContext,
+  type XPathInput,
+  type XPathOptions,
+  type XPathQuery,
+  type XPathValue,
+  type XPathVariables,
+} from "./query.js";

@@ -1,0 +1,106 @@
+/** Evaluates location paths, and stops early for those who want only the first few nodes. */
+import { leadsBack } from "./axes.js";
+import type { CompiledStep } from "./steps.js";
+import type { Tree } from "./tree.js";
+import { type Evaluate, Focus, type NodeSet, setOf } from "./values.js";
+
+/** A query that wants few nodes looks this many words ahead, and then this many times further. */
+const FIRST_WINDOW = 128;
+const WINDOW_GROWTH = 8;
+
+export class CompiledPath {
+  readonly steps: readonly CompiledStep[];
+  private readonly from: Evaluate<NodeSet> | "root" | "context";
+  /** How many steps lead only forwards, before the first that can lead back. */
+  private readonly forwardSteps: number;
+  private readonly staysInside: boolean;
+
+  constructor(from: CompiledPath["from"], steps: readonly CompiledStep[]) {
+    const firstBack = steps.findIndex(({ axis }) => leadsBack(axis));
+    this.from = from;
+    this.steps = steps;
+    this.forwardSteps = firstBack < 0 ? steps.length : firstBack;
+    this.staysInside = steps
+      .slice(0, this.forwardSteps)
+      .every(({ axis }) => !axis.startsWith("following"));
+  }
+
+  get isContextNode(): boolean {
+    return this.from === "context" && this.steps.length === 0;
+  }
+
+  /** The path's only step, if that starts at the context node. */
+  get soleStep(): CompiledStep | undefined {
+    return this.from === "context" && this.steps.length === 1 ? this.steps[0] : undefined;
+  }
+
+  select(focus: Focus): NodeSet {
+    const { from } = this;
+    if (typeof from === "string")
+      return setOf(focus.tree, this.follow(focus, [this.startOf(focus)], Infinity));
+    return from(focus).flatMap(({ tree, nodes }) =>
+      setOf(tree, this.follow(new Focus(tree, 0, focus.run), nodes, Infinity)),
+    );
+  }
+
+  /** The result's first `count` nodes, and perhaps more. */
+  leading(focus: Focus, count: number): NodeSet {
+    const { steps, from } = this;
+    if (typeof from !== "string" || this.forwardSteps < steps.length) return this.select(focus);
+    if (steps.length !== 1) return setOf(focus.tree, this.widening(focus, count));
+    const nodes: number[] = [];
+    steps[0].each(focus, this.startOf(focus), (node) => nodes.push(node) >= count);
+    return setOf(focus.tree, nodes);
+  }
+
+  exists(focus: Focus): boolean {
+    if (typeof this.from !== "string") return this.select(focus).length > 0;
+    if (this.steps.length === 1) return this.steps[0].each(focus, this.startOf(focus), stop);
+    return this.widening(focus, 1, true).length > 0;
+  }
+
+  /** Whether any node of the result passes a check. */
+  some(focus: Focus, check: (tree: Tree, node: number) => boolean): boolean {
+    const { soleStep } = this;
+    if (soleStep !== undefined)
+      return soleStep.each(focus, focus.node, (node) => check(focus.tree, node));
+    return this.select(focus).some(({ tree, nodes }) => nodes.some((node) => check(tree, node)));
+  }
+
+  private startOf({ tree, node }: Focus): number {
+    return this.from === "root" ? tree.root : node;
+  }
+
+  /**
+   * Forward steps reach a node only through nodes before it. So a result that is worked out up to
+   * some limit is right up to there, and the limit is moved on until enough has been found.
+   */
+  private widening(focus: Focus, count: number, anyWillDo: boolean = false): readonly number[] {
+    const { tree } = focus;
+    const start = this.startOf(focus);
+    const end = this.staysInside ? tree.endOf(start) : tree.range.end;
+    for (
+      let window = FIRST_WINDOW;
+      this.forwardSteps > 0 && start + 2 * window < end;
+      window *= WINDOW_GROWTH
+    ) {
+      const limit = Math.floor(start) + window;
+      const nodes = this.follow(focus, [start], limit);
+      if (nodes.length >= count && (anyWillDo || nodes[count - 1] < limit)) return nodes;
+    }
+    return this.follow(focus, [start], Infinity);
+  }
+
+  private follow(focus: Focus, contexts: readonly number[], limit: number): readonly number[] {
+    const { steps, forwardSteps } = this;
+    let nodes = contexts;
+    for (let index = 0; index < steps.length && nodes.length > 0; index++) {
+      nodes = steps[index].fromAll(focus, nodes, index < forwardSteps ? limit : Infinity);
+    }
+    return nodes;
+  }
+}
+
+function stop(): boolean {
+  return true;
+}

@@ -1,0 +1,45 @@
+import { expect, it } from "vitest";
+import { parseXml } from "xml-stream-buffer";
+import { xpath } from "xml-stream-buffer/xpath";
+import { withFragmentWords } from "../support.js";
+import { data, describeWith, json } from "./support.js";
+
+const position = xpath("count(preceding-sibling::node()) + 1");
+
+function pathOf(node) {
+  if (node.parent === undefined) return "/";
+  const step =
+    {
+      attribute: `@${node.name?.qualifiedName}`,
+      namespace: `namespace::${node.name?.localName}`,
+    }[node.type] ?? `node()[${position.number(node)}]`;
+  return `${pathOf(node.parent).replace(/^\/$/, "")}/${step}`;
+}
+
+describeWith("the XPath suites", [data("xpath/cases.json")], () => {
+  const { documents, cases } = json("xpath/cases.json");
+  const parsed = new Map(
+    Object.entries(documents).map(([name, xml]) => [
+      name,
+      [parseXml(xml), withFragmentWords(5, () => parseXml(xml))],
+    ]),
+  );
+
+  it.each(cases)("$id", ({ document, context, namespaces, variables, expression, expected }) => {
+    for (const buffer of parsed.get(document)) {
+      const evaluate = () => {
+        const [node] = xpath(context, { namespaces }).nodes(buffer);
+        const query = xpath(expression, { namespaces });
+        const result = query.evaluate(node, variables);
+        if (typeof result === "number") return { number: query.string(node, variables) };
+        if (typeof result !== "object") return { [typeof result]: result };
+        expect(query.boolean(node, variables)).toBe(result.length > 0);
+        expect(query.string(node, variables)).toBe(result[0]?.value ?? "");
+        return { nodes: result.map(pathOf) };
+      };
+      if (expected.error)
+        expect(evaluate, expression).toThrow(expect.objectContaining({ code: "invalid-xpath" }));
+      else expect(evaluate(), expression).toEqual(expected);
+    }
+  });
+});
