@@ -1,0 +1,43 @@
+import { expect, it } from "vitest";
+import { parseXml, parseXmlStream } from "xml-stream-buffer";
+import { errorOf, hex, utf8 } from "../support.js";
+
+const declaring = (label, digits) =>
+  Buffer.concat([utf8(`<?xml version="1.0" encoding="${label}"?><a>`), hex(digits), utf8("</a>")]);
+
+it.each([
+  ["Big5-HKSCS", "9D EF", "\u5605"],
+  ["Big5-HKSCS", "88 62", "\u00ca\u0304"],
+  ["Big5-HKSCS", "87 45", "\u{27267}"],
+  ["windows-949", "8C 63", "\ub620"],
+  ["euc-kr", "A2 E6", "\u20ac"],
+  ["EUC-JP", "8F B0 A1 8E B1", "\u4e02\uff71"],
+  ["Shift_JIS", "93 FA 5C", "\u65e5\\"],
+  ["ISO-2022-JP", "1B 24 42 46 7C 1B 28 42", "\u65e5"],
+  ["GB18030", "84 31 A4 37 90 30 81 30", "\ufffd\u{10000}"],
+  ["ISO8859_1", "E9", "é"],
+  ["CP936", "D6 D0", "\u4e2d"],
+  ["IBM850", "82", "é"],
+  ["cp437", "E1", "ß"],
+  ["ISO-8859-16", "AA", "\u0218"],
+])("reads %s %s, whole or a byte at a time", async (label, digits, text) => {
+  const bytes = declaring(label, digits);
+  expect(parseXml(bytes).text()).toBe(text);
+  expect((await parseXmlStream(Array.from(bytes, (byte) => Uint8Array.of(byte)))).text()).toBe(
+    text,
+  );
+});
+
+it.each([
+  ["windows-1252", "81"],
+  ["Big5", "A4 20"],
+  ["euc-kr", "B0"],
+  ["GBK", "FF"],
+  ["GB18030", "81 30 81"],
+  ["Shift_JIS", "85 40"],
+  ["IBM857", "D5"],
+])("refuses %s %s, and does not suggest the encoding that was declared", (label, digits) => {
+  const { code, reason } = errorOf(() => parseXml(declaring(label, digits)));
+  expect(code).toBe("invalid-encoding");
+  expect(reason.toLowerCase()).not.toContain(`such as ${label.toLowerCase()}`);
+});
