@@ -29,6 +29,15 @@ export default defineConfig({
         test: { name: "own", include: ["test/**/*.test.ts"], exclude: ["test/external/**"] },
       },
       { extends: true, test: { name: "props", include: ["props/**/*.test.ts"] } },
+      {
+        extends: true,
+        test: {
+          name: "no-kernel",
+          setupFiles: ["test/kernel/turn-off.ts"],
+          include: ["props/**/*.test.ts", "test/external/w3c*.test.ts", "test/{xml,fi}/**/*.test.ts"],
+          exclude: ["props/kernel.test.ts"],
+        },
+      },
       { extends: true, test: { name: "external", include: ["test/external/**/*.test.ts"] } },
     ],
     coverage: {
