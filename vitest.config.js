@@ -34,7 +34,11 @@ export default defineConfig({
         test: {
           name: "no-kernel",
           setupFiles: ["test/kernel/turn-off.ts"],
-          include: ["props/**/*.test.ts", "test/external/w3c*.test.ts", "test/{xml,fi}/**/*.test.ts"],
+          include: [
+            "props/**/*.test.ts",
+            "test/external/w3c*.test.ts",
+            "test/{xml,fi}/**/*.test.ts",
+          ],
           exclude: ["props/kernel.test.ts"],
         },
       },

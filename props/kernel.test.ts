@@ -101,11 +101,15 @@ const perhapsMutated = (bytes, tokens?) => fc.oneof(fc.constant(bytes), mutated(
 const inputOf = (text) =>
   fc.oneof(
     { arbitrary: text.chain((xml) => perhapsMutated(Buffer.from(xml), TOKENS)), weight: 4 },
-    { arbitrary: text.chain((xml) => perhapsMutated(Buffer.from(xml), TOKENS)).map(String), weight: 2 },
-    fc.tuple(text, fc.noBias(fc.nat(300))).map(([xml, at]) => `${xml.slice(0, at)}\ud83d${xml.slice(at)}`),
+    {
+      arbitrary: text.chain((xml) => perhapsMutated(Buffer.from(xml), TOKENS)).map(String),
+      weight: 2,
+    },
+    fc
+      .tuple(text, fc.noBias(fc.nat(300)))
+      .map(([xml, at]) => `${xml.slice(0, at)}\ud83d${xml.slice(at)}`),
   );
-const chunksOf = (input) =>
-  input.chain((whole) => mostly(chunked(whole), fc.constant([whole]), 2));
+const chunksOf = (input) => input.chain((whole) => mostly(chunked(whole), fc.constant([whole]), 2));
 
 const upTo = (most) => fc.noBias(fc.nat(most));
 const limits = fc.oneof(

@@ -1,12 +1,13 @@
-// Compares the public API with the reports in docs/api or, with --update, rewrites them.
+// Compares the public API with the reports in test/api or, with --update, rewrites them.
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { Extractor, ExtractorConfig } from "@microsoft/api-extractor";
 
 const { exports } = JSON.parse(readFileSync("package.json", "utf8"));
-const entries = Object.entries(exports).filter(([, { types }]) => types !== undefined);
+const entries = Object.entries(exports).filter(([, conditions]) => typeof conditions === "object");
 
-for (const [subpath, { types }] of entries) {
+for (const [subpath, conditions] of entries) {
+  const { types } = conditions.default;
   const config = ExtractorConfig.prepare({
     packageJsonFullPath: resolve("package.json"),
     configObjectFullPath: undefined,
@@ -28,7 +29,7 @@ for (const [subpath, { types }] of entries) {
       apiReport: {
         enabled: true,
         reportFileName: subpath.slice(2) || "main",
-        reportFolder: resolve("docs/api"),
+        reportFolder: resolve("test/api"),
         reportTempFolder: resolve("node_modules/.cache/api"),
       },
       messages: { compilerMessageReporting: { default: { logLevel: "error" } } },

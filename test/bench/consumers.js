@@ -56,7 +56,8 @@ export function pullSum(buffer) {
   return sum;
 }
 
-export function saxesSum(text) {
+/** `input` is a text, or an array of its chunks. */
+export function saxesSum(input) {
   const parser = new SaxesParser({ xmlns: true });
   let sum = 0;
   let depth = 0;
@@ -74,7 +75,9 @@ export function saxesSum(text) {
   });
   parser.on("text", (value) => (sum += depth > 0 ? value.length : 0));
   parser.on("cdata", (value) => (sum += value.length));
-  parser.write(text).close();
+  if (typeof input === "string") parser.write(input);
+  else for (const chunk of input) parser.write(chunk);
+  parser.close();
   return sum;
 }
 
@@ -96,21 +99,6 @@ export function saxenSum(text) {
   parser.on("text", (value, decode) => (sum += depth > 0 ? decode(value).length : 0));
   parser.on("cdata", (value) => (sum += value.length));
   parser.parse(text);
-  return sum;
-}
-
-export function txmlSum(nodes, isTop = true) {
-  let sum = 0;
-  for (const node of nodes) {
-    if (typeof node === "string") sum += isTop ? 0 : node.length;
-    else if (node.tagName.startsWith("?")) sum += txmlSum(node.children, isTop);
-    else {
-      sum += localLength(node.tagName) + 1 + txmlSum(node.children, false);
-      for (const [name, value] of Object.entries(node.attributes)) {
-        sum += isDeclaration(name) ? 0 : value.length;
-      }
-    }
-  }
   return sum;
 }
 

@@ -1,10 +1,12 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 
-const WORDS = "bolt washer flange gasket bracket hinge rivet spring bearing valve".split(" ");
+export const WORDS = "bolt washer flange gasket bracket hinge rivet spring bearing valve".split(
+  " ",
+);
 
 /** The same numbers on every run. */
-function sequence(seed) {
+export function sequence(seed) {
   let state = seed;
   return (bound) => ((state = (Math.imul(state, 1103515245) + 12345) >>> 0) % 1000003) % bound;
 }
@@ -40,6 +42,14 @@ function feed(entries) {
     <summary>${prose()}</summary>
   </entry>`;
   return `<feed xmlns="urn:example:feed">${Array.from({ length: entries }, (_, index) => entry(index)).join("")}\n</feed>`;
+}
+
+/** 64 KB at a time, as a file or a busy socket gives it. */
+export function chunksOf(input) {
+  const size = 1 << 16;
+  return Array.from({ length: Math.ceil(input.length / size) }, (_, at) =>
+    input.slice(at * size, (at + 1) * size),
+  );
 }
 
 export function toDocument(name, bytes) {

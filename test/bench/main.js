@@ -8,7 +8,10 @@ import { toFastInfoset } from "xml-stream-buffer/fi";
 import { loadDocuments } from "./documents.js";
 import { measureGrowth, measureNavigation } from "./growth.js";
 import { measureJava } from "./java.js";
-import { chart, figure, sizeTable, speedTable, table } from "./report.js";
+import { measureMessages } from "./messages.js";
+import { withoutWebAssembly } from "./no-webassembly.js";
+import { measurePugixml } from "./pugixml.js";
+import { chart, figure, sizeTable, speedTable, summaryTable, table } from "./report.js";
 import {
   measureEdits,
   measureHuge,
@@ -17,6 +20,7 @@ import {
   measureWorkers,
 } from "./scenarios.js";
 import { measureMemory, measureMixedReplay, measureSpeeds } from "./speed.js";
+import { measureStartUp } from "./start-up.js";
 
 const { values: flags, positionals } = parseArgs({
   options: { only: { type: "string" }, huge: { type: "boolean" }, publish: { type: "boolean" } },
@@ -34,11 +38,19 @@ function show(section, text) {
   if (!flags.publish) return;
   const page = new URL("performance.md", DOCS);
   const between = new RegExp(`(?<=<!-- ${section} -->).*?(?=<!-- /${section} -->)`, "s");
+  const old = readFileSync(page, "utf8");
+  if (!between.test(old)) throw new Error(`docs/performance.md has no markers for ${section}`);
   writeFileSync(
     page,
-    readFileSync(page, "utf8").replace(between, () => `\n\n${text}\n\n`),
+    old.replace(between, () => `\n\n${text.trim()}\n\n`),
   );
 }
+
+/** A section that a file of its own measures and lays out. */
+const sectionOf = (name) => async () => {
+  const { section } = await import(`./${name}.js`);
+  show(name, await section(documents));
+};
 
 function withJava(result, java) {
   if (java === undefined) return result;
@@ -57,6 +69,8 @@ function withJava(result, java) {
 const SECTIONS = {
   async speed() {
     const speeds = await measureSpeeds(documents);
+    const pugixml = measurePugixml(documents);
+    const plain = withoutWebAssembly("speed.js", "measureCapture", positionals[0]);
     const java = measureJava(documents);
     const sizes = documents.map((document) => {
       const { length } = document.bytes;
@@ -70,12 +84,49 @@ const SECTIONS = {
     });
     const mixed = measureMixedReplay(documents);
     const results = speeds.map((speed, at) =>
-      withJava({ ...speed, ...sizes[at], ...mixed[at] }, java?.[at]),
+      withJava(
+        {
+          ...speed,
+          ...sizes[at],
+          ...mixed[at],
+          ...(pugixml && { pugixml: pugixml[at] / speed.saxesMBs }),
+          plainCapture: plain[at].capture,
+          plainFiDecode: plain[at].fiDecode,
+        },
+        java?.[at],
+      ),
     );
+    show("summary", summaryTable(results, plain));
     show("speed", speedTable(documents, results));
     show("size", sizeTable(documents, results));
     if (flags.publish) writeFileSync(new URL("performance.svg", DOCS), chart(results));
   },
+  async messages() {
+    const rows = await measureMessages();
+    const plain = withoutWebAssembly("messages.js", "measureMessages");
+    show(
+      "messages",
+      table(
+        ["Work", "µs each", "Against", "Times as fast", "No WebAssembly"],
+        rows.map((row, at) => [...row, plain[at].at(-1)]),
+      ),
+    );
+  },
+  "start-up"() {
+    const document =
+      documents.find(({ name }) => name === "invoice.xml") ?? documents[1] ?? documents[0];
+    const head = [
+      `A new process and ${document.name}`,
+      "Load, ms",
+      "Parse, ms",
+      "Both, ms",
+      "Whole process, ms",
+    ];
+    show("start-up", table(head, measureStartUp(document)));
+  },
+  xpath: sectionOf("xpath"),
+  bind: sectionOf("bind"),
+  dtd: sectionOf("dtd"),
   vocabulary() {
     const rows = measureVocabulary().map(({ lines, bytes, plain, withVocabulary }) => [
       lines,
@@ -116,15 +167,22 @@ const SECTIONS = {
     );
     show("navigation", table(["Work", "Scale", "ns for each child"], measureNavigation()));
   },
+  async scaling() {
+    const { measureScaling } = await import("./scaling.js");
+    show(
+      "scaling",
+      table(["Work", "n", "At n, ms", "At 10n, ms", "Ratio"], await measureScaling()),
+    );
+  },
   async streams() {
     const count = flags.huge ? 1_000_000 : 100_000;
-    const { samples, seconds } = await measureStanzas(count);
+    const { most, seconds } = await measureStanzas(count);
     const { read, byteSize, captureSeconds, writeSeconds } = await measureHuge(
       flags.huge ? 1e9 : 5e7,
     );
     const megabytes = (bytes) => figure(Math.round(bytes / 1e6));
     const lines = [
-      `- \`splitXml\` reads ${figure(count)} stanzas, each with a new name and namespace, in ${figure(seconds)} s. Memory above the start, in MB, after each tenth: ${samples.map((sample) => sample.toFixed(1)).join(", ")}.`,
+      `- \`splitXml\` reads ${figure(count)} stanzas, each with a new name and namespace, in ${figure(seconds)} s. Measured after each tenth, memory is at most ${most.toFixed(1)} MB above the start.`,
       `- \`parseXmlStream\` captures ${megabytes(read)} MB in ${figure(captureSeconds)} s, into ${megabytes(byteSize)} MB. \`toXmlStream\` writes it back in ${figure(writeSeconds)} s.`,
     ];
     show("streams", lines.join("\n"));

@@ -1,6 +1,8 @@
 import { Bench } from "tinybench";
 
-export const settings = { rounds: 15, milliseconds: 25 };
+export const settings = { rounds: 11, milliseconds: 20 };
+
+const WARM_UP_ROUNDS = 2;
 
 /** Results go here, so that no work can be optimised away. */
 export const sink = { kept: undefined };
@@ -26,7 +28,7 @@ export function time(jobs) {
   for (let round = 0; round < settings.rounds; round++) {
     const bench = new Bench({
       time: settings.milliseconds,
-      iterations: 2,
+      iterations: 1,
       warmup: false,
       throws: true,
     });
@@ -38,6 +40,34 @@ export function time(jobs) {
   }
   return Object.fromEntries(batches.map(({ name, means }) => [name, median(means)]));
 }
+
+/** The same for jobs that may return a promise, which tinybench cannot batch like the others. */
+export async function timeAsync(jobs) {
+  const means = Object.keys(jobs).map(() => []);
+  for (let round = 0; round < WARM_UP_ROUNDS + settings.rounds; round++) {
+    for (const [at, job] of Object.values(jobs).entries()) {
+      let calls = 0;
+      const start = performance.now();
+      for (; performance.now() - start < settings.milliseconds; calls++) {
+        sink.kept = job();
+        if (sink.kept instanceof Promise) sink.kept = await sink.kept;
+      }
+      if (round >= WARM_UP_ROUNDS) means[at].push((performance.now() - start) / calls);
+    }
+  }
+  return Object.fromEntries(Object.keys(jobs).map((name, at) => [name, median(means[at])]));
+}
+
+export function warmUp(jobs, milliseconds) {
+  for (const job of Object.values(jobs)) {
+    for (const start = performance.now(); performance.now() - start < milliseconds;) {
+      sink.kept = job();
+    }
+  }
+}
+
+/** Reading a character makes V8 join a string that is still in parts. */
+export const flattened = (text) => text.charCodeAt(text.length >> 1);
 
 export function median(values) {
   return values.toSorted((a, b) => a - b)[values.length >> 1];

@@ -5,10 +5,12 @@ const SPEEDS = {
   capture: "**Capture from a string**",
   captureBytes: "**Capture from bytes**",
   captureChunks: "**Capture from 64 KB chunks**",
+  plainCapture: "Capture from a string, no WebAssembly",
   txml: "txml",
   txmlDefaults: "txml, trimming and not decoding",
   saxen: "saxen",
   libxml2: "libxml2-wasm",
+  pugixml: "pugixml, native",
   javaCapture: "Java XMLStreamBuffer, capture",
   javaWoodstox: "Java Woodstox, parse only",
   replay: "**Replay**",
@@ -20,6 +22,7 @@ const SPEEDS = {
   fiEncode: "**Fast Infoset, encode**",
   javaFiEncode: "Java Fast Infoset, encode",
   fiDecode: "**Fast Infoset, decode into a buffer**",
+  plainFiDecode: "The same, no WebAssembly",
   javaFiDecode: "Java Fast Infoset, decode to a handler",
   unpack: "**`unpack`, then one replay**",
   toXml: "**`toXml`**",
@@ -69,12 +72,39 @@ function byFile(labels, documents, results) {
 }
 
 export function speedTable(documents, results) {
-  const differing = documents.flatMap(({ name }, at) =>
-    results[at].differing.map((peer) => `${peer} on ${name}`),
-  );
-  return (
-    byFile(SPEEDS, documents, results) +
-    (differing.length === 0 ? "" : `\n\nA checksum other than saxes's: ${differing.join(", ")}.`)
+  return byFile(SPEEDS, documents, results);
+}
+
+/** The means, beside those of `plain`, which were measured with no WebAssembly. */
+export function summaryTable(results, plain) {
+  const peers = (labels) =>
+    Object.entries(labels)
+      .filter(([key]) => key in results[0])
+      .map(([key, label]) => `${label} ${figure(meanOf(results, key))}`)
+      .join(", ");
+  const row = (work, key, labels = {}, unit = "× saxes") => [
+    work,
+    unit,
+    meanOf(results, key),
+    key in plain[0] ? meanOf(plain, key) : "",
+    peers(labels),
+  ];
+  const leastLead = (all) => Math.min(...all.map((one) => one.capture / one.txmlDefaults));
+  return table(
+    ["Work", "Unit", "Ours", "No WebAssembly", "Peers"],
+    [
+      row("Capture from a string", "capture", { txmlDefaults: "txml" }),
+      row("Capture from bytes", "captureBytes", { pugixml: "pugixml", javaWoodstox: "Woodstox" }),
+      row("Capture from 64 KB chunks", "captureChunks"),
+      ["Capture, on our worst file against txml", "× txml", ...[results, plain].map(leastLead), ""],
+      row("Fast Infoset, decode", "fiDecode", { javaFiDecode: "Java, keeping nothing," }),
+      row("Fast Infoset, encode", "fiEncode", { javaFiEncode: "Java" }),
+      ["`toXml`", "× xmldom", meanOf(results, "toXml") / meanOf(results, "domToXml"), "", ""],
+      row("Replay", "replay", { javaReplay: "Java" }),
+      row("Pull reader", "pull", { javaPull: "Java" }),
+      row("`unpack`, then one replay", "unpack"),
+      row("Retained", "memory", { javaMemory: "Java", txmlMemory: "txml" }, "bytes/byte"),
+    ],
   );
 }
 
@@ -82,17 +112,26 @@ export function sizeTable(documents, results) {
   return byFile({ bytes: "The XML, in bytes", ...SIZES }, documents, results);
 }
 
+const ALSO_OURS = ["plainCapture", "mixedReplay"];
+
 export function chart(results) {
   const rows = (labels) =>
     Object.entries(labels)
       .filter(([key]) => key in results[0])
-      .map(([key, label], at) => [label, meanOf(results, key), at === 0 || key === "mixedReplay"]);
+      .map(([key, label], at) => [
+        label,
+        meanOf(results, key),
+        at === 0 || ALSO_OURS.includes(key),
+      ]);
   const ours = "xml-stream-buffer";
   return barChart([
     {
       title: "Capture, as a multiple of saxes's speed",
       rows: rows({
         capture: ours,
+        pugixml: "pugixml (native C++)",
+        javaWoodstox: "Java Woodstox (keeps nothing)",
+        plainCapture: "ours with no WebAssembly",
         txmlDefaults: "txml",
         saxen: "saxen",
         javaCapture: "Java XMLStreamBuffer",

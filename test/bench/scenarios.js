@@ -64,7 +64,7 @@ export async function measureWorkers({ text }) {
   return median(gains);
 }
 
-/** Memory in use, in MB, after each tenth of a stream in which every stanza has new names. */
+/** The most memory, in MB, in use after any tenth of a stream whose every stanza has new names. */
 export async function measureStanzas(count) {
   function* stream() {
     yield "<stream>";
@@ -80,7 +80,7 @@ export async function measureStanzas(count) {
       samples.push((memoryInUse() - before) / 1e6);
     }
   }
-  return { samples, seconds: (performance.now() - start) / 1000 };
+  return { most: Math.max(...samples), seconds: (performance.now() - start) / 1000 };
 }
 
 /** Captures a document of at least `size` bytes from a stream, and writes it back. */

@@ -1,5 +1,4 @@
 import { DOMParser, XMLSerializer } from "@xmldom/xmldom";
-import { XmlDocument } from "libxml2-wasm";
 import { parse as parseTxml } from "txml";
 import { pack, parseXml, parseXmlStream, toXml, unpack } from "xml-stream-buffer";
 import { parseFastInfoset, toFastInfoset } from "xml-stream-buffer/fi";
@@ -11,81 +10,60 @@ import {
   replaySum,
   saxenSum,
   saxesSum,
-  txmlSum,
 } from "./consumers.js";
-import { median, retained, settings, sink, time } from "./measure.js";
+import { chunksOf } from "./documents.js";
+import { flattened, retained, time, timeAsync, warmUp } from "./measure.js";
 
-const CHUNK = 65536;
-const WARM_UP_MS = 80;
+const libxml2 = globalThis.WebAssembly && (await import("libxml2-wasm"));
+
+const WARM_UP_MS = 50;
 const TXML = { selfClosingTags: [], keepWhitespace: true, decodeEntities: true };
 
-/** Reading a character makes V8 join a string that is still in parts. */
-const flattened = (text) => text.charCodeAt(text.length >> 1);
 const parseDom = (text) => new DOMParser().parseFromString(text, "text/xml");
 
-/**
- * Throws if one of ours gives a wrong sum, and returns the peers that read the file differently.
- */
-async function checkSums({ name, text, bytes }, chunks) {
+/** Throws unless every form of ours gives the sum that saxes gives. */
+async function checkSums({ name, text, bytes }) {
   const buffer = parseXml(text);
-  const expected = saxesSum(text);
+  const expected = saxesSum(text) + defaultsSum(buffer);
   const forms = [
     buffer,
     parseXml(bytes),
-    await parseXmlStream(chunks),
+    await parseXmlStream(chunksOf(bytes)),
     unpack(pack(buffer)),
     parseFastInfoset(toFastInfoset(buffer)),
     parseXml(toXml(buffer)),
   ];
-  for (const sum of [...forms.map(replaySum), pullSum(buffer)]) {
-    if (sum - defaultsSum(buffer) !== expected) {
-      throw new Error(`${name}: our checksum differs from that of saxes`);
-    }
+  if ([...forms.map(replaySum), pullSum(buffer)].some((sum) => sum !== expected)) {
+    throw new Error(`${name}: our checksum differs from that of saxes`);
   }
-  const peers = {
-    txml: txmlSum(parseTxml(text, TXML)),
-    saxen: saxenSum(text),
-    xmldom: domSum(parseDom(text).documentElement),
-  };
-  return Object.keys(peers).filter((peer) => peers[peer] !== expected);
 }
 
-/** The ratio of a promise-returning job to a plain one, which tinybench cannot batch alike. */
-async function chunkedShare(text, chunks) {
-  const once = async (job) => {
-    let calls = 0;
-    const start = performance.now();
-    for (; calls < 2 || performance.now() - start < settings.milliseconds; calls++) {
-      sink.kept = job();
-      if (sink.kept instanceof Promise) await sink.kept;
-    }
-    return (performance.now() - start) / calls;
-  };
-  const shares = [];
-  for (let round = 0; round < settings.rounds; round++) {
-    shares.push((await once(() => parseXml(text))) / (await once(() => parseXmlStream(chunks))));
-  }
-  return median(shares);
-}
-
-function jobsFor({ text, bytes }) {
-  const buffer = parseXml(text);
-  const snapshot = pack(buffer);
-  const finf = toFastInfoset(buffer);
-  const dom = parseDom(text);
+/** The work in which the kernel has a part, apart from capture in chunks. */
+function captureJobs({ text, bytes }) {
+  const finf = toFastInfoset(parseXml(text));
   return {
     saxes: () => saxesSum(text),
     capture: () => parseXml(text),
-    txml: () => parseTxml(text, TXML),
     txmlDefaults: () => parseTxml(text, { selfClosingTags: [] }),
-    saxen: () => saxenSum(text),
-    libxml2: () => XmlDocument.fromString(text).dispose(),
     captureBytes: () => parseXml(bytes),
+    fiDecode: () => parseFastInfoset(finf),
+  };
+}
+
+function allJobs(document) {
+  const { text } = document;
+  const buffer = parseXml(text);
+  const snapshot = pack(buffer);
+  const dom = parseDom(text);
+  return {
+    ...captureJobs(document),
+    txml: () => parseTxml(text, TXML),
+    saxen: () => saxenSum(text),
+    libxml2: () => libxml2.XmlDocument.fromString(text).dispose(),
     replay: () => replaySum(buffer),
     pull: () => pullSum(buffer),
     domWalk: () => domSum(dom.documentElement),
     fiEncode: () => toFastInfoset(buffer),
-    fiDecode: () => parseFastInfoset(finf),
     unpack: () => replaySum(unpack(snapshot)),
     toXml: () => flattened(toXml(buffer)),
     domToXml: () => flattened(new XMLSerializer().serializeToString(dom)),
@@ -99,32 +77,35 @@ function multiplesOfSaxes(times) {
 }
 
 /** For each document, every job's speed as a multiple of saxes's. */
-export async function measureSpeeds(documents) {
+export async function measureSpeeds(documents, jobsFor = allJobs) {
   // Every contender meets every document before any is timed, as in a program that has been
   // running.
   for (const document of documents) {
-    for (const job of Object.values(jobsFor(document))) {
-      for (const start = performance.now(); performance.now() - start < WARM_UP_MS;) {
-        sink.kept = job();
-      }
-    }
+    await checkSums(document);
+    warmUp(jobsFor(document), WARM_UP_MS);
   }
   const results = [];
   for (const document of documents) {
     const { bytes, text } = document;
-    const chunks = Array.from({ length: Math.ceil(bytes.length / CHUNK) }, (_, index) =>
-      bytes.subarray(index * CHUNK, (index + 1) * CHUNK),
-    );
+    const chunks = chunksOf(bytes);
     const times = time(jobsFor(document));
-    const speeds = multiplesOfSaxes(times);
-    speeds.captureChunks = speeds.capture * (await chunkedShare(text, chunks));
+    const streamed = await timeAsync({
+      saxes: () => saxesSum(text),
+      captureChunks: () => parseXmlStream(chunks),
+    });
     results.push({
-      ...speeds,
+      ...multiplesOfSaxes(times),
+      ...multiplesOfSaxes(streamed),
       saxesMBs: bytes.length / times.saxes / 1000,
-      differing: await checkSums(document, chunks),
     });
   }
   return results;
+}
+
+/** The same for only the work that WebAssembly changes, with the memory that it retains. */
+export async function measureCapture(documents) {
+  const speeds = await measureSpeeds(documents, captureJobs);
+  return speeds.map((speed, at) => ({ ...speed, memory: bufferMemory(documents[at].bytes) }));
 }
 
 /**
@@ -144,22 +125,27 @@ export function measureMixedReplay(documents) {
 }
 
 /**
- * Bytes retained for each byte of XML. Every copy is made from its own input, which is then
- * dropped.
+ * Bytes retained for each byte of XML, over copies of `total` bytes. Every copy is made from its
+ * own input, which is then dropped.
  */
-export function measureMemory({ bytes }) {
-  const fresh = () => new TextDecoder().decode(bytes);
-  const perByte = (make, total) =>
-    retained(make, Math.max(2, Math.ceil(total / bytes.length))) / bytes.length;
-  const captureAndReplay = () => {
-    const buffer = parseXml(fresh());
-    replaySum(buffer);
-    return buffer;
-  };
+function retainedPerByte(bytes, total, parse) {
+  const copies = Math.max(2, Math.ceil(total / bytes.length));
+  return retained(() => parse(new TextDecoder().decode(bytes)), copies) / bytes.length;
+}
+
+function captureAndReplay(text) {
+  const buffer = parseXml(text);
+  replaySum(buffer);
+  return buffer;
+}
+
+const bufferMemory = (bytes) => retainedPerByte(bytes, 16e6, captureAndReplay);
+
+export function measureMemory({ bytes, text }) {
   return {
-    memory: perByte(captureAndReplay, 16e6),
-    byteSize: captureAndReplay().byteSize / bytes.length,
-    txmlMemory: perByte(() => parseTxml(fresh(), TXML), 3e6),
-    domMemory: perByte(() => parseDom(fresh()), 1e6),
+    memory: bufferMemory(bytes),
+    byteSize: captureAndReplay(text).byteSize / bytes.length,
+    txmlMemory: retainedPerByte(bytes, 3e6, (copy) => parseTxml(copy, TXML)),
+    domMemory: retainedPerByte(bytes, 1e6, parseDom),
   };
 }

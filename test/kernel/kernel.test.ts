@@ -93,7 +93,10 @@ describe("at the kernel's capacities", () => {
       (count) =>
         `<r>${list(count, (at) => `<n${at}>t${at}</n${at}>`)}<a${attributes(Most.Attributes)}/>t1</r>`,
     ],
-    repeats: [[1100], (count) => `<r>${list(count, (at) => `<a k="${at}" l="${at}">${at}</a>`)}</r>`],
+    repeats: [
+      [1100],
+      (count) => `<r>${list(count, (at) => `<a k="${at}" l="${at}">${at}</a>`)}</r>`,
+    ],
     "a name's length": [
       around(Most.NameLength),
       (size) => `<${"n".repeat(size)} ${"k".repeat(size)}="">${FILLER}</${"n".repeat(size)}>`,
@@ -158,7 +161,9 @@ describe("at the kernel's capacities", () => {
     ["values", Most.Strings, (at) => `${at}<!---->`],
   ])("a full Fast Infoset table of %s", async (_, capacity, item) => {
     for (const count of [capacity, capacity + 1]) {
-      const finf = toFastInfoset(parseXml(`<r>${list(count, item)}${item(0)}${item(count - 1)}</r>`));
+      const finf = toFastInfoset(
+        parseXml(`<r>${list(count, item)}${item(0)}${item(count - 1)}</r>`),
+      );
       forgetNames();
       expect((await expectSameBothWays(decoding(finf))).error).toBeUndefined();
     }
@@ -168,7 +173,10 @@ describe("at the kernel's capacities", () => {
 describe("between the kernel and the scanner", () => {
   it("keeps streams apart that take turns, and forgets names under them", async () => {
     const streamOf = (uri) =>
-      cut(`<s xmlns="${uri}" xmlns:p="${uri}">${list(600, (at) => `<p:m k="${at}"><b/></p:m>`)}</s>`, 999);
+      cut(
+        `<s xmlns="${uri}" xmlns:p="${uri}">${list(600, (at) => `<p:m k="${at}"><b/></p:m>`)}</s>`,
+        999,
+      );
     const { taken } = await expectSameBothWays(async (give) => {
       const streams = ["u", "v"].map((uri) => splitXml(streamOf(uri)));
       for (let at = 0; at < 600; at++) {
@@ -186,12 +194,15 @@ describe("between the kernel and the scanner", () => {
     expect(taken).toBeGreaterThan(FILLER.length / 2);
   });
 
-  it.each(["\n", "\r\n", "\r"])("places a fault after long runs of lines that end in %j", async (end) => {
-    const xml = `<r>${list(9000, (at) => `<a>é名😀${"x".repeat(at % 17)}</a>${end}`)}名😀</x>`;
-    for (const read of [parsing(xml), streaming(cut(utf8(xml), 20_011))]) {
-      expect((await expectSameBothWays(read)).error).toMatchObject({ line: 9001 });
-    }
-  });
+  it.each(["\n", "\r\n", "\r"])(
+    "places a fault after long runs of lines that end in %j",
+    async (end) => {
+      const xml = `<r>${list(9000, (at) => `<a>é名😀${"x".repeat(at % 17)}</a>${end}`)}名😀</x>`;
+      for (const read of [parsing(xml), streaming(cut(utf8(xml), 20_011))]) {
+        expect((await expectSameBothWays(read)).error).toMatchObject({ line: 9001 });
+      }
+    },
+  );
 
   it("takes a byte order mark before a fragment for no text", async () => {
     const read = parsing("\ufeff<a/>", { fragment: true });
