@@ -1,6 +1,6 @@
 import { Bench } from "tinybench";
 
-export const settings = { rounds: 11, milliseconds: 20 };
+export const settings = { rounds: 9, milliseconds: 15 };
 
 const WARM_UP_ROUNDS = 2;
 
@@ -28,7 +28,7 @@ export function time(jobs) {
   for (let round = 0; round < settings.rounds; round++) {
     const bench = new Bench({
       time: settings.milliseconds,
-      iterations: 1,
+      iterations: 2,
       warmup: false,
       throws: true,
     });

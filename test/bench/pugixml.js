@@ -6,6 +6,8 @@ import { fileURLToPath } from "node:url";
 import { settings } from "./measure.js";
 
 const SOURCE = fileURLToPath(new URL("pugixml.cpp", import.meta.url));
+/** Otherwise glibc gives each large tree's memory back, and the system's page faults are timed. */
+const KEEPS_HEAP = { MALLOC_TRIM_THRESHOLD_: 2 ** 30, MALLOC_MMAP_THRESHOLD_: 2 ** 25 };
 
 /** pugixml's MB a second for each document; undefined if g++ or the library is missing. */
 export function measurePugixml(documents) {
@@ -16,7 +18,9 @@ export function measurePugixml(documents) {
     if (status !== 0) return undefined;
     for (const { name, bytes } of documents) writeFileSync(join(folder, name), bytes);
     const paths = documents.map(({ name }) => join(folder, name));
-    const printed = execFileSync(program, [settings.rounds, settings.milliseconds, ...paths]);
+    const printed = execFileSync(program, [settings.rounds, settings.milliseconds, ...paths], {
+      env: KEEPS_HEAP,
+    });
     return String(printed).trim().split("\n").map(Number);
   } finally {
     rmSync(folder, { recursive: true });

@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { median } from "./measure.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-const ROUNDS = 21;
+const ROUNDS = 15;
 
 const PARSERS = {
   "xml-stream-buffer": "library.parseXml(text)",
