@@ -1,11 +1,13 @@
 import { extname } from "node:path";
-import { parseArgs } from "node:util";
+
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
 import { pack } from "../snapshot/pack.js";
 import { toCanonicalXml } from "../xml/write/canonical.js";
-import { toXmlStream } from "../xml/write/write.js";
+import { type ByteOptions, toXmlStream } from "../xml/write/write.js";
 import { about } from "./failures.js";
-import { type Format, labelOf, READ_FLAGS, readDocument, readSettings } from "./read.js";
+import { parseFlags, type Values } from "./flags.js";
+import { type Format, labelOf, readDocument } from "./read.js";
+import { READ_FLAGS, readSettings } from "./settings.js";
 import { type Terminal, UsageError } from "./terminal.js";
 import { type Content, writeOutput } from "./write.js";
 import { toFastInfoset } from "../fi/index.js";
@@ -17,6 +19,9 @@ const FLAGS = {
   canonical: { type: "boolean" },
   exclusive: { type: "boolean" },
   comments: { type: "boolean" },
+  "to-encoding": { type: "string" },
+  "line-end": { type: "string" },
+  "no-self-close": { type: "boolean" },
 } as const;
 
 /** By the names that `--to` takes, which are also the extensions. */
@@ -29,7 +34,7 @@ const FORMATS: ReadonlyMap<string, Format> = new Map([
 ]);
 
 export async function convert(args: string[], terminal: Terminal): Promise<void> {
-  const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
+  const { values, positionals } = parseFlags(args, FLAGS);
   if (positionals.length < 1 || positionals.length > 2) {
     throw new UsageError("convert takes an input and, if you wish, an output");
   }
@@ -49,6 +54,10 @@ export async function convert(args: string[], terminal: Terminal): Promise<void>
   if (comments === true && !isCanonical) {
     throw new UsageError("--comments goes with --canonical or --exclusive");
   }
+  const layout = layoutOf(values);
+  if ((format !== "xml" || isCanonical) && Object.values(layout).some((set) => set !== undefined)) {
+    throw new UsageError("--to-encoding, --line-end and --no-self-close are for plain XML output");
+  }
   const toTerminal = output === "-" && terminal.stdout.isTTY === true;
   if (format !== "xml" && toTerminal) {
     throw new UsageError("Binary output would garble the terminal: name a file, or redirect it");
@@ -63,9 +72,24 @@ export async function convert(args: string[], terminal: Terminal): Promise<void>
     if (isCanonical) {
       return [toCanonicalXml(buffer, { exclusive, comments }), toTerminal ? "\n" : ""];
     }
-    return xmlText(buffer, indent, toTerminal || buffer.kind !== "forest", labelOf(input));
+    // Where line ends are chosen the writer adds the last, and only it can in another encoding.
+    const isPlain = layout.lineEnd === undefined && layout.encoding === undefined;
+    const endsLine = isPlain && (toTerminal || buffer.kind !== "forest");
+    return xmlText(buffer, { ...layout, indent }, endsLine, labelOf(input));
   });
   await writeOutput(output, content, terminal);
+}
+
+function layoutOf(flags: Values<typeof FLAGS>): ByteOptions {
+  const { "line-end": lineEnd, "to-encoding": encoding, "no-self-close": opens } = flags;
+  if (lineEnd !== undefined && lineEnd !== "lf" && lineEnd !== "crlf") {
+    throw new UsageError("--line-end must be lf or crlf");
+  }
+  return {
+    encoding,
+    lineEnd: lineEnd && (lineEnd === "lf" ? "\n" : "\r\n"),
+    selfClose: opens === true ? false : undefined,
+  };
 }
 
 function indentOf(flag: string | undefined): number | string | undefined {
@@ -78,11 +102,11 @@ function indentOf(flag: string | undefined): number | string | undefined {
 
 async function* xmlText(
   buffer: XmlBuffer,
-  indent: number | string | undefined,
+  options: ByteOptions,
   endsLine: boolean,
   label: string,
 ): AsyncGenerator<Uint8Array | string> {
-  const reader = await about(label, () => toXmlStream(buffer, { indent }).getReader());
+  const reader = await about(label, () => toXmlStream(buffer, options).getReader());
   for (;;) {
     const { value } = await about(label, () => reader.read());
     if (value === undefined) break;

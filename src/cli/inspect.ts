@@ -1,13 +1,14 @@
-import { parseArgs } from "node:util";
 import { escapeForDisplay, XmlError } from "../base/errors.js";
 import type { XmlEvent } from "../buffer/events.js";
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 import { pack } from "../snapshot/pack.js";
 import { toXmlStream } from "../xml/write/write.js";
-import { type Format, READ_FLAGS, readDocument, readSettings, type ReadSettings } from "./read.js";
+import { parseFlags } from "./flags.js";
+import { type Format, readDocument } from "./read.js";
+import { READ_FLAGS, readSettings, type ReadSettings } from "./settings.js";
 import { type Terminal, UsageError } from "./terminal.js";
-import { writeOutput } from "./write.js";
+import { batched, writeOutput } from "./write.js";
 import { toFastInfoset } from "../fi/index.js";
 
 const FORMAT_NAMES: Readonly<Record<Format, string>> = {
@@ -15,20 +16,17 @@ const FORMAT_NAMES: Readonly<Record<Format, string>> = {
   fi: "Fast Infoset",
   snapshot: "snapshot",
 };
-const BATCH_LENGTH = 1 << 15;
 
 export async function inspect(args: string[], terminal: Terminal): Promise<void> {
-  const { values, positionals } = parseArgs({
-    args,
-    options: { ...READ_FLAGS, events: { type: "boolean" } },
-    allowPositionals: true,
-  });
+  const { values, positionals } = parseFlags(args, { ...READ_FLAGS, events: { type: "boolean" } });
   if (positionals.length !== 1) throw new UsageError("inspect takes one input");
   const settings = await readSettings(values);
   const { buffer, format } = await readDocument(positionals[0], settings, terminal);
   await writeOutput(
     "-",
-    values.events === true ? eventLines(buffer) : [await summary(buffer, format, settings)],
+    values.events === true
+      ? batched(eventLines(buffer))
+      : [await summary(buffer, format, settings)],
     terminal,
   );
 }
@@ -95,14 +93,7 @@ async function xmlSize(buffer: XmlBuffer): Promise<number> {
 }
 
 function* eventLines(buffer: XmlBuffer): Generator<string> {
-  let batch = "";
-  for (const event of buffer.events()) {
-    batch += `${[event.type, ...detailsOf(event)].join(" ")}\n`;
-    if (batch.length < BATCH_LENGTH) continue;
-    yield batch;
-    batch = "";
-  }
-  yield batch;
+  for (const event of buffer.events()) yield `${[event.type, ...detailsOf(event)].join(" ")}\n`;
 }
 
 function detailsOf(event: XmlEvent): string[] {

@@ -1,56 +1,20 @@
 import { createReadStream } from "node:fs";
-import { readFile, stat } from "node:fs/promises";
+import { stat } from "node:fs/promises";
 import { buffer as gather } from "node:stream/consumers";
 import { startsWithAscii } from "../base/bytes.js";
+import type { XmlError } from "../base/errors.js";
 import { SNAPSHOT_MAGIC } from "../base/signatures.js";
-import type { XmlBuffer } from "../buffer/xml-buffer.js";
+import { bufferOf, rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { unpack } from "../snapshot/unpack.js";
+import { search, selectorTest } from "../store/navigate.js";
+import type { ParseOptions } from "../xml/read/options.js";
 import { parseXmlStream } from "../xml/read/stream.js";
-import { about } from "./failures.js";
-import { Failure, Progress, type Terminal, UsageError } from "./terminal.js";
-import { type Dialect, isFastInfoset, parseFastInfoset, Vocabulary } from "../fi/index.js";
+import { about, worded } from "./failures.js";
+import type { ReadSettings } from "./settings.js";
+import { Failure, Progress, type Terminal } from "./terminal.js";
+import { isFastInfoset, parseFastInfoset } from "../fi/index.js";
 
 export type Format = "xml" | "fi" | "snapshot";
-
-/** The flags of every command that reads documents. */
-export const READ_FLAGS = {
-  vocabulary: { type: "string", multiple: true },
-  dialect: { type: "string" },
-  encoding: { type: "string" },
-  fragment: { type: "boolean" },
-  select: { type: "string" },
-} as const;
-
-interface ReadFlags {
-  readonly vocabulary?: string[] | undefined;
-  readonly dialect?: string | undefined;
-  readonly encoding?: string | undefined;
-  readonly fragment?: boolean | undefined;
-  readonly select?: string | undefined;
-}
-
-export interface ReadSettings extends Omit<ReadFlags, "vocabulary" | "dialect"> {
-  readonly vocabularies: Vocabulary[];
-  /** The one to write with. */
-  readonly vocabulary: Vocabulary | undefined;
-  readonly dialect: Dialect | undefined;
-}
-
-export async function readSettings({
-  vocabulary = [],
-  dialect,
-  encoding,
-  fragment,
-  select,
-}: ReadFlags): Promise<ReadSettings> {
-  if (dialect !== undefined && dialect !== "standard" && dialect !== "java") {
-    throw new UsageError("--dialect must be standard or java");
-  }
-  const load = (path: string): Promise<Vocabulary> =>
-    about(path, async () => Vocabulary.fromJSON(new TextDecoder().decode(await readFile(path))));
-  const vocabularies = await Promise.all(vocabulary.map(load));
-  return { vocabularies, vocabulary: vocabularies.at(-1), dialect, encoding, fragment, select };
-}
 
 export function labelOf(path: string): string {
   return path === "-" ? "<stdin>" : path;
@@ -59,12 +23,32 @@ export function labelOf(path: string): string {
 /** Enough to see past the longest declaration that can precede Fast Infoset. */
 const SIGNATURE_BYTES = 64;
 
+/** An open input, and the options that its XML is to be read with. */
+export interface Input {
+  readonly chunks: AsyncIterable<Buffer>;
+  readonly format: Format;
+  readonly options: ParseOptions;
+}
+
 /** Reads a file, or for `-` the standard input, in whichever format its first bytes show. */
 export function readDocument(
   path: string,
   settings: ReadSettings,
   terminal: Terminal,
 ): Promise<{ buffer: XmlBuffer; format: Format }> {
+  return withInput(path, settings, terminal, async (input) => ({
+    buffer: selected(await parse(input, settings), settings.select, labelOf(path)),
+    format: input.format,
+  }));
+}
+
+/** Opens an input for the time that `use` takes, and shows the progress of reading it. */
+export function withInput<T>(
+  path: string,
+  settings: ReadSettings,
+  terminal: Terminal,
+  use: (input: Input) => Promise<T>,
+): Promise<T> {
   const label = labelOf(path);
   return about(label, async () => {
     const progress = new Progress(terminal, label, path === "-" ? 0 : (await stat(path)).size);
@@ -79,10 +63,17 @@ export function readDocument(
         : startsWithAscii(head, 0, SNAPSHOT_MAGIC)
           ? "snapshot"
           : "xml";
-      return {
-        buffer: selected(await parse(chunks, format, settings), settings.select, label),
-        format,
+      const recover = (problem: XmlError): void => {
+        progress.clear();
+        terminal.stderr.write(`${worded(label, problem)} (repaired)\n`);
       };
+      const options = {
+        ...settings,
+        recover: settings.repairs ? recover : undefined,
+        // Only entities need a base, and a snapshot should not gain the name of a file for nothing.
+        systemId: settings.resolveEntity && label,
+      };
+      return await use({ chunks, format, options });
     } finally {
       progress.clear();
       stream.destroy();
@@ -111,11 +102,10 @@ async function peek(
 }
 
 async function parse(
-  chunks: AsyncIterable<Buffer>,
-  format: Format,
+  { chunks, format, options }: Input,
   settings: ReadSettings,
 ): Promise<XmlBuffer> {
-  if (format === "xml") return parseXmlStream(chunks, settings);
+  if (format === "xml") return parseXmlStream(chunks, options);
   const bytes = await gather(chunks);
   return format === "fi" ? parseFastInfoset(bytes, settings) : unpack(bytes);
 }
@@ -123,11 +113,7 @@ async function parse(
 /** The first element named `local`, `prefix:local` or `{uri}local`. */
 function selected(buffer: XmlBuffer, selector: string | undefined, label: string): XmlBuffer {
   if (selector === undefined) return buffer;
-  const parts: Partial<Record<string, string>> =
-    /^(?:\{(?<uri>.*)\}|(?<prefix>[^:]*):)?(?<localName>.*)$/s.exec(selector)?.groups ?? {};
-  const { uri, prefix, localName = "" } = parts;
-  for (const mark of buffer.findAll(localName, uri)) {
-    if (prefix === undefined || mark.name.prefix === prefix) return mark;
-  }
+  const first = search(rangeOf(buffer), selectorTest(selector))();
+  if (first !== undefined) return bufferOf(first);
   throw new Failure(`${label}: There is no element named ${selector}`);
 }

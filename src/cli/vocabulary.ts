@@ -1,10 +1,11 @@
-import { parseArgs } from "node:util";
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
-import { buildVocabulary } from "../fi/index.js";
 import { about } from "./failures.js";
-import { READ_FLAGS, readDocument, readSettings } from "./read.js";
+import { parseFlags } from "./flags.js";
+import { readDocument } from "./read.js";
+import { READ_FLAGS, readSettings } from "./settings.js";
 import { type Terminal, UsageError } from "./terminal.js";
 import { writeOutput } from "./write.js";
+import { buildVocabulary } from "../fi/index.js";
 
 const FLAGS = {
   ...READ_FLAGS,
@@ -14,7 +15,7 @@ const FLAGS = {
 } as const;
 
 export async function vocabulary(args: string[], terminal: Terminal): Promise<void> {
-  const { values, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
+  const { values, positionals } = parseFlags(args, FLAGS);
   const { uri = "", schema = [], output = "-" } = values;
   if (uri === "") {
     throw new UsageError("vocabulary needs --uri, the name by which messages will ask for it");

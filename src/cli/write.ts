@@ -11,9 +11,23 @@ export type Content = Iterable<string | Uint8Array> | AsyncIterable<string | Uin
 const DESCRIPTOR = /^\/(dev\/(stdout|stderr|fd\/\d+)|proc\/\w+\/fd\/\d+)$/;
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
+const BATCH_LENGTH = 1 << 15;
+
+/** Joins short texts, since each write is a call to the system. */
+export function* batched(texts: Iterable<string>): Generator<string> {
+  let batch = "";
+  for (const text of texts) {
+    batch += text;
+    if (batch.length < BATCH_LENGTH) continue;
+    yield batch;
+    batch = "";
+  }
+  yield batch;
+}
+
 /** Writes to a file, which is replaced whole or not at all, or for `-` to the standard output. */
 export function writeOutput(path: string, content: Content, { stdout }: Terminal): Promise<void> {
-  if (path === "-") return about("<stdout>", () => pipeline(content, stdout, { end: false }));
+  if (path === "-") return about("<stdout>", () => writeTo(stdout, content));
   return about(path, async () => {
     const existing = await stat(path).catch(() => undefined);
     // A device, a pipe or an open descriptor cannot be replaced, and is added to.
@@ -24,6 +38,15 @@ export function writeOutput(path: string, content: Content, { stdout }: Terminal
       await replace(await targetOf(path), content, existing?.mode);
     }
   });
+}
+
+/** Unlike a pipeline, this leaves no listener on a stream that stays open. */
+async function writeTo(stream: Terminal["stdout"], content: Content): Promise<void> {
+  for await (const chunk of content) {
+    await new Promise<void>((written, failed) =>
+      stream.write(chunk, (error) => (error ? failed(error) : written())),
+    );
+  }
 }
 
 /** Renaming over a file asks only its folder's leave, so the file's own is asked here. */

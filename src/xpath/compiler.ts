@@ -117,8 +117,8 @@ export class Compiled implements Operand {
 }
 
 export class Compiler {
-  /** Each variable that is used, with where it first is. Its slot is its place in this order. */
-  readonly variables: Map<string, { readonly slot: number; readonly offset: number }> = new Map();
+  /** Each variable that is used, with its slot: its place in this order. */
+  readonly variables: Map<string, number> = new Map();
   private readonly extensions: ReadonlyMap<string, Extension>;
   private predicateDepth: number = 0;
   private rootedSlots: number = 0;
@@ -139,9 +139,14 @@ export class Compiler {
       );
     }
     if (expression.is === "variable") {
-      const { slot } = this.variables.get(expression.name) ?? { slot: this.variables.size };
-      if (slot === this.variables.size) this.variables.set(expression.name, { slot, offset });
-      return made("any", ({ run }) => run.variables[slot]);
+      const { name } = expression;
+      const slot = this.variables.get(name) ?? this.variables.size;
+      this.variables.set(name, slot);
+      return made(
+        "any",
+        ({ run }) =>
+          run.variables[slot] ?? refuseXPath(`The variable $${name} has no value`, offset),
+      );
     }
     if (expression.is === "path") return this.path(expression);
     if (expression.is === "filter") return made("nodes", this.filter(expression));

@@ -70,7 +70,7 @@ export function xpath(expression: string, options: XPathOptions = {}): XPathQuer
     requireString(uri, "A namespace URI");
   const compiler = new Compiler(extensionsOf(functions, namespaces));
   const compiled = compiler.compile(parseExpression(expression, { namespaces, defaultNamespace }));
-  const used = [...compiler.variables];
+  const used = [...compiler.variables.keys()];
 
   function method<T, Out>(
     evaluate: Evaluate<T>,
@@ -78,7 +78,7 @@ export function xpath(expression: string, options: XPathOptions = {}): XPathQuer
   ): (context: XPathContext, variables?: XPathVariables) => Out {
     return (context, given = {}) => {
       const { tree, nodes } = runOf(context);
-      const variables = used.map(([name, { offset }]) => variable(given, name, offset));
+      const variables = used.map((name) => variable(given, name));
       return finish(evaluate(new Focus(tree, nodes[0], { variables, rooted: [] })));
     };
   }
@@ -129,12 +129,11 @@ function inward(value: unknown, what: string): Result {
   throw new TypeError(`${what} must be a string, a number, a boolean, or buffers or nodes`);
 }
 
-function variable(given: XPathVariables, name: string, offset: number): Result {
+function variable(given: XPathVariables, name: string): Result | undefined {
   const own = given as Readonly<Record<string, XPathInput>>;
   const value =
     Symbol.iterator in given ? given.get(name) : Object.hasOwn(own, name) ? own[name] : undefined;
-  if (value === undefined) refuseXPath(`The variable $${name} has no value`, offset);
-  return inward(value, `$${name}`);
+  return value === undefined ? undefined : inward(value, `$${name}`);
 }
 
 function extensionsOf(

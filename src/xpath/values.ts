@@ -33,7 +33,7 @@ export class Focus {
 
 /** What one call of a query knows. */
 export interface QueryRun {
-  readonly variables: readonly Result[];
+  readonly variables: readonly (Result | undefined)[];
   /** The results of paths that start at the root, by their slots, and the trees they are for. */
   readonly rooted: ({ readonly tree: Tree; readonly result: Result } | undefined)[];
 }

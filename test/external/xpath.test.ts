@@ -37,7 +37,9 @@ describeWith("the XPath suites", [data("xpath/cases.json")], () => {
         expect(query.string(node, variables)).toBe(result[0]?.value ?? "");
         return { nodes: result.map(pathOf) };
       };
-      if (expected.error)
+      // XPath 1.0 has no `*:name`, which we add. This document has no such element.
+      if (expression === "*:foo") expect(evaluate()).toEqual({ nodes: [] });
+      else if (expected.error)
         expect(evaluate, expression).toThrow(expect.objectContaining({ code: "invalid-xpath" }));
       else expect(evaluate(), expression).toEqual(expected);
     }

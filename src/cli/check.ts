@@ -1,0 +1,41 @@
+import { readFile } from "node:fs/promises";
+import type { XmlError } from "../base/errors.js";
+import { dtd } from "../xml/dtd/validate.js";
+import { about, forEachFile, worded } from "./failures.js";
+import { parseFlags } from "./flags.js";
+import { labelOf, readDocument } from "./read.js";
+import { READ_FLAGS, readSettings } from "./settings.js";
+import { type Terminal, UsageError } from "./terminal.js";
+
+const FLAGS = { ...READ_FLAGS, valid: { type: "boolean" }, dtd: { type: "string" } } as const;
+
+/** Says nothing of a file that passes. */
+export async function check(args: string[], terminal: Terminal): Promise<boolean> {
+  const { values, positionals } = parseFlags(args, FLAGS);
+  if (positionals.length === 0) throw new UsageError("check takes one input or more");
+  const settings = await readSettings(values);
+  let label = values.dtd ?? "";
+  let violations = 0;
+  const options = {
+    resolveEntity: settings.resolveEntity,
+    onInvalid(violation: XmlError): void {
+      violations++;
+      terminal.stderr.write(`${worded(label, violation)}\n`);
+    },
+  };
+  let validate = values.valid === true ? dtd(options) : undefined;
+  if (values.dtd !== undefined) {
+    validate = await about(label, async () =>
+      dtd({ ...options, text: await readFile(label), systemId: label }),
+    );
+  }
+  const isWellFormed = await forEachFile(positionals, terminal, async (path) => {
+    label = labelOf(path);
+    // Only XML text can be validated as it is read, and only as a whole.
+    const whileReading = settings.select === undefined ? validate : undefined;
+    const read = await readDocument(path, { ...settings, validate: whileReading }, terminal);
+    if (read.format === "xml" && whileReading !== undefined) return;
+    await about(label, () => validate?.check(read.buffer));
+  });
+  return isWellFormed && violations === 0;
+}
