@@ -62,7 +62,7 @@ const JOBS = [
   ],
   [
     "`removeElements` with nested matches, by depth",
-    1000,
+    3000,
     on(nested, (buffer) => edit(buffer, (draft) => removeElements(draft.children[0], "a"))),
   ],
   [

@@ -37,6 +37,14 @@ it.each([
   expect(left).toBeLessThan(10 * MB);
 });
 
+it("builds a vocabulary of many names in one long namespace", () => {
+  const count = inSmallHeap((xml) => {
+    const text = `<r xmlns="${"u".repeat(50_000)}">${xml.list(6000, (at) => `<n${at}/>`)}</r>`;
+    return xml.buildVocabulary("v", { samples: [xml.parseXml(text)] }).tables.elementNames.length;
+  });
+  expect(count).toBe(6001);
+});
+
 describe.each([
   ["new prefixes", true],
   ["fixed prefixes", false],
