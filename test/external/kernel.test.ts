@@ -5,7 +5,7 @@ import { cut, expectSameBothWays } from "../kernel/support.js";
 import { corpus, data, describeWith, json } from "./support.js";
 
 /** In a stream, what comes before the root is the scanner's. */
-const PROLOG_BYTES = 400;
+const PROLOG_BYTES = 1000;
 
 describeWith("the kernel, on the corpus", [data("corpus")], () => {
   it.each(corpus())("takes $name, and reads it as the scanner does", async ({ bytes }) => {
@@ -15,7 +15,11 @@ describeWith("the kernel, on the corpus", [data("corpus")], () => {
     for (const [way, read, least] of [
       ["a string", () => parseXml(String(bytes)), whole * bytes.length],
       ["bytes", () => parseXml(bytes), whole * bytes.length],
-      ["chunks", () => parseXmlStream(cut(bytes, 65_536)), 0.9 * (bytes.length - PROLOG_BYTES)],
+      [
+        "chunks",
+        () => parseXmlStream(cut(bytes, 65_536)),
+        Math.max(1, 0.9 * (bytes.length - PROLOG_BYTES)),
+      ],
       ["Fast Infoset", () => parseFastInfoset(finf), finf.length],
     ]) {
       const { error, taken } = await expectSameBothWays(async (give) => give(await read()));

@@ -126,6 +126,7 @@ const JEST_TEST = `
     expect(edited).toBeInstanceOf(core.XmlBuffer);
     expect(() => core.parseXml("<a>")).toThrow(core.XmlError);
     expect(core.parseXml(${SHIFT_JIS}).text()).toBe("名");
+    expect(core.cacheKey(copy)).toBe(core.cacheKey(buffer));
   });`;
 const JEST_FILES = {
   "job.test.js": [
