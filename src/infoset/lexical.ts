@@ -97,7 +97,7 @@ function spellNumber(value: number, type: "float" | "double", asJava: boolean): 
   return `${sign}${withPoint(digits)}E${Number(exponent)}`;
 }
 
-function shortestFloat(value: number): number {
+export function shortestFloat(value: number): number {
   for (let digits = 1; ; digits++) {
     const numeral = value.toPrecision(digits);
     // Both readers that round once and those that round twice must get the value back.

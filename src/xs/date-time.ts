@@ -44,3 +44,27 @@ function minutesOf(zone: string): number {
   const minutes = zone === "Z" ? 0 : Number(zone.slice(1, 3)) * 60 + Number(zone.slice(4));
   return zone.startsWith("-") ? 0 - minutes : minutes;
 }
+
+/** In the zone that it was read with. A plain `Date` is written in UTC. */
+export function spellDateTime(value: Date & Partial<XsDateTime>): string | undefined {
+  if (Object.prototype.toString.call(value) !== "[object Date]") return undefined;
+  const zoneMinutes = "zoneMinutes" in value ? value.zoneMinutes : 0;
+  const local = new Date(value.getTime() + (zoneMinutes ?? 0) * 60_000);
+  if (Number.isNaN(local.getTime())) return undefined;
+  const [whole, milliseconds] = local
+    .toISOString()
+    .replace(/^\+?(-?)0*(?=\d{4})|Z/g, "$1")
+    .split(".");
+  const { fraction = "" } = value;
+  // The date may have been set since it was read.
+  const digits = fraction.padEnd(3, "0").startsWith(milliseconds) ? fraction : milliseconds;
+  return whole + (digits && `.${digits}`) + spellZone(zoneMinutes);
+}
+
+function spellZone(minutes: number | undefined): string {
+  if (minutes === undefined) return "";
+  if (minutes === 0) return "Z";
+  return (
+    (minutes < 0 ? "-" : "+") + new Date(Math.abs(minutes) * 60_000).toISOString().slice(11, 16)
+  );
+}

@@ -1,21 +1,42 @@
 import { type Place, quote, XmlError } from "../base/errors.js";
-import { collapse } from "../base/strings.js";
+import { collapseWhitespace, replaceEach } from "../base/strings.js";
 import { lexicalForm } from "../infoset/lexical.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 
 /** The namespaces in scope where a value stands. Valid during the call that receives it. */
 export interface ValueContext {
+  /** The URI of a prefix, or undefined if it is not bound. */
   lookupNamespaceURI(prefix: string): string | undefined;
+  /** Set by a binding, in which a decimal stays as it was written. */
+  readonly keepsDigits?: boolean;
 }
 
 /** Turns the text of an element or attribute into a value. */
 export interface ValueDecoder<T> {
   /** The type's name, for messages. */
   readonly name: string;
-  /** Gets the text with its whitespace collapsed. Returns undefined if it is not of this type. */
+  /** What is done to whitespace before `decode`. By default it is collapsed. */
+  readonly whitespace?: "preserve" | "replace" | "collapse";
+  /** Returns undefined if the text is not of this type. */
   decode(text: string, context: ValueContext): T | undefined;
   /** Serves a stored typed value, which is the decoder's to keep. Undefined asks for its text. */
   fromTyped?(value: TypedValue): T | undefined;
+}
+
+/** A decoder whose lists are of type `List`: for numbers, a typed array. */
+export interface ItemDecoder<T, List> extends ValueDecoder<T> {
+  /** Makes the list of these items. */
+  toList(items: T[]): List;
+  /** The type of stored value that is such a list already. */
+  readonly storedAs: TypedValue["type"];
+}
+
+/** XML Schema Part 2 §4.3.6. */
+export function normalizedFor({ whitespace }: ValueDecoder<unknown>, text: string): string {
+  if (whitespace === "preserve") return text;
+  return whitespace === "replace"
+    ? replaceEach(text, /[\t\n\r]/g, () => " ")
+    : collapseWhitespace(text);
 }
 
 export function decodeValue<T>(
@@ -27,11 +48,7 @@ export function decodeValue<T>(
 ): T {
   const direct = typeof source === "string" ? undefined : decoder.fromTyped?.(source);
   if (direct !== undefined) return direct;
-  // XML Schema Part 2 §4.3.6. Other Unicode spaces are not whitespace here.
-  const text = collapse(
-    typeof source === "string" ? source : lexicalForm(source),
-    /[ \t\n\r]{2,}|[\t\n\r]/g,
-  );
+  const text = normalizedFor(decoder, typeof source === "string" ? source : lexicalForm(source));
   const value = decoder.decode(text, context);
   if (value !== undefined) return value;
   throw new XmlError(

@@ -1,188 +1,225 @@
-/** Decoders by the lexical rules of XML Schema Part 2. The clauses cited are those of 1.0. */
-import { isQualifiedName } from "../infoset/characters.js";
-import { nearestFloat } from "../infoset/float.js";
-import { BASE64_DIGITS } from "../infoset/lexical.js";
-import { type QName, splitName } from "../infoset/names.js";
+/**
+ * xs/ holds XML Schema's simple types: each turns text into a value, and a value into text. The
+ * clauses cited are those of XML Schema 1.0 Part 2.
+ */
+import { collapseWhitespace } from "../base/strings.js";
+import { isNcName, isQualifiedName, NAME_CHARACTERS, NAME_START } from "../infoset/characters.js";
+import { type QName, qualify, splitName } from "../infoset/names.js";
 import type { TypedValue } from "../infoset/typed-value.js";
-import { parseDateTime, type XsDateTime } from "./date-time.js";
-import type { ValueContext, ValueDecoder } from "./value-decoder.js";
+import { binaryType } from "./binary.js";
+import { calendarTest, isDuration } from "./calendar.js";
+import { parseDateTime, spellDateTime, type XsDateTime } from "./date-time.js";
+import { builtInList, enumerationOf, listOf, textType, unionOf } from "./derived.js";
+import { bigInteger, booleanType, decimalType, floatingType, smallInteger } from "./numbers.js";
+import { builtIn, type ItemType, type SimpleType, stringType } from "./simple-type.js";
+import type { ItemDecoder, ValueDecoder } from "./value-decoder.js";
 
-/** A decoder whose lists are of type `List`: for numbers, a typed array. */
-export interface ItemDecoder<T, List> extends ValueDecoder<T> {
-  toList(items: T[]): List;
-  /** The type of stored value that is such a list already. */
-  readonly storedAs: TypedValue["type"];
-}
-
-/** The built-in decoders. Each result is the caller's own, and costs time linear in the text. */
+/** The built-in types. Each result is the caller's own, and costs time linear in the text. */
 export interface SchemaDecoders {
-  readonly boolean: ItemDecoder<boolean, boolean[]>;
-  readonly short: ItemDecoder<number, Int16Array>;
-  readonly int: ItemDecoder<number, Int32Array>;
-  readonly long: ItemDecoder<bigint, BigInt64Array>;
-  readonly integer: ValueDecoder<bigint>;
-  /** Exact: the digits as a string, with no plus sign and no zeros that add nothing. */
-  readonly decimal: ValueDecoder<string>;
-  readonly float: ItemDecoder<number, Float32Array>;
-  readonly double: ItemDecoder<number, Float64Array>;
+  /** Any text, with its whitespace as it is. */
+  readonly string: SimpleType<string>;
+  /** Text in which each tab and line end is read as a space. */
+  readonly normalizedString: SimpleType<string>;
+  /** Text with single spaces, and none at its ends. */
+  readonly token: SimpleType<string>;
+  /** A language tag, such as `en-GB`. */
+  readonly language: SimpleType<string>;
+  /** An XML name. */
+  readonly Name: SimpleType<string>;
+  /** An XML name with no colon. */
+  readonly NCName: SimpleType<string>;
+  /** Characters that a name may hold. */
+  readonly NMTOKEN: SimpleType<string>;
+  /** One `NMTOKEN` or more. */
+  readonly NMTOKENS: SimpleType<string[]>;
+  /** An `NCName`. That it is unique is not checked. */
+  readonly ID: SimpleType<string>;
+  /** An `NCName`. What it refers to is not checked. */
+  readonly IDREF: SimpleType<string>;
+  /** One `IDREF` or more. */
+  readonly IDREFS: SimpleType<string[]>;
+  /** An `NCName`. That it is declared is not checked. */
+  readonly ENTITY: SimpleType<string>;
+  /** One `ENTITY` or more. */
+  readonly ENTITIES: SimpleType<string[]>;
+  /** A URI reference, as written. Its syntax is not checked. */
+  readonly anyURI: SimpleType<string>;
+  /** `true`, `false`, `1` or `0`. */
+  readonly boolean: ItemType<boolean, boolean[]>;
+  /** 8 bits, with a sign. */
+  readonly byte: SimpleType<number>;
+  /** 16 bits, with a sign. */
+  readonly short: ItemType<number, Int16Array>;
+  /** 32 bits, with a sign. */
+  readonly int: ItemType<number, Int32Array>;
+  /** 64 bits, with a sign. */
+  readonly long: ItemType<bigint, BigInt64Array>;
+  /** 8 bits. */
+  readonly unsignedByte: SimpleType<number>;
+  /** 16 bits. */
+  readonly unsignedShort: SimpleType<number>;
+  /** 32 bits. */
+  readonly unsignedInt: SimpleType<number>;
+  /** 64 bits. */
+  readonly unsignedLong: SimpleType<bigint>;
+  /** An integer of any size. */
+  readonly integer: SimpleType<bigint>;
+  /** 1 or more. */
+  readonly positiveInteger: SimpleType<bigint>;
+  /** 0 or more. */
+  readonly nonNegativeInteger: SimpleType<bigint>;
+  /** 0 or less. */
+  readonly nonPositiveInteger: SimpleType<bigint>;
+  /** -1 or less. */
+  readonly negativeInteger: SimpleType<bigint>;
+  /** Exact, as a string: in a binding as written, and otherwise with no needless sign or zero. */
+  readonly decimal: SimpleType<string>;
+  /** Rounded to single precision. */
+  readonly float: ItemType<number, Float32Array>;
+  /** Double precision. */
+  readonly double: ItemType<number, Float64Array>;
   /** Resolved in the scope where the value stands. */
-  readonly QName: ValueDecoder<QName>;
-  readonly dateTime: ValueDecoder<XsDateTime>;
+  readonly QName: SimpleType<QName>;
+  /** A `QName`. That it is declared is not checked. */
+  readonly NOTATION: SimpleType<QName>;
+  /** A `Date` that knows its zone. A plain `Date` is written in UTC. */
+  readonly dateTime: SimpleType<XsDateTime>;
+  /** As written, with its zone or none: `2026-02-28`, `2026-02-28+01:00`. */
+  readonly date: SimpleType<string>;
+  /** As written: `13:20:00.5Z`. */
+  readonly time: SimpleType<string>;
+  /** As written: `P1Y2M3DT4H5M6S`. */
+  readonly duration: SimpleType<string>;
+  /** As written: `2026-02`. */
+  readonly gYearMonth: SimpleType<string>;
+  /** As written: `2026`. */
+  readonly gYear: SimpleType<string>;
+  /** As written: `--02-28`. */
+  readonly gMonthDay: SimpleType<string>;
+  /** As written: `--02`. */
+  readonly gMonth: SimpleType<string>;
+  /** As written: `---28`. */
+  readonly gDay: SimpleType<string>;
   /** Allows whitespace, and the URL-safe alphabet with or without padding. */
-  readonly base64Binary: ValueDecoder<Uint8Array<ArrayBuffer>>;
-  readonly hexBinary: ValueDecoder<Uint8Array<ArrayBuffer>>;
-  /** Items parted by whitespace. */
+  readonly base64Binary: SimpleType<Uint8Array<ArrayBuffer>>;
+  /** Two digits to a byte. */
+  readonly hexBinary: SimpleType<Uint8Array<ArrayBuffer>>;
+  /** Items parted by whitespace. Those of `short`, `int`, `long`, `float` and `double` make a typed array. */
+  list<T, List>(item: ItemType<T, List>): SimpleType<List>;
   list<T, List>(item: ItemDecoder<T, List>): ValueDecoder<List>;
+  list<T>(item: SimpleType<T>): SimpleType<T[]>;
   list<T>(item: ValueDecoder<T>): ValueDecoder<T[]>;
+  /** One of these values of `base`, which is `xs.string` unless it is given. */
+  enumeration<const T extends string>(values: readonly T[]): SimpleType<T>;
+  enumeration<Base, const T extends Base>(
+    values: readonly T[],
+    base: SimpleType<Base>,
+  ): SimpleType<T extends object ? Base : T>;
+  /** A value of the first member that takes it. */
+  union<Members extends SimpleType<unknown>[]>(
+    ...members: Members
+  ): SimpleType<NonNullable<ReturnType<Members[number]["decode"]>>>;
+  /** Checks text against a type, and keeps it as written: `007` stays `"007"`. */
+  asText(type: SimpleType<unknown>): SimpleType<string>;
 }
 
-function itemDecoder<T, List>(
-  storedAs: TypedValue["type"],
-  decode: (text: string) => T | undefined,
-  toList: (items: T[]) => List,
-): ItemDecoder<T, List> {
+/** A type of which a store can hold a whole list as data. */
+function storable<T, List>(type: SimpleType<T>, toList: (items: T[]) => List): ItemType<T, List> {
+  const storedAs = type.name.slice("xs:".length) as TypedValue["type"];
   const fromTyped = ({ type, value }: TypedValue): T | undefined =>
     type === storedAs && value.length === 1 ? (value[0] as T) : undefined;
-  return Object.freeze({ name: `xs:${storedAs}`, storedAs, decode, fromTyped, toList });
-}
-
-function textDecoder<T>(name: string, decode: ValueDecoder<T>["decode"]): ValueDecoder<T> {
-  return Object.freeze({ name: `xs:${name}`, decode });
-}
-
-function binaryDecoder(
-  storedAs: "base64" | "hex",
-  decode: (text: string) => Uint8Array<ArrayBuffer> | undefined,
-): ValueDecoder<Uint8Array<ArrayBuffer>> {
-  const fromTyped = (typed: TypedValue): Uint8Array<ArrayBuffer> | undefined =>
-    typed.type === storedAs ? (typed.value as Uint8Array<ArrayBuffer>) : undefined;
-  return Object.freeze({ name: `xs:${storedAs}Binary`, decode, fromTyped });
-}
-
-function list<T>(item: ValueDecoder<T> & Partial<ItemDecoder<T, unknown>>): ValueDecoder<unknown> {
-  return Object.freeze({
-    name: `list of ${item.name}`,
-    decode(text: string, context: ValueContext): unknown {
-      const items = text === "" ? [] : text.split(" ").map((part) => item.decode(part, context));
-      if (items.includes(undefined)) return undefined;
-      return item.toList === undefined ? items : item.toList(items as T[]);
-    },
-    fromTyped: ({ type, value }: TypedValue) => (type === item.storedAs ? value : undefined),
-  });
-}
-
-/** §3.2.2. */
-function parseBoolean(text: string): boolean | undefined {
-  if (text === "true" || text === "1") return true;
-  return text === "false" || text === "0" ? false : undefined;
-}
-
-/** §3.3.13. */
-const INTEGER = /^[+-]?\d+$/;
-
-function parseInteger(text: string): bigint | undefined {
-  return INTEGER.test(text) ? BigInt(text) : undefined;
-}
-
-function parseLong(text: string): bigint | undefined {
-  const value = parseInteger(text);
-  return value !== undefined && BigInt.asIntN(64, value) === value ? value : undefined;
-}
-
-function parseBits(text: string, bits: number): number | undefined {
-  const value = INTEGER.test(text) ? Number(text) : NaN;
-  return value >= -(2 ** (bits - 1)) && value < 2 ** (bits - 1) ? value | 0 : undefined;
-}
-
-/** §3.2.3. */
-function parseDecimal(text: string): string | undefined {
-  if (!/^[+-]?(\d+(\.\d*)?|\.\d+)$/.test(text)) return undefined;
-  const [whole, fraction = ""] = text.replace(/^[+-]?0*/, "").split(".");
-  let end = fraction.length;
-  while (fraction[end - 1] === "0") end--;
-  const digits = (whole || "0") + (end === 0 ? "" : `.${fraction.slice(0, end)}`);
-  return text.startsWith("-") && digits !== "0" ? `-${digits}` : digits;
-}
-
-/** §3.2.4 and §3.2.5. Digits too large for the type are out of range, not infinite. */
-function parseFloating(text: string, round: (numeral: string) => number): number | undefined {
-  if (text === "NaN") return NaN;
-  if (/^[+-]?INF$/.test(text)) return text.startsWith("-") ? -Infinity : Infinity;
-  const value = /^[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?$/.test(text) ? round(text) : NaN;
-  return Number.isFinite(value) ? value : undefined;
+  return Object.freeze({ ...type, storedAs, fromTyped, toList });
 }
 
 /** §3.2.18. */
-function parseQName(qualifiedName: string, context: ValueContext): QName | undefined {
-  if (!isQualifiedName(qualifiedName)) return undefined;
-  const [prefix, localName] = splitName(qualifiedName);
-  const namespaceURI = context.lookupNamespaceURI(prefix);
-  return namespaceURI === undefined
-    ? undefined
-    : Object.freeze({ namespaceURI, prefix, localName, qualifiedName });
+function qualifiedNameType(name: string): SimpleType<QName> {
+  return builtIn(
+    name,
+    (qualifiedName, context) => {
+      if (!isQualifiedName(qualifiedName)) return undefined;
+      const [prefix, localName] = splitName(qualifiedName);
+      const namespaceURI = context.lookupNamespaceURI(prefix);
+      if (namespaceURI === undefined) return undefined;
+      return Object.freeze({ namespaceURI, prefix, localName, qualifiedName });
+    },
+    (value, context) => {
+      const { namespaceURI, prefix = "", localName } = Object(value) as Partial<QName>;
+      const isName = typeof localName === "string" && isNcName(localName);
+      if (!isName || typeof namespaceURI !== "string") return undefined;
+      return qualify(context.prefixFor(namespaceURI, prefix), localName);
+    },
+  );
 }
 
-/** §3.2.15. */
-function parseHex(text: string): Uint8Array<ArrayBuffer> | undefined {
-  if (text.length % 2 !== 0 || /[^\da-fA-F]/.test(text)) return undefined;
-  const bytes = new Uint8Array(text.length / 2);
-  for (let at = 0; at < bytes.length; at++) {
-    bytes[at] = parseInt(text.slice(2 * at, 2 * at + 2), 16);
-  }
-  return bytes;
-}
-
-/** §3.2.16, which wants the padding and wants the unused bits to be zero. */
-function parseBase64(text: string): Uint8Array<ArrayBuffer> | undefined {
-  const padded = text.replaceAll(" ", "");
-  const digits = padded.replace(/==?$/, "");
-  const isUrlSafe = !/[^\w-]/.test(digits);
-  const isPadded = padded.length % 4 === 0;
-  if (isUrlSafe ? !isPadded && digits !== padded : !isPadded || /[^A-Za-z\d+/]/.test(digits)) {
-    return undefined;
-  }
-  const standard = isUrlSafe ? digits.replaceAll("-", "+").replaceAll("_", "/") : digits;
-  const unusedBits = (digits.length * 6) % 8;
-  if (unusedBits === 6 || BASE64_DIGITS.indexOf(standard.slice(-1)) % (1 << unusedBits) !== 0) {
-    return undefined;
-  }
-  const binary = atob(standard);
-  const bytes = new Uint8Array(binary.length);
-  for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
-  return bytes;
+function builtInTypes(): SchemaDecoders {
+  const token = new RegExp(`^[:${NAME_CHARACTERS}]+$`, "u");
+  const nameStart = new RegExp(`^[:${NAME_START}]`, "u");
+  const NMTOKEN = stringType("NMTOKEN", (text) => token.test(text));
+  const IDREF = stringType("IDREF", isNcName);
+  const ENTITY = stringType("ENTITY", isNcName);
+  const isCollapsed = (text: string): boolean => collapseWhitespace(text) === text;
+  const string = stringType("string", () => true, "preserve");
+  return Object.freeze({
+    string,
+    normalizedString: stringType("normalizedString", (text) => !/[\t\n\r]/.test(text), "replace"),
+    token: stringType("token", isCollapsed),
+    language: stringType("language", (text) =>
+      text
+        .split("-")
+        .every((part, at) => (at === 0 ? /^[a-z]{1,8}$/i : /^[a-z\d]{1,8}$/i).test(part)),
+    ),
+    Name: stringType("Name", (text) => nameStart.test(text) && token.test(text)),
+    NCName: stringType("NCName", isNcName),
+    NMTOKEN,
+    NMTOKENS: builtInList("NMTOKENS", NMTOKEN),
+    ID: stringType("ID", isNcName),
+    IDREF,
+    IDREFS: builtInList("IDREFS", IDREF),
+    ENTITY,
+    ENTITIES: builtInList("ENTITIES", ENTITY),
+    anyURI: stringType("anyURI", isCollapsed),
+    boolean: storable(booleanType(), (items) => items),
+    byte: smallInteger("byte", -128, 127),
+    short: storable(smallInteger("short", -32768, 32767), (items) => Int16Array.from(items)),
+    int: storable(smallInteger("int", -(2 ** 31), 2 ** 31 - 1), (items) => Int32Array.from(items)),
+    long: storable(bigInteger("long", -(2n ** 63n), 2n ** 63n - 1n), (items) =>
+      BigInt64Array.from(items),
+    ),
+    unsignedByte: smallInteger("unsignedByte", 0, 255),
+    unsignedShort: smallInteger("unsignedShort", 0, 65535),
+    unsignedInt: smallInteger("unsignedInt", 0, 2 ** 32 - 1),
+    unsignedLong: bigInteger("unsignedLong", 0, 2n ** 64n - 1n),
+    integer: bigInteger("integer", -Infinity, Infinity),
+    positiveInteger: bigInteger("positiveInteger", 1, Infinity),
+    nonNegativeInteger: bigInteger("nonNegativeInteger", 0, Infinity),
+    nonPositiveInteger: bigInteger("nonPositiveInteger", -Infinity, 0),
+    negativeInteger: bigInteger("negativeInteger", -Infinity, -1),
+    decimal: decimalType(),
+    float: storable(floatingType("float"), (items) => Float32Array.from(items)),
+    double: storable(floatingType("double"), (items) => Float64Array.from(items)),
+    QName: qualifiedNameType("QName"),
+    NOTATION: qualifiedNameType("NOTATION"),
+    dateTime: builtIn("dateTime", parseDateTime, spellDateTime),
+    date: stringType("date", calendarTest("Y-M-D")),
+    time: stringType("time", calendarTest("t")),
+    duration: stringType("duration", isDuration),
+    gYearMonth: stringType("gYearMonth", calendarTest("Y-M")),
+    gYear: stringType("gYear", calendarTest("Y")),
+    gMonthDay: stringType("gMonthDay", calendarTest("--M-D")),
+    gMonth: stringType("gMonth", calendarTest("--M")),
+    gDay: stringType("gDay", calendarTest("---D")),
+    base64Binary: binaryType("base64"),
+    hexBinary: binaryType("hex"),
+    list: listOf as SchemaDecoders["list"],
+    enumeration: ((values: readonly unknown[], base: SimpleType<unknown> = string) =>
+      enumerationOf(values, base)) as SchemaDecoders["enumeration"],
+    union: unionOf as SchemaDecoders["union"],
+    asText: textType,
+  });
 }
 
 /**
- * Decoders for `elementAs` and `attributeAs`. Text out of range is refused, never rounded into it.
+ * XML Schema's simple types, for `elementAs`, `attributeAs` and bindings. Text out of range is
+ * refused, never rounded into it.
  */
-export const xs: SchemaDecoders = Object.freeze({
-  boolean: itemDecoder("boolean", parseBoolean, (items) => items),
-  short: itemDecoder(
-    "short",
-    (text) => parseBits(text, 16),
-    (items) => Int16Array.from(items),
-  ),
-  int: itemDecoder(
-    "int",
-    (text) => parseBits(text, 32),
-    (items) => Int32Array.from(items),
-  ),
-  long: itemDecoder("long", parseLong, (items) => BigInt64Array.from(items)),
-  integer: textDecoder("integer", parseInteger),
-  decimal: textDecoder("decimal", parseDecimal),
-  float: itemDecoder(
-    "float",
-    (text) => parseFloating(text, nearestFloat),
-    (items) => Float32Array.from(items),
-  ),
-  double: itemDecoder(
-    "double",
-    (text) => parseFloating(text, Number),
-    (items) => Float64Array.from(items),
-  ),
-  QName: textDecoder("QName", parseQName),
-  dateTime: textDecoder("dateTime", parseDateTime),
-  base64Binary: binaryDecoder("base64", parseBase64),
-  hexBinary: binaryDecoder("hex", parseHex),
-  list: list as SchemaDecoders["list"],
-});
+export const xs: SchemaDecoders = /* @__PURE__ */ builtInTypes();

@@ -1,0 +1,368 @@
+import { isUnplaced, quote, refuse, XmlError } from "../base/errors.js";
+import { Assembler } from "../buffer/assembler.js";
+import { isBuffer, rangeOf } from "../buffer/xml-buffer.js";
+import { checkCharacters, isNcName } from "../infoset/characters.js";
+import { checkedInfo, isXml11 } from "../infoset/items.js";
+import { internBinding, type Name } from "../infoset/names.js";
+import { type Scope, standingAlone } from "../infoset/scope.js";
+import { checkedTypedValue, type StoredValue } from "../infoset/typed-value.js";
+import { copyEvents, copyStartTag } from "../store/copy.js";
+import { Cursor } from "../store/cursor.js";
+import { Op } from "../store/layout.js";
+import { contentOf, fitsDocument, rootOf } from "../store/navigate.js";
+import { StoreWriter } from "../store/store-writer.js";
+import type { Origin, Range } from "../store/store.js";
+import type { SimpleType } from "../xs/simple-type.js";
+import { xs } from "../xs/xs.js";
+import {
+  allows,
+  type ComplexShape,
+  type Data,
+  DEEPEST,
+  describeWildcard,
+  expandedName,
+  INSTANCE_NAMESPACE,
+  Is,
+  isInstanceAttribute,
+  type Layout,
+  nameExpandedAs,
+  Nil,
+  type Part,
+  SCHEMA_HINTS,
+  type Shape,
+  shortened,
+  TEXT_TAG,
+  typesByTag,
+} from "./model.js";
+import { Prefixes } from "./prefixes.js";
+import type { EncodeOptions } from "./types.js";
+
+/** A key or an index, on the way to a value. */
+export type Step = string | number;
+
+const ORIGIN: Origin = { info: checkedInfo({}), systemId: undefined };
+
+/** After a failure, `path` leads to the value at fault. */
+export function encodeRoot(
+  root: Part,
+  value: unknown,
+  options: EncodeOptions,
+  path: Step[],
+): Range {
+  try {
+    const prefixes = new Prefixes(root.name, options.namespaces, true);
+    const range = new Encoder(prefixes, path).document(root, value);
+    if (!prefixes.hasClash) return range;
+    return new Encoder(new Prefixes(root.name, options.namespaces, false), path).document(
+      root,
+      value,
+    );
+  } catch (error) {
+    if (!isUnplaced(error)) throw error;
+    const steps = path.map((step) => (typeof step === "number" ? `[${step}]` : `.${step}`));
+    throw new XmlError(error.code, `At ${root.name.localName}${shortened(steps)}: ${error.reason}`);
+  }
+}
+
+class Encoder {
+  private readonly writer: StoreWriter = new StoreWriter();
+  private readonly prefixes: Prefixes;
+  private readonly path: Step[];
+  private depth: number = 0;
+  /** How many namespaces were known when the root's start tag was written. */
+  private declaredCount: number = 0;
+
+  constructor(prefixes: Prefixes, path: Step[]) {
+    this.prefixes = prefixes;
+    this.path = path;
+  }
+
+  document(root: Part, value: unknown): Range {
+    const { writer, prefixes } = this;
+    if (root.shape.is === "any") prefixes.defaultNamespace = "";
+    this.element(root, value);
+    let range = writer.take("document", ORIGIN, undefined);
+    if (root.shape.is !== "any" && prefixes.bindings.length > this.declaredCount) {
+      // Namespaces were met further in. Copying shares whole fragments, so it costs little.
+      this.copyElement(range, prefixes.bindings.slice(this.declaredCount));
+      range = writer.take("document", ORIGIN, undefined);
+    }
+    writer.dispose();
+    return range;
+  }
+
+  private element(part: Part, value: unknown): void {
+    const { writer, prefixes } = this;
+    const { shape } = part;
+    if (shape.is === "any") return this.buffer(part, value);
+    const outerDefault = prefixes.defaultNamespace;
+    const undeclares = outerDefault !== "" && part.name.namespaceURI === "";
+    if (undeclares) prefixes.defaultNamespace = "";
+    writer.startElement(prefixes.nameOf(part));
+    if (value === null && part.nil !== Nil.Never) {
+      this.nil(shape, undeclares);
+    } else if (shape.is === "simple") {
+      this.text(this.encoded(shape.type, value), undeclares);
+    } else if (shape.is === "array") {
+      this.endStartTag(undeclares);
+      this.enter();
+      this.occurrences(shape.item, value);
+      this.depth--;
+    } else {
+      this.object(part, shape, asObject(value), undeclares);
+    }
+    writer.endElement();
+    if (undeclares) prefixes.defaultNamespace = outerDefault;
+  }
+
+  private enter(): void {
+    if (++this.depth > DEEPEST) {
+      refuse(
+        "limit-exceeded",
+        `A binding writes no more than ${DEEPEST} levels. Does the value hold itself?`,
+      );
+    }
+  }
+
+  private endStartTag(undeclares: boolean): void {
+    if (undeclares) this.writer.declare([internBinding("", "")]);
+    if (this.writer.depth > 1) return;
+    this.writer.declare(this.prefixes.bindings);
+    this.declaredCount = this.prefixes.bindings.length;
+  }
+
+  private text(text: string | StoredValue, undeclares: boolean): void {
+    this.endStartTag(undeclares);
+    if (typeof text !== "string") this.writer.object(Op.Typed, text);
+    else if (text !== "") this.writer.text(text);
+  }
+
+  private nil(shape: Shape, undeclares: boolean): void {
+    const type = shape.is === "subtypes" ? shape.base : shape;
+    const required =
+      type.is === "complex" ? type.layout.attributes.find(({ min }) => min > 0) : undefined;
+    if (required !== undefined)
+      misfit(`an object, since even a nil element needs ${quote(required.key)}`, null);
+    this.instanceAttribute("nil", "true");
+    this.endStartTag(undeclares);
+  }
+
+  private object(
+    part: Part,
+    shape: Shape & { is: "complex" | "subtypes" },
+    object: Data,
+    undeclares: boolean,
+  ): void {
+    const { path } = this;
+    const type = shape.is === "complex" ? shape : this.typeOf(shape, object);
+    if (type.isAbstract) misfit("a $type that is not abstract", object.$type);
+    const { layout } = type;
+    const { attributes, otherAttributes, content, children } = layout;
+    const values = new Array<unknown>(layout.parts.length);
+    let isNil = false;
+    for (const key in object) {
+      const slot = layout.slots.get(key);
+      if (slot !== undefined) values[slot] = object[key];
+      else if (object[key] !== undefined) isNil = this.extra(part, type, key, object[key]) || isNil;
+    }
+    let slot = 0;
+    for (const attribute of attributes) {
+      const value = values[slot++];
+      if (value === undefined && attribute.min === 0) continue;
+      path.push(attribute.key);
+      this.attribute(this.prefixes.nameOf(attribute), this.encoded(attribute.simpleType, value));
+      path.pop();
+    }
+    if (otherAttributes !== undefined)
+      this.otherAttributes(layout, otherAttributes, values[slot++]);
+    if (isNil) {
+      const full = layout.parts.find((_, at) => at >= slot && values[at] !== undefined);
+      if (full !== undefined)
+        refuse("invalid-value", `A nil element cannot have ${quote(full.key)}`);
+      return this.endStartTag(undeclares);
+    }
+    if (content?.is === Is.Text) {
+      path.push(content.key);
+      this.text(this.encoded(content.simpleType, values[slot]), undeclares);
+      path.pop();
+      return;
+    }
+    this.endStartTag(undeclares);
+    this.fields(content === undefined ? children : [content], values, slot);
+  }
+
+  private typeOf(shape: Shape & { is: "subtypes" }, { $type }: Data): ComplexShape {
+    if ($type === undefined) return shape.base;
+    const type = shape.byTag.get($type as string) ?? typesByTag(shape).get($type as string);
+    return type ?? misfit(`a $type of ${listed(shape.byTag.keys())}`, $type);
+  }
+
+  /** Writes a key that stands for an `xsi:` attribute. Returns whether it makes the element nil. */
+  private extra(part: Part, type: ComplexShape, key: string, value: unknown): boolean {
+    const { name, layout } = type;
+    const isNil = key === "$nil" && value === true && part.nil === Nil.WithAttributes;
+    this.path.push(key);
+    if (isNil) {
+      this.instanceAttribute("nil", "true");
+    } else if (key === "$type" && (part.shape.is === "subtypes" || value === name?.localName)) {
+      this.instanceAttribute("type", this.encoded(xs.QName, name));
+    } else if (key.startsWith("$") && SCHEMA_HINTS.includes(key.slice(1))) {
+      this.instanceAttribute(key.slice(1), this.encoded(xs.string, value));
+    } else {
+      refuseKey(layout);
+    }
+    this.path.pop();
+    return isNil;
+  }
+
+  private fields(parts: readonly Part[], values: readonly unknown[], firstSlot: number): void {
+    this.enter();
+    for (let at = 0; at < parts.length; at++) {
+      const part = parts[at];
+      const value = values[firstSlot + at];
+      if (value === undefined && part.min === 0) continue;
+      this.path.push(part.key);
+      this.occurrences(part, value);
+      this.path.pop();
+    }
+    this.depth--;
+  }
+
+  private occurrences(part: Part, value: unknown): void {
+    if (!part.isMany && part.is !== Is.Mixed) return this.once(part, value);
+    if (!Array.isArray(value)) misfit("an array", value);
+    const { min, max } = part;
+    if (part.isMany && (value.length < min || value.length > max)) {
+      const bound = value.length < min ? `at least ${min}` : `at most ${max}`;
+      refuse("invalid-value", `Expected ${bound} in the array, but found ${value.length}`);
+    }
+    for (let index = 0; index < value.length; index++) {
+      this.path.push(index);
+      this.once(part, value[index]);
+      this.path.pop();
+    }
+  }
+
+  private once(part: Part, value: unknown): void {
+    const { group, is } = part;
+    if (group === undefined) return this.element(part, value);
+    const object = asObject(value);
+    if (is === Is.Sequence) {
+      const values = new Array<unknown>(group.parts.length);
+      for (const [key, member] of Object.entries(object)) {
+        this.path.push(key);
+        if (member !== undefined) values[group.slots.get(key) ?? refuseKey(group)] = member;
+        this.path.pop();
+      }
+      return this.fields(group.children, values, 0);
+    }
+    const slot = group.slots.get(object.type as string);
+    const isText = is === Is.Mixed && object.type === TEXT_TAG;
+    if (slot === undefined && !isText)
+      misfit(`a type of ${listed(group.slots.keys())}`, object.type);
+    this.path.push("value");
+    this.enter();
+    if (slot === undefined) this.writer.text(this.encoded(xs.string, object.value) as string);
+    else if (is === Is.Mixed) this.once(group.parts[slot], object.value);
+    else if (object.value !== undefined || group.parts[slot].min > 0)
+      this.occurrences(group.parts[slot], object.value);
+    this.depth--;
+    this.path.pop();
+  }
+
+  private otherAttributes(layout: Layout, { key, wildcard }: Part, others: unknown): void {
+    if (others === undefined) return;
+    this.path.push(key);
+    for (const [expanded, value] of Object.entries(asObject(others))) {
+      const name = nameExpandedAs(expanded);
+      const isTaken =
+        expanded === "xmlns" ||
+        isInstanceAttribute(name) ||
+        layout.attributes.some((part) => expandedName(part.name) === expanded);
+      const isName = isNcName(name.localName) && expandedName(name) === expanded;
+      if (!isName || isTaken)
+        misfit("local or {uri}local, of an attribute that has no field", expanded);
+      if (!allows(wildcard, name.namespaceURI)) misfit(describeWildcard(wildcard), expanded);
+      this.path.push(expanded);
+      this.attribute(
+        this.prefixes.attributeName(name.namespaceURI, name.localName),
+        this.encoded(xs.string, value),
+      );
+      this.path.pop();
+    }
+    this.path.pop();
+  }
+
+  private instanceAttribute(localName: string, value: string | StoredValue): void {
+    this.attribute(this.prefixes.attributeName(INSTANCE_NAMESPACE, localName), value);
+  }
+
+  private attribute(name: Name, value: string | StoredValue): void {
+    const { writer } = this;
+    const { values } = writer;
+    writer.attribute(
+      name,
+      typeof value === "string" ? values.addString(value, false) : values.addObject(value),
+      0,
+    );
+  }
+
+  private encoded(type: SimpleType<unknown>, value: unknown): string | StoredValue {
+    const encoded =
+      value === undefined || value === null ? undefined : type.encode(value, this.prefixes);
+    if (encoded === undefined) misfit(`a valid ${type.name}`, value);
+    if (typeof encoded !== "string") return checkedTypedValue(encoded, false);
+    checkCharacters(encoded, false);
+    return encoded;
+  }
+
+  /** Writes the element that a wildcard or `anyType` holds. */
+  private buffer(part: Part, value: unknown): void {
+    const source = isBuffer(value) ? rangeOf(value) : undefined;
+    if (source === undefined || (source.kind === "forest" && !fitsDocument(source))) {
+      misfit("an XmlBuffer of one element", value);
+    }
+    let range = source.kind === "element" ? source : rootOf(source);
+    if (isXml11(range.store.info)) {
+      const assembler = new Assembler(ORIGIN);
+      assembler.append(range);
+      range = assembler.finish();
+    }
+    const name = Cursor.on(range.store, range.start).name.qname;
+    if (!part.beginsWith(name)) misfit(part.beginnings()[0], expandedName(name));
+    this.copyElement(range, this.prefixes.lackedBy(range.scope));
+  }
+
+  private copyElement(range: Range, declarations: Scope["bindings"]): void {
+    const { writer } = this;
+    const cursor = Cursor.on(range.store, range.start);
+    const content = contentOf(range);
+    copyStartTag(writer, cursor, standingAlone(declarations, cursor.bindings));
+    copyEvents(writer, range.store, content.start, content.end);
+    writer.endElement();
+  }
+}
+
+function asObject(value: unknown): Data {
+  const isObject = typeof value === "object" && value !== null && !(Symbol.iterator in value);
+  return isObject ? (value as Data) : misfit("an object", value);
+}
+
+function listed(keys: Iterable<string>): string {
+  return Array.from(keys, quote).join(", ") || "none";
+}
+
+function refuseKey({ slots }: Layout): never {
+  refuse("invalid-value", `There is no such field. The fields are: ${listed(slots.keys())}`);
+}
+
+function misfit(expected: string, found: unknown): never {
+  refuse("invalid-value", `Expected ${expected}, but found ${describeValue(found)}`);
+}
+
+function describeValue(value: unknown): string {
+  if (typeof value === "string") return quote(value);
+  if (typeof value === "bigint") return `${value}n`;
+  if (Array.isArray(value)) return "an array";
+  return Object(value) === value ? "an object" : String(value);
+}

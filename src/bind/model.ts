@@ -1,0 +1,293 @@
+/**
+ * bind/ turns elements into plain objects and back. This file holds what a declaration comes to,
+ * which the decoder, the encoder and `toSchema` all follow.
+ */
+import { quote } from "../base/errors.js";
+import type { Name, QName } from "../infoset/names.js";
+import { NOTHING } from "../store/fragment.js";
+import type { SimpleType } from "../xs/simple-type.js";
+
+export const SCHEMA_NAMESPACE = "http://www.w3.org/2001/XMLSchema";
+export const INSTANCE_NAMESPACE = "http://www.w3.org/2001/XMLSchema-instance";
+
+/** The attributes that say where a schema is. An object keeps each under its name, after a `$`. */
+export const SCHEMA_HINTS: readonly string[] = ["schemaLocation", "noNamespaceSchemaLocation"];
+
+/** The tag of text in mixed content. */
+export const TEXT_TAG = "#text";
+
+/** Elements and groups open at once. Each takes a few frames of the call stack. */
+export const DEEPEST = 1000;
+
+export const enum Is {
+  Element,
+  Wildcard,
+  Sequence,
+  Choice,
+  Mixed,
+  Attribute,
+  OtherAttributes,
+  Text,
+}
+
+export const enum Nil {
+  Never,
+  Bare,
+  WithAttributes,
+}
+
+/** The namespaces that a wildcard takes. With neither list it takes all; `""` is none. */
+export interface Wildcard {
+  /** Only these. */
+  readonly only?: readonly string[] | undefined;
+  /** All but these. */
+  readonly except?: readonly string[] | undefined;
+}
+
+export type Data = Record<string, unknown>;
+
+/** What an element holds. */
+export type Shape =
+  | { readonly is: "simple"; readonly type: SimpleType<unknown> }
+  | { readonly is: "any" }
+  | { readonly is: "array"; readonly item: Part; readonly layout: Layout }
+  | ComplexShape
+  | {
+      readonly is: "subtypes";
+      readonly base: ComplexShape;
+      readonly byTag: ReadonlyMap<string, ComplexShape>;
+    };
+
+export const ANY_SHAPE: Shape = { is: "any" };
+const NO_NAME: QName = { namespaceURI: "", prefix: "", localName: "", qualifiedName: "" };
+
+/** One field of an object, or one alternative of a choice. All kinds have one hidden class. */
+export class Part {
+  readonly is: Is;
+  readonly key: string;
+  readonly name: QName;
+  readonly shape: Shape;
+  readonly min: number;
+  readonly max: number;
+  /** Its value is an array. */
+  readonly isMany: boolean;
+  readonly nil: Nil;
+  readonly fallback: unknown;
+  readonly wildcard: Wildcard;
+  /** The members of a sequence, a choice or mixed content. */
+  readonly group: Layout | undefined;
+  /** Its name as last written, and the state of the prefixes that this holds for. */
+  written: Name | undefined = undefined;
+  writtenIn: number = 0;
+
+  constructor(from: Pick<Part, "is"> & Partial<Part>, changes: Partial<Part> = {}) {
+    this.is = from.is;
+    this.key = changes.key ?? "";
+    this.name = from.name ?? NO_NAME;
+    this.shape = from.shape ?? ANY_SHAPE;
+    this.min = changes.min ?? from.min ?? 1;
+    this.max = changes.max ?? from.max ?? 1;
+    this.isMany = changes.isMany ?? from.isMany ?? false;
+    this.nil = changes.nil ?? from.nil ?? Nil.Never;
+    this.fallback = changes.fallback ?? from.fallback;
+    this.wildcard = from.wildcard ?? {};
+    this.group = from.group;
+  }
+
+  /** The type of an attribute or of text. */
+  get simpleType(): SimpleType<unknown> {
+    return (this.shape as Shape & { is: "simple" }).type;
+  }
+
+  get members(): Layout {
+    return this.group as Layout;
+  }
+
+  /** Whether one occurrence can hold no element at all. */
+  get isEmptiable(): boolean {
+    if (this.group === undefined) return false;
+    const mayLack = (part: Part): boolean => part.min === 0 || part.isEmptiable;
+    const { children } = this.group;
+    return this.is === Is.Choice ? children.some(mayLack) : children.every(mayLack);
+  }
+
+  /** Whether an occurrence can begin with an element of this name. */
+  beginsWith(name: QName): boolean {
+    if (this.is === Is.Element) return isSameName(this.name, name);
+    if (this.is === Is.Wildcard) return allows(this.wildcard, name.namespaceURI);
+    if (this.is === Is.Choice) return this.members.childFor(name) !== undefined;
+    for (const part of this.members.children) {
+      if (part.beginsWith(name)) return true;
+      if (part.min > 0 && !part.isEmptiable) break;
+    }
+    return false;
+  }
+
+  /** What an occurrence can begin with, for messages. */
+  beginnings(): string[] {
+    if (this.is === Is.Element) return [expandedName(this.name)];
+    if (this.is === Is.Wildcard) return [describeWildcard(this.wildcard)];
+    const { children } = this.members;
+    const last =
+      this.is === Is.Sequence
+        ? children.findIndex((part) => part.min > 0 && !part.isEmptiable)
+        : -1;
+    return children.slice(0, last + 1 || undefined).flatMap((part) => part.beginnings());
+  }
+}
+
+/** The fields of an object, sorted by where they stand in an element. */
+export class Layout {
+  readonly parts: readonly Part[];
+  readonly attributes: readonly Part[];
+  readonly otherAttributes: Part | undefined;
+  /** The field that takes all the content: text, or mixed content. */
+  readonly content: Part | undefined;
+  readonly children: readonly Part[];
+  /** Where each key is among the attributes, the other attributes and then the content. */
+  readonly slots: ReadonlyMap<string, number>;
+  readonly isAnyOrder: boolean;
+  private readonly elements: Map<string, Part[]> = new Map();
+  private readonly others: readonly Part[];
+
+  constructor(parts: readonly Part[], isAnyOrder: boolean = false) {
+    const ofKind = (...kinds: Is[]): Part[] => parts.filter(({ is }) => kinds.includes(is));
+    const others = ofKind(Is.OtherAttributes);
+    const content = ofKind(Is.Text, Is.Mixed);
+    this.attributes = ofKind(Is.Attribute);
+    this.otherAttributes = others.at(0);
+    this.content = content.at(0);
+    this.children = ofKind(Is.Element, Is.Wildcard, Is.Sequence, Is.Choice);
+    this.parts = [...this.attributes, ...others, ...content, ...this.children];
+    this.slots = new Map(this.parts.map(({ key }, slot) => [key, slot]));
+    this.isAnyOrder = isAnyOrder;
+    this.others = this.children.filter(({ is }) => is !== Is.Element);
+    for (const part of ofKind(Is.Element)) {
+      const { localName } = part.name;
+      this.elements.set(localName, [...(this.elements.get(localName) ?? []), part]);
+    }
+    if (content.length + Math.min(this.children.length, 1) > 1) {
+      throw new TypeError("A type with text() or mixed() can have no other fields but attributes");
+    }
+    const names = new Set(this.attributes.map(({ name }) => expandedName(name)));
+    if (
+      others.length > 1 ||
+      names.size < this.attributes.length ||
+      this.slots.size < parts.length
+    ) {
+      throw new TypeError("A type cannot have one field, attribute or otherAttributes() twice");
+    }
+  }
+
+  /** The child that can begin with an element of this name. */
+  childFor(name: QName): Part | undefined {
+    for (const part of this.elements.get(name.localName) ?? NOTHING) {
+      if (part.name.namespaceURI === name.namespaceURI) return part;
+    }
+    return this.others.find((part) => part.beginsWith(name));
+  }
+
+  /** Whether an element of this name has a place anywhere among the children. */
+  knows(name: QName): boolean {
+    return this.childFor(name) !== undefined || this.others.some(({ group }) => group?.knows(name));
+  }
+}
+
+/** A type whose value is an object. Its fields are not asked for until it is used. */
+export class ComplexShape {
+  readonly is = "complex" as const;
+  readonly name: QName | undefined;
+  readonly base: ComplexShape | undefined;
+  readonly isAbstract: boolean;
+  private readonly isAnyOrder: boolean;
+  private readonly declare: () => Part[];
+  private settled: Layout | undefined = undefined;
+
+  constructor(
+    declare: () => Part[],
+    settings: {
+      name?: QName | undefined;
+      base?: ComplexShape | undefined;
+      abstract?: boolean | undefined;
+      anyOrder?: boolean | undefined;
+    },
+  ) {
+    this.name = settings.name;
+    this.base = settings.base;
+    this.isAbstract = settings.abstract === true;
+    this.isAnyOrder = settings.anyOrder === true;
+    this.declare = declare;
+  }
+
+  get layout(): Layout {
+    if (this.settled !== undefined) return this.settled;
+    const inherited = this.base?.layout;
+    const parts = [...(inherited?.parts ?? []), ...this.declare()];
+    return (this.settled = new Layout(parts, this.isAnyOrder || inherited?.isAnyOrder));
+  }
+}
+
+export function isSameName(a: QName, b: QName): boolean {
+  return a.localName === b.localName && a.namespaceURI === b.namespaceURI;
+}
+
+export function expandedName({
+  namespaceURI,
+  localName,
+}: Omit<QName, "prefix" | "qualifiedName">): string {
+  return namespaceURI === "" ? localName : `{${namespaceURI}}${localName}`;
+}
+
+/** The reverse of `expandedName`. It checks nothing. */
+export function nameExpandedAs(text: string): { namespaceURI: string; localName: string } {
+  const brace = text.startsWith("{") ? text.lastIndexOf("}") : -1;
+  return { namespaceURI: text.slice(1, Math.max(brace, 1)), localName: text.slice(brace + 1) };
+}
+
+export function allows({ only, except }: Wildcard, uri: string): boolean {
+  return only?.includes(uri) !== false && except?.includes(uri) !== true;
+}
+
+export function describeWildcard({ only, except }: Wildcard): string {
+  if (only !== undefined) return `a name in ${only.map(quote).join(" or ")}`;
+  return except === undefined ? "any element" : `a name outside ${except.map(quote).join(" and ")}`;
+}
+
+/** Sets a property, whatever its key. */
+export function put(object: Data, key: string, value: unknown): void {
+  if (key !== "__proto__") object[key] = value;
+  else
+    Object.defineProperty(object, key, {
+      value,
+      writable: true,
+      enumerable: true,
+      configurable: true,
+    });
+}
+
+const STEPS_AT_EACH_END = 16;
+
+/** A path for a message, less the middle of a very long one. */
+export function shortened(steps: string[]): string {
+  const excess = steps.length - 2 * STEPS_AT_EACH_END;
+  if (excess > 0) steps.splice(STEPS_AT_EACH_END, excess, "…");
+  return steps.join("");
+}
+
+/** The types that `xsi:type` can name. A type with no subtypes can still name itself. */
+export function typesByTag(
+  shape: Shape & { is: "complex" | "subtypes" },
+): ReadonlyMap<string, ComplexShape> {
+  const own = shape.is === "complex" ? shape : shape.base;
+  const listed = shape.is === "complex" ? [] : [...shape.byTag];
+  const isUnlisted = own.name !== undefined && listed.every(([, type]) => type !== own);
+  return new Map(isUnlisted ? [[own.name.localName, own], ...listed] : listed);
+}
+
+export function isInstanceAttribute({
+  namespaceURI,
+  localName,
+}: Omit<QName, "prefix" | "qualifiedName">): boolean {
+  if (namespaceURI !== INSTANCE_NAMESPACE) return false;
+  return localName === "type" || localName === "nil" || SCHEMA_HINTS.includes(localName);
+}

@@ -1,0 +1,112 @@
+import { isNcName } from "../infoset/characters.js";
+import {
+  type Binding,
+  internBinding,
+  internName,
+  type Name,
+  type QName,
+  XML_NAMESPACE,
+} from "../infoset/names.js";
+import { checkedBinding, type NamespaceMap, pairsOf } from "../infoset/namespaces.js";
+import { Scope } from "../infoset/scope.js";
+import type { WritingContext } from "../xs/simple-type.js";
+import { INSTANCE_NAMESPACE, Is, type Part } from "./model.js";
+
+let lastState = 0;
+
+/** Chooses the prefixes of one document as its names are met. All are declared on the root. */
+export class Prefixes implements WritingContext {
+  /** What the root must declare, so far. */
+  readonly bindings: Binding[] = [];
+  /** A name with no namespace was needed in a value, where a default namespace was in force. */
+  hasClash: boolean = false;
+  /** Changes whenever a name may be spelled differently, so that parts can remember theirs. */
+  private state: number = ++lastState;
+  /** The default namespace where the writer stands. */
+  private defaultUri: string = "";
+  private readonly uris: Map<string, string> = new Map([["xml", XML_NAMESPACE]]);
+  private readonly prefixes: Map<string, string> = new Map([[XML_NAMESPACE, "xml"]]);
+  /** The caller's choices: the URI for each prefix, and a prefix for each URI. */
+  private readonly reserved: ReadonlyMap<string, string>;
+  private readonly chosen: ReadonlyMap<string, string>;
+  private invented: number = 0;
+
+  constructor(root: QName, choices: NamespaceMap | undefined, mayHaveDefault: boolean) {
+    const pairs = choices === undefined ? [] : [...pairsOf(choices)];
+    for (const [prefix, uri] of pairs) checkedBinding(prefix, uri, false);
+    this.reserved = new Map(pairs);
+    this.chosen = new Map(pairs.flatMap(([prefix, uri]) => (prefix === "" ? [] : [[uri, prefix]])));
+    const isRootBare = root.prefix === "" && !this.chosen.has(root.namespaceURI);
+    const uri = this.reserved.get("") ?? (isRootBare ? root.namespaceURI : "");
+    if (uri === "" || root.namespaceURI === "" || !mayHaveDefault) return;
+    this.defaultUri = uri;
+    this.bindings.push(internBinding("", uri));
+  }
+
+  get defaultNamespace(): string {
+    return this.defaultUri;
+  }
+
+  set defaultNamespace(uri: string) {
+    this.defaultUri = uri;
+    this.state = ++lastState;
+  }
+
+  nameOf(part: Part): Name {
+    if (part.writtenIn !== this.state) {
+      const { namespaceURI, prefix, localName } = part.name;
+      const isBare = namespaceURI === (part.is === Is.Element ? this.defaultUri : "");
+      part.written = internName(
+        isBare ? "" : this.declared(namespaceURI, prefix),
+        namespaceURI,
+        localName,
+      );
+      part.writtenIn = this.state;
+    }
+    return part.written as Name;
+  }
+
+  attributeName(uri: string, localName: string): Name {
+    const preferred = uri === INSTANCE_NAMESPACE ? "xsi" : "";
+    return internName(uri === "" ? "" : this.declared(uri, preferred), uri, localName);
+  }
+
+  prefixFor(uri: string, preferred: string): string {
+    if (uri === "") this.hasClash ||= this.defaultUri !== "";
+    if (uri === "" || (uri === this.defaultUri && preferred === "")) return "";
+    if (this.uris.get(preferred) === uri) return preferred;
+    // A value keeps its own prefix if it can, so that it reads back the same.
+    if (!this.chosen.has(uri) && this.isFree(preferred, uri)) return this.bind(preferred, uri);
+    return this.declared(uri, "");
+  }
+
+  /** What content from `scope` must declare here to mean what it meant there. */
+  lackedBy(scope: Scope | undefined): readonly Binding[] {
+    const missing = Scope.inForce(scope).filter(
+      ({ qname: { prefix, namespaceURI } }) =>
+        namespaceURI !== (prefix === "" ? this.defaultUri : this.uris.get(prefix)),
+    );
+    const gainsDefault = this.defaultUri !== "" && Scope.lookup(scope, "") === "";
+    return gainsDefault ? [...missing, internBinding("", "")] : missing;
+  }
+
+  private declared(uri: string, preferred: string): string {
+    const known = this.prefixes.get(uri);
+    if (known !== undefined) return known;
+    let prefix = this.chosen.get(uri) ?? preferred;
+    while (!this.isFree(prefix, uri)) prefix = `ns${++this.invented}`;
+    return this.bind(prefix, uri);
+  }
+
+  private isFree(prefix: string, uri: string): boolean {
+    const isTaken = this.uris.has(prefix) || (this.reserved.get(prefix) ?? uri) !== uri;
+    return !isTaken && prefix !== "xmlns" && isNcName(prefix);
+  }
+
+  private bind(prefix: string, uri: string): string {
+    this.bindings.push(checkedBinding(prefix, uri, false));
+    this.uris.set(prefix, uri);
+    if (!this.prefixes.has(uri)) this.prefixes.set(uri, prefix);
+    return prefix;
+  }
+}

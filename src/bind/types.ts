@@ -1,0 +1,130 @@
+import type { XmlBuffer } from "../buffer/xml-buffer.js";
+import type { QName } from "../infoset/names.js";
+import type { NamespaceMap } from "../infoset/namespaces.js";
+import type { SimpleType } from "../xs/simple-type.js";
+
+/** A name: `local` in no namespace, `{uri}local`, or what a `namespace` function gives. */
+export type NameInput = string | QName;
+
+/** One field of an object, whose value is a `T`. */
+export interface Field<T> {
+  /** Only for the compiler, which infers the value's type from it. */
+  readonly "~field"?: { readonly value: T };
+}
+
+/** What an element can hold besides a simple type: its value is a `T`. */
+export interface Content<T> {
+  /** Only for the compiler, which infers the value's type from it. */
+  readonly "~content": { readonly value: T } | undefined;
+}
+
+/** A type whose value is an object. */
+export interface ComplexType<T> extends Content<T> {
+  /** The name that `xsi:type` and `toSchema` know it by. */
+  readonly typeName: QName | undefined;
+}
+
+/** The fields of an object, in the order that their elements have in a document. */
+export type Fields = Readonly<Record<string, Field<unknown>>>;
+
+/** The type of the value of a binding, a field, a type or a set of fields. */
+export type Infer<Declared> =
+  Declared extends Content<infer T>
+    ? T
+    : Declared extends SimpleType<infer T>
+      ? T
+      : "~field" extends keyof Declared
+        ? Declared extends Field<infer T>
+          ? T
+          : never
+        : ObjectOf<{ [Key in keyof Declared]: Declared[Key] extends Field<infer T> ? T : never }>;
+
+/** A field that may be undefined may also be left out. */
+type ObjectOf<Values> = Flat<
+  {
+    -readonly [Key in keyof Values as undefined extends Values[Key] ? never : Key]: Values[Key];
+  } & {
+    -readonly [Key in keyof Values as undefined extends Values[Key] ? Key : never]?: Values[Key];
+  }
+>;
+type Flat<T> = { [Key in keyof T]: T[Key] } & {};
+
+/** One of some alternatives, with its key as `type`. */
+export type Tagged<Alternatives> = {
+  [Key in keyof Alternatives]: { type: Key; value: Infer<Alternatives[Key]> };
+}[keyof Alternatives];
+
+/** An object of one of some types, with that type's key as `$type`. */
+export type Subtyped<Types> = {
+  [Key in keyof Types]: Infer<Types[Key]> & { $type: Key };
+}[keyof Types];
+
+/** An element that is nil, and has attributes. */
+export type NilWithAttributes<T> = Partial<T> & { $nil: true };
+
+/** A field that is made of elements. */
+export interface Particle<T> extends Field<T> {
+  /** It may be absent, and is then undefined. */
+  optional(): Field<T | undefined>;
+  /** It repeats, by default any number of times, and is always an array. */
+  many(min?: number, max?: number): Field<T[]>;
+}
+
+/** A field that is an attribute. */
+export interface AttributeField<T> extends Field<T> {
+  /** It may be absent, and is then undefined. */
+  optional(): Field<T | undefined>;
+  /** It may be absent, and then has this value. */
+  default(value: T): Field<T>;
+}
+
+/** Settings for `decode`. */
+export interface DecodeOptions {
+  /** What to do with elements, attributes and text that no field takes. By default, refuse. */
+  readonly unknown?: "refuse" | "skip" | undefined;
+}
+
+/** Settings for `encode`. */
+export interface EncodeOptions {
+  /** The prefixes to write, where their namespaces are used. `""` is the default namespace. */
+  readonly namespaces?: NamespaceMap | undefined;
+}
+
+/** An element and its value, both ways. It is also a field, for the element around it. */
+export interface Binding<T> extends Particle<T> {
+  /** The element's name. */
+  readonly name: QName;
+  /** Reads a document, a mark or a forest of one element. The value is the caller's own. */
+  decode(buffer: XmlBuffer, options?: DecodeOptions): T;
+  /** Makes a document. A value that does not fit is an `XmlError` that gives its path. */
+  encode(value: T, options?: EncodeOptions): XmlBuffer;
+  /** `xsi:nil` is allowed, and is null. */
+  nillable(): Binding<T | null>;
+  /** The same, and a nil element that has attributes is an object of them, with `$nil`. */
+  nillable(keep: "with attributes"): Binding<T | null | NilWithAttributes<T>>;
+  /** An element that is there but empty has this value, as in XML Schema. */
+  default(value: T): Binding<T>;
+  /** Standard Schema, version 1. It decodes a buffer, and checks any other value as `encode` would. */
+  readonly "~standard": StandardSchema<T>;
+}
+
+/** What standardschema.dev asks of a schema. */
+export interface StandardSchema<T> {
+  /** Of the standard. */
+  readonly version: 1;
+  /** This package's name. */
+  readonly vendor: string;
+  /** Gives the value, or what is wrong with it. */
+  readonly validate: (
+    value: unknown,
+  ) =>
+    | { readonly value: T; readonly issues?: undefined }
+    | {
+        readonly issues: readonly {
+          readonly message: string;
+          readonly path?: readonly PropertyKey[];
+        }[];
+      };
+  /** Only for the compiler. */
+  readonly types?: { readonly input: T | XmlBuffer; readonly output: T } | undefined;
+}

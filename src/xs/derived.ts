@@ -1,0 +1,150 @@
+/** Types that are made of others (XML Schema Part 2 §4.1.2). */
+import { typedArrayName } from "../base/bytes.js";
+import { quote } from "../base/errors.js";
+import type { TypedValue } from "../infoset/typed-value.js";
+import {
+  builtIn,
+  type Encoded,
+  type SimpleType,
+  spelled,
+  type WritingContext,
+} from "./simple-type.js";
+import { type ItemDecoder, normalizedFor, type ValueContext } from "./value-decoder.js";
+
+type AnyType = SimpleType<unknown>;
+
+export type Derivation =
+  | { readonly by: "list" | "text"; readonly base: AnyType }
+  | { readonly by: "enumeration"; readonly base: AnyType; readonly values: readonly unknown[] }
+  | { readonly by: "union"; readonly members: readonly AnyType[] };
+
+const derivations = new WeakMap<AnyType, Derivation>();
+
+/** How a type was made, unless it is built in or the user's own. */
+export function derivationOf(type: AnyType): Derivation | undefined {
+  return derivations.get(type);
+}
+
+function derived<T>(derivation: Derivation, type: SimpleType<T>): SimpleType<T> {
+  derivations.set(type, derivation);
+  return Object.freeze(type);
+}
+
+export function listOf(item: AnyType & Partial<ItemDecoder<unknown, unknown>>): AnyType {
+  const arrayName = typedArrayName(item.toList?.([]));
+  return derived<unknown>(
+    { by: "list", base: item },
+    {
+      name: `list of ${item.name}`,
+      decode(text, context): unknown {
+        const items = text === "" ? [] : text.split(" ").map((part) => item.decode(part, context));
+        if (items.includes(undefined)) return undefined;
+        return item.toList === undefined ? items : item.toList(items);
+      },
+      fromTyped: ({ type, value }) => (type === item.storedAs ? value : undefined),
+      encode(value, context): Encoded | undefined {
+        const stored = { type: item.storedAs, value } as TypedValue;
+        if (arrayName !== undefined) {
+          return typedArrayName(value) !== arrayName
+            ? undefined
+            : stored.value.length === 0
+              ? ""
+              : stored;
+        }
+        if (!Array.isArray(value)) return undefined;
+        const parts = Array.from(value, (each) => spelled(item.encode(each, context) ?? ""));
+        if (parts.some((part) => /^$|[ \t\n\r]/.test(part))) return undefined;
+        return item.storedAs === undefined || parts.length === 0 ? parts.join(" ") : stored;
+      },
+    },
+  );
+}
+
+/** §3.3.5 and its like: such a list is never empty. */
+export function builtInList(name: string, item: SimpleType<string>): SimpleType<string[]> {
+  const list = listOf(item) as SimpleType<string[]>;
+  return builtIn(
+    name,
+    (text, context) => (text === "" ? undefined : list.decode(text, context)),
+    (value) => list.encode(value) || undefined,
+  );
+}
+
+export function unionOf(...members: AnyType[]): AnyType {
+  function first<T>(attempt: (member: AnyType) => T | undefined): T | undefined {
+    for (const member of members) {
+      const result = attempt(member);
+      if (result !== undefined) return result;
+    }
+    return undefined;
+  }
+  return derived<unknown>(
+    { by: "union", members },
+    {
+      name: members.map(({ name }) => name).join(" or "),
+      whitespace: "preserve",
+      decode: (text, context) =>
+        first((member) => member.decode(normalizedFor(member, text), context)),
+      encode(value, context): Encoded | undefined {
+        // A member that would round a number is the last choice.
+        const isRounded = typeof value === "number" && Math.fround(value) !== value;
+        const exact = first((member) =>
+          isRounded && member.name === "xs:float" ? undefined : member.encode(value, context),
+        );
+        return exact ?? first((member) => member.encode(value, context));
+      },
+    },
+  );
+}
+
+/** In which a name is compared by its namespace, and a decimal by its value. */
+const BY_VALUE: ValueContext & WritingContext = {
+  prefixFor: (uri) => `{${uri}}`,
+  lookupNamespaceURI: () => undefined,
+};
+const VALUES_IN_A_NAME = 8;
+
+export function enumerationOf(values: readonly unknown[], base: AnyType): AnyType {
+  function keyOf(value: unknown): string | undefined {
+    const plain = typeof value === "string" ? (base.decode(value, BY_VALUE) ?? value) : value;
+    const encoded = base.encode(plain, BY_VALUE);
+    return encoded === undefined ? undefined : spelled(encoded);
+  }
+  const byKey = new Map(values.map((value) => [keyOf(value), value]));
+  if (byKey.has(undefined)) {
+    throw new TypeError(`Each value of the enumeration must be a valid ${base.name}`);
+  }
+  const listed = new Set(values);
+  const shown = [...byKey.keys()].slice(0, VALUES_IN_A_NAME).map((key = "") => quote(key));
+  const rest = byKey.size > shown.length ? ` or ${byKey.size - shown.length} others` : "";
+  return derived<unknown>(
+    { by: "enumeration", base, values: [...byKey.values()] },
+    {
+      name: `choice of ${shown.join(", ")}${rest}`,
+      whitespace: base.whitespace ?? "collapse",
+      decode(text, context): unknown {
+        const value = base.decode(text, context);
+        if (value === undefined || listed.has(value)) return value;
+        const match = byKey.get(keyOf(value));
+        return typeof match === "object" ? value : match;
+      },
+      encode: (value, context) =>
+        listed.has(value) || byKey.has(keyOf(value)) ? base.encode(value, context) : undefined,
+    },
+  );
+}
+
+export function textType(base: AnyType): SimpleType<string> {
+  const checked = (text: string): string | undefined =>
+    base.decode(text, BY_VALUE) === undefined ? undefined : text;
+  return derived<string>(
+    { by: "text", base },
+    {
+      name: base.name,
+      whitespace: base.whitespace ?? "collapse",
+      decode: checked,
+      encode: (text: unknown) =>
+        typeof text === "string" && normalizedFor(base, text) === text ? checked(text) : undefined,
+    },
+  );
+}

@@ -1,0 +1,96 @@
+/** The numeric types and boolean. The clauses cited are those of XML Schema 1.0 Part 2. */
+import { nearestFloat } from "../infoset/float.js";
+import { plainNumber, shortestFloat } from "../infoset/lexical.js";
+import { builtIn, type SimpleType } from "./simple-type.js";
+import type { ValueContext } from "./value-decoder.js";
+
+/** §3.2.2. */
+export function booleanType(): SimpleType<boolean> {
+  return builtIn(
+    "boolean",
+    (text) =>
+      text === "true" || text === "1" ? true : text === "false" || text === "0" ? false : undefined,
+    (value) => (typeof value === "boolean" ? String(value) : undefined),
+  );
+}
+
+/** §3.3.13. */
+const INTEGER = /^[+-]?\d+$/;
+
+/** An integer type that a number can hold. */
+export function smallInteger(name: string, least: number, most: number): SimpleType<number> {
+  const fits = (value: number): boolean =>
+    Number.isInteger(value) && value >= least && value <= most;
+  return builtIn(
+    name,
+    (text) => {
+      // Adding zero makes 0 of -0.
+      const value = INTEGER.test(text) ? Number(text) + 0 : NaN;
+      return fits(value) ? value : undefined;
+    },
+    (value) => (fits(value) ? String(value) : undefined),
+  );
+}
+
+export function bigInteger(
+  name: string,
+  least: bigint | number,
+  most: bigint | number,
+): SimpleType<bigint> {
+  const fits = (value: unknown): boolean =>
+    typeof value === "bigint" && value >= least && value <= most;
+  return builtIn(
+    name,
+    (text) => {
+      const value = INTEGER.test(text) ? BigInt(text) : undefined;
+      return fits(value) ? value : undefined;
+    },
+    (value) => (fits(value) ? String(value) : undefined),
+  );
+}
+
+/** §3.2.3. */
+const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)$/;
+
+export function decimalType(): SimpleType<string> {
+  const checked = (text: unknown): string | undefined =>
+    typeof text === "string" && DECIMAL.test(text) ? text : undefined;
+  return builtIn(
+    "decimal",
+    (text, context?: ValueContext) =>
+      checked(text) && (context?.keepsDigits === true ? text : trimmed(text)),
+    checked,
+  );
+}
+
+function trimmed(decimal: string): string {
+  const [whole, fraction = ""] = decimal.replace(/^[+-]?0*/, "").split(".");
+  let end = fraction.length;
+  while (fraction[end - 1] === "0") end--;
+  const digits = (whole || "0") + (end === 0 ? "" : `.${fraction.slice(0, end)}`);
+  return decimal.startsWith("-") && digits !== "0" ? `-${digits}` : digits;
+}
+
+/** §3.2.4 and §3.2.5. Digits too large for the type are out of range, not infinite. */
+export function floatingType(name: "float" | "double"): SimpleType<number> {
+  const round = name === "float" ? nearestFloat : Number;
+  return builtIn(
+    name,
+    (text) => {
+      if (/^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/.test(text)) {
+        const value = round(text);
+        return Number.isFinite(value) ? value : undefined;
+      }
+      if (/^[+-]?INF$/.test(text)) return text.startsWith("-") ? -Infinity : Infinity;
+      return text === "NaN" ? NaN : undefined;
+    },
+    (value) => {
+      if (typeof value !== "number") return undefined;
+      if (!Number.isFinite(value)) return plainNumber(value, "INF");
+      if (value === 0) return Object.is(value, -0) ? "-0" : "0";
+      if (name === "double") return String(value);
+      const single = Math.fround(value);
+      return Number.isFinite(single) ? String(shortestFloat(single)) : undefined;
+    },
+  );
+}

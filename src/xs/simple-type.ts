@@ -1,0 +1,53 @@
+import { lexicalForm } from "../infoset/lexical.js";
+import type { TypedValue } from "../infoset/typed-value.js";
+import type { ItemDecoder, ValueContext, ValueDecoder } from "./value-decoder.js";
+
+/** Where a value is being written. */
+export interface WritingContext {
+  /** A prefix that stands for a namespace there: `preferred`, if it can. */
+  prefixFor(namespaceURI: string, preferred: string): string;
+}
+
+/** Text, or data that a buffer keeps as it is. */
+export type Encoded = string | TypedValue;
+
+/** A type of text that is both read and written. */
+export interface SimpleType<T> extends ValueDecoder<T> {
+  /** Returns undefined if the value is not of this type. Only `QName` needs the context. */
+  encode(value: T, context?: WritingContext): Encoded | undefined;
+}
+
+/** A simple type whose lists are of type `List`. */
+export interface ItemType<T, List> extends SimpleType<T>, ItemDecoder<T, List> {}
+
+/** With nowhere to declare a prefix, a name keeps its own. */
+const NOWHERE: WritingContext = { prefixFor: (_, preferred) => preferred };
+
+export function builtIn<T>(
+  name: string,
+  decode: (text: string, context: ValueContext) => T | undefined,
+  encode: (value: T, context: WritingContext) => Encoded | undefined,
+  whitespace: ValueDecoder<T>["whitespace"] = "collapse",
+): SimpleType<T> {
+  return Object.freeze({
+    name: `xs:${name}`,
+    whitespace,
+    decode,
+    encode: (value: T, context: WritingContext = NOWHERE) => encode(value, context),
+  });
+}
+
+/** A type whose value is its text. */
+export function stringType(
+  name: string,
+  test: (text: string) => boolean,
+  whitespace?: ValueDecoder<string>["whitespace"],
+): SimpleType<string> {
+  const checked = (text: unknown): string | undefined =>
+    typeof text === "string" && test(text) ? text : undefined;
+  return builtIn(name, checked, checked, whitespace);
+}
+
+export function spelled(encoded: Encoded): string {
+  return typeof encoded === "string" ? encoded : lexicalForm(encoded);
+}
