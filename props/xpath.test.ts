@@ -90,7 +90,12 @@ function grow({ tree, nodes, string, number, boolean }) {
     tree: longer,
     nodes: set,
     string: fc.oneof(
-      joined(pick("string", "name", "local-name", "namespace-uri", "normalize-space"), "(", set, ")"),
+      joined(
+        pick("string", "name", "local-name", "namespace-uri", "normalize-space"),
+        "(",
+        set,
+        ")",
+      ),
       joined(pick("concat", "substring-before", "substring-after"), "(", text, ",", text, ")"),
       joined("substring(", text, ",", number, pick("", ",2", ",1.5"), ")"),
       joined("translate(", text, ",", text, ",", string, ")"),
@@ -180,14 +185,16 @@ law(
 );
 
 const TOKENS = [
-  ..."/ // :: : .. . ( ) [ ] @ , | + - * = != < ' \" $ $v $n 1e3 .5 { } Q{ Q{urn:p} *: p: z:".split(" "),
+  ..."/ // :: : .. . ( ) [ ] @ , | + - * = != < ' \" $ $v $n 1e3 .5 { } Q{ Q{urn:p} *: p: z:".split(
+    " ",
+  ),
   ...[" div ", " or ", "text()", "namespace::", "id(", "last()", "matches(.,", "replace(.,'a',"],
   ...["\\", "\0", "\ud800", "𝄞", "\u00a0", "__proto__(", "constructor", ""],
 ];
-const changes = fc.array(
-  fc.tuple(fc.noBias(fc.nat(1000)), pick(0, 1, 2, 7), pick(...TOKENS)),
-  { minLength: 1, maxLength: 3 },
-);
+const changes = fc.array(fc.tuple(fc.noBias(fc.nat(1000)), pick(0, 1, 2, 7), pick(...TOKENS)), {
+  minLength: 1,
+  maxLength: 3,
+});
 const mutatedExpression = fc.tuple(expression, changes).map(([text, all]) =>
   all.reduce((changed, [place, removed, added]) => {
     const at = place % (changed.length + 1);
