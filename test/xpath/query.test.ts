@@ -134,10 +134,11 @@ describe("variables", () => {
     expect(valueOf("$__proto__", buffer, new Map([["__proto__", "x"]]))).toBe("x");
   });
 
-  it.each(["false() and $none", "false() and $toString"])("must all be given: %s", (expression) => {
-    expect(errorOf(() => valueOf(expression, buffer))).toMatchObject({
+  it.each(["$none", "$toString"])("must be given only if they are reached: %s", (name) => {
+    expect(valueOf(`false() and ${name}`, buffer)).toBe(false);
+    expect(errorOf(() => valueOf(`true() and ${name}`, buffer))).toMatchObject({
       code: "invalid-xpath",
-      offset: 12,
+      offset: 11,
     });
   });
 
