@@ -1,10 +1,7 @@
+import { posix } from "node:path";
 import { expect, it } from "vitest";
 import { parseXml, toXml, XmlError } from "xml-stream-buffer";
 import { data, describeWith, json } from "./support.js";
-
-// This case's fault, an invalid name, is in its external subset, which the data leaves out. The
-// document itself is well-formed, so it is run with a subset that has a fault of that kind.
-const MISSING_SUBSETS = { "ibm-1-1-not-wf-P77-ibm77n14.xml": "<!ELEMENT 1st EMPTY>" };
 
 const escape = (text) =>
   text.replace(
@@ -50,19 +47,34 @@ function suiteForm(buffer) {
   return form;
 }
 
-describeWith("the W3C conformance suite", [data("w3c/xmlconf.json")], () => {
-  it.each(json("w3c/xmlconf.json"))("$id", ({ id, base64, wellFormed, canonical }) => {
-    const subset = MISSING_SUBSETS[id];
-    const parse = () =>
-      parseXml(Buffer.from(base64, "base64"), { resolveEntity: subset && (() => subset) });
-    if (!wellFormed) {
-      expect(parse).toThrow(XmlError);
-      return;
-    }
-    const again = parseXml(toXml(parse()));
-    expect(again.equals(parse())).toBe(true);
-    if (canonical !== undefined) {
-      expect([suiteForm(parse()), suiteForm(again)]).toEqual([canonical, canonical]);
-    }
-  });
+/** Supplies a case's external entities, each by its path from the entity that declares it. */
+const resolverOf =
+  (files) =>
+  ({ systemId, baseId }) => {
+    const content = files[posix.join(posix.dirname(baseId), systemId)];
+    return content === undefined ? undefined : Buffer.from(content, "base64");
+  };
+
+function judge({ file, base64, files, wellFormed, canonical }) {
+  const options = files && { systemId: file, resolveEntity: resolverOf(files) };
+  const parse = () => parseXml(Buffer.from(base64, "base64"), options);
+  if (!wellFormed) {
+    expect(parse).toThrow(XmlError);
+    return;
+  }
+  const again = parseXml(toXml(parse()), options);
+  expect(again.equals(parse())).toBe(true);
+  if (canonical !== undefined) {
+    expect([suiteForm(parse()), suiteForm(again)]).toEqual([canonical, canonical]);
+  }
+}
+
+const [ALONE, EXTERNAL] = [data("w3c/xmlconf.json"), data("w3c/external.json")];
+
+describeWith("the W3C conformance suite", [ALONE, EXTERNAL], () => {
+  const external = json(EXTERNAL);
+  // A case in both files runs without its entities too, unless its fault lies in one of them.
+  const alone = json(ALONE).filter(({ id }) => id !== "ibm-1-1-not-wf-P77-ibm77n14.xml");
+  it.each(alone)("$id", judge);
+  it.each(external)("$id, with its external entities", judge);
 });
