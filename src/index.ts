@@ -40,7 +40,8 @@ export type { QName } from "./infoset/names.js";
 export type { NamespaceMap } from "./infoset/namespaces.js";
 export { tee } from "./infoset/tee.js";
 export type { CustomValue, TypedValue } from "./infoset/typed-value.js";
-export type { ValueContext, ValueDecoder } from "./xs/value-decoder.js";
+export type { Encoded, ItemType, SimpleType, WritingContext } from "./xs/simple-type.js";
+export type { ItemDecoder, ValueContext, ValueDecoder } from "./xs/value-decoder.js";
 export { type CanonicalOptions, toCanonicalXml } from "./xml/write/canonical.js";
 export type { EntityRequest, EntityResolver } from "./xml/dtd/resolver.js";
 export type { ParseOptions } from "./xml/read/options.js";
@@ -57,4 +58,4 @@ export { type ByteOptions, toXml, toXmlBytes, toXmlStream } from "./xml/write/wr
 export { pack, type PackOptions } from "./snapshot/pack.js";
 export { unpack } from "./snapshot/unpack.js";
 export type { XsDateTime } from "./xs/date-time.js";
-export { type ItemDecoder, type SchemaDecoders, xs } from "./xs/xs.js";
+export { type SchemaDecoders, xs } from "./xs/xs.js";

@@ -56,3 +56,7 @@ export function normalizeLineEnds(text: string, xml11: boolean): string {
 export function collapseWhitespace(text: string): string {
   return /^ |[\t\n\r]| {2}| $/.test(text) ? collapse(text, /[ \t\n\r]{2,}|[\t\n\r]/g) : text;
 }
+
+export function capitalized(name: string): string {
+  return name.replace(/^[a-z]/, (letter) => letter.toUpperCase());
+}

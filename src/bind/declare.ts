@@ -74,7 +74,7 @@ export function element<Type extends SimpleType<unknown> | Content<unknown> | Fi
       "An element needs a type. One that refers to itself takes complexType(() => …)",
     );
   }
-  return new DeclaredElement(
+  return new DeclaredElement<Infer<Type>>(
     new Part({ is: Is.Element, name: nameFrom(name), shape: DeclaredType.shapeOf(type) }),
   );
 }

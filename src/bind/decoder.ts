@@ -7,7 +7,7 @@ import { Op } from "../store/layout.js";
 import { fitsDocument, rootOf } from "../store/navigate.js";
 import { isEnd, isStart } from "../store/records.js";
 import type { Range } from "../store/store.js";
-import { type SimpleType, spelled } from "../xs/simple-type.js";
+import { SCHEMA_NAMESPACE, type SimpleType, spelled } from "../xs/simple-type.js";
 import { xs } from "../xs/xs.js";
 import { ElementReader } from "./element-reader.js";
 import {
@@ -23,7 +23,6 @@ import {
   type Part,
   put,
   SCHEMA_HINTS,
-  SCHEMA_NAMESPACE,
   type Shape,
   TEXT_TAG,
   typesByTag,

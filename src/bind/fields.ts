@@ -15,6 +15,7 @@ import type {
   Field,
   Fields,
   Particle,
+  Sparse,
   StandardSchema,
 } from "./types.js";
 
@@ -99,7 +100,7 @@ export class DeclaredElement<T> extends DeclaredParticle<T> implements Binding<T
     return decodeRoot(DeclaredField.partOf(this), rangeOf(buffer), options) as T;
   }
 
-  encode(value: T, options: EncodeOptions = {}): XmlBuffer {
+  encode(value: T | Sparse<T>, options: EncodeOptions = {}): XmlBuffer {
     return bufferOf(encodeRoot(DeclaredField.partOf(this), value, options, []));
   }
 
@@ -141,7 +142,8 @@ export class DeclaredType<T> implements ComplexType<T> {
     if (type instanceof DeclaredField) {
       throw new TypeError("An element holds a type, or an object of fields: put this field in one");
     }
-    if ("decode" in type && typeof type.decode === "function") return simpleShape(type);
+    if ("decode" in type && typeof type.decode === "function")
+      return simpleShape(type as SimpleType<unknown>);
     const parts = partsIn(type as Fields);
     return new ComplexShape(() => parts, {});
   }

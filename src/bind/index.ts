@@ -35,6 +35,7 @@ export type {
   NameInput,
   NilWithAttributes,
   Particle,
+  Sparse,
   StandardSchema,
   Subtyped,
   Tagged,

@@ -7,7 +7,6 @@ import type { Name, QName } from "../infoset/names.js";
 import { NOTHING } from "../store/fragment.js";
 import type { SimpleType } from "../xs/simple-type.js";
 
-export const SCHEMA_NAMESPACE = "http://www.w3.org/2001/XMLSchema";
 export const INSTANCE_NAMESPACE = "http://www.w3.org/2001/XMLSchema-instance";
 
 /** The attributes that say where a schema is. An object keeps each under its name, after a `$`. */

@@ -3,8 +3,7 @@ import { attributeEntries } from "../buffer/start-tag.js";
 import { bufferOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { checkedInfo } from "../infoset/items.js";
 import { type QName, qualify, XML_NAMESPACE } from "../infoset/names.js";
-import type { WritingContext } from "../xs/simple-type.js";
-import { SCHEMA_NAMESPACE } from "./model.js";
+import { SCHEMA_NAMESPACE, type WritingContext } from "../xs/simple-type.js";
 
 /** An element of a schema: its local name, its attributes and its children. */
 export type SchemaNode = readonly [

@@ -1,8 +1,9 @@
 import { quote, refuse } from "../base/errors.js";
+import { capitalized } from "../base/strings.js";
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
 import type { QName } from "../infoset/names.js";
 import { derivationOf } from "../xs/derived.js";
-import { type SimpleType, spelled } from "../xs/simple-type.js";
+import { SCHEMA_NAMESPACE, type SimpleType, spelled } from "../xs/simple-type.js";
 import { xs } from "../xs/xs.js";
 import { DeclaredField } from "./fields.js";
 import {
@@ -13,7 +14,6 @@ import {
   isSameName,
   Nil,
   type Part,
-  SCHEMA_NAMESPACE,
   type Shape,
   type Wildcard,
 } from "./model.js";
@@ -268,8 +268,4 @@ function wildcardIn({ uri }: SchemaDocument, wildcard: Wildcard): Record<string,
 
 function spellIn(home: SchemaDocument, type: SimpleType<unknown>, value: unknown): string {
   return spelled(type.encode(value, home) ?? "");
-}
-
-function capitalized(name: string): string {
-  return name.replace(/^[a-z]/, (letter) => letter.toUpperCase());
 }

@@ -62,6 +62,17 @@ export type Subtyped<Types> = {
 /** An element that is nil, and has attributes. */
 export type NilWithAttributes<T> = Partial<T> & { $nil: true };
 
+/** A value from which arrays with nothing in them may be left out. */
+export type Sparse<T> = T extends XmlBuffer | ArrayBufferView | Date
+  ? T
+  : T extends readonly (infer Item)[]
+    ? readonly Sparse<Item>[]
+    : T extends object
+      ? { [Key in keyof T as T[Key] extends unknown[] ? never : Key]: Sparse<T[Key]> } & {
+          [Key in keyof T as T[Key] extends unknown[] ? Key : never]?: Sparse<T[Key]>;
+        }
+      : T;
+
 /** A field that is made of elements. */
 export interface Particle<T> extends Field<T> {
   /** It may be absent, and is then undefined. */
@@ -97,7 +108,7 @@ export interface Binding<T> extends Particle<T> {
   /** Reads a document, a mark or a forest of one element. The value is the caller's own. */
   decode(buffer: XmlBuffer, options?: DecodeOptions): T;
   /** Makes a document. A value that does not fit is an `XmlError` that gives its path. */
-  encode(value: T, options?: EncodeOptions): XmlBuffer;
+  encode(value: T | Sparse<T>, options?: EncodeOptions): XmlBuffer;
   /** `xsi:nil` is allowed, and is null. */
   nillable(): Binding<T | null>;
   /** The same, and a nil element that has attributes is an object of them, with `$nil`. */
@@ -115,9 +126,7 @@ export interface StandardSchema<T> {
   /** This package's name. */
   readonly vendor: string;
   /** Gives the value, or what is wrong with it. */
-  readonly validate: (
-    value: unknown,
-  ) =>
+  readonly validate: (value: unknown) =>
     | { readonly value: T; readonly issues?: undefined }
     | {
         readonly issues: readonly {

@@ -1,3 +1,4 @@
+import { bindings } from "./bindings.js";
 import { check } from "./check.js";
 import { convert } from "./convert.js";
 import { isClosedPipe } from "./failures.js";
@@ -19,7 +20,7 @@ declare const PACKAGE_VERSION: string;
 type Command = (args: string[], terminal: Terminal) => Promise<boolean> | Promise<void>;
 
 const COMMANDS: ReadonlyMap<string, Command> = new Map(
-  Object.entries({ convert, query, check, split, inspect, vocabulary }),
+  Object.entries({ convert, query, check, split, inspect, bindings, vocabulary }),
 );
 
 /** Runs a command line, and returns the exit code. */

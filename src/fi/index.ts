@@ -1,5 +1,5 @@
 export type { Algorithm } from "./algorithms.js";
-export { buildVocabulary, type VocabularySources } from "./build-vocabulary.js";
+export { buildVocabulary, type VocabularySources } from "../xsd/build-vocabulary.js";
 export { FastInfosetDecoder, parseFastInfoset } from "./read/decoder.js";
 export { FastInfosetEncoder, toFastInfoset } from "./write/encoder.js";
 export type { Dialect } from "./format.js";

@@ -2,6 +2,8 @@ import { lexicalForm } from "../infoset/lexical.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 import type { ItemDecoder, ValueContext, ValueDecoder } from "./value-decoder.js";
 
+export const SCHEMA_NAMESPACE = "http://www.w3.org/2001/XMLSchema";
+
 /** Where a value is being written. */
 export interface WritingContext {
   /** A prefix that stands for a namespace there: `preferred`, if it can. */

@@ -1,17 +1,19 @@
 import { Bytes } from "../base/bytes.js";
 import { ORDINARY_ENTRY_BYTES } from "../base/fi-octets.js";
 import { XmlBuffer } from "../buffer/xml-buffer.js";
-import { isNcName } from "../infoset/characters.js";
-import type { Handler } from "../infoset/handler.js";
-import { type QName, XML_NAMESPACE } from "../infoset/names.js";
 import {
   type IdentTableName,
   type NameTableName,
   type TableName,
   VALUE_TABLES,
   type ValueTableName,
-} from "./format.js";
-import { capacityOf, type NameEntry, Vocabulary } from "./vocabulary.js";
+} from "../fi/format.js";
+import { capacityOf, type NameEntry, Vocabulary } from "../fi/vocabulary.js";
+import { isNcName } from "../infoset/characters.js";
+import type { Handler } from "../infoset/handler.js";
+import { type QName, XML_NAMESPACE } from "../infoset/names.js";
+import { SCHEMA_NAMESPACE } from "../xs/simple-type.js";
+import { type Component, schemasIn } from "./components.js";
 
 /** What `buildVocabulary` learns from. */
 export interface VocabularySources {
@@ -20,8 +22,6 @@ export interface VocabularySources {
   /** Parsed XML Schemas. Their imports and includes are not followed: list those too. */
   readonly schemas?: Iterable<XmlBuffer> | undefined;
 }
-
-const SCHEMA_NAMESPACE = "http://www.w3.org/2001/XMLSchema";
 
 /**
  * An external vocabulary in which the most frequent entries have the smallest indexes. Reads each
@@ -34,7 +34,13 @@ export function buildVocabulary(
   const census = new Census();
   for (const sample of buffersOf(samples)) sample.replay(census.sampleHandler());
   for (const table of VALUE_TABLES) census.dropSingles(table);
-  for (const schema of buffersOf(schemas)) readSchemas(schema, census);
+  for (const schema of buffersOf(schemas)) {
+    const roots = schemasIn(schema, undefined);
+    if (roots.length === 0) {
+      throw new TypeError(`A schema must hold a "schema" element in ${SCHEMA_NAMESPACE}`);
+    }
+    for (const root of roots) countSchema(root, census);
+  }
   return new Vocabulary(uri, Object.fromEntries(census.ranked()));
 }
 
@@ -57,6 +63,8 @@ class Census {
   /** For each namespace, the prefixes that the samples give it. */
   readonly prefixes: Map<string, Set<string>> = new Map();
   private readonly tables: Map<TableName, Map<string, Tally>> = new Map();
+
+  private readonly uris: Map<string, number> = new Map();
 
   sampleHandler(): Handler {
     return {
@@ -95,15 +103,11 @@ class Census {
     table: NameTableName,
     { prefix, namespaceURI, localName }: Omit<QName, "qualifiedName">,
   ): void {
-    if (
-      this.count(table, `${prefix}:${localName} ${namespaceURI}`, [
-        prefix,
-        namespaceURI,
-        localName,
-      ]) > 1
-    ) {
-      return;
-    }
+    // A URI can be long, so a number stands for it in the key.
+    const number = this.uris.get(namespaceURI) ?? this.uris.size;
+    this.uris.set(namespaceURI, number);
+    const key = `${prefix}:${localName} ${number}`;
+    if (this.count(table, key, [prefix, namespaceURI, localName]) > 1) return;
     this.binding(prefix, namespaceURI);
     this.ident("localNames", localName);
   }
@@ -138,54 +142,31 @@ class Census {
   }
 }
 
-/** Reads every schema in a buffer, so that a WSDL file serves as well. */
-function readSchemas(buffer: XmlBuffer, census: Census): void {
-  const schemas = [...buffer.findAll("schema", SCHEMA_NAMESPACE)];
-  if (schemas.length === 0) {
-    throw new TypeError(`A schema must hold a "schema" element in ${SCHEMA_NAMESPACE}`);
+function countSchema(schema: Component, census: Census): void {
+  const { target } = schema.document;
+  // A name's entry includes its prefix. The samples know best which are used; the schema is a guess.
+  const prefixes = [
+    ...(census.prefixes.get(target) ?? new Set(["", ...schema.prefixesOf(target)])),
+  ];
+  for (const component of schema.document.components) {
+    const { kind } = component;
+    if (kind === "enumeration") {
+      census.value("attributeValues", component.written("value"));
+      census.value("characterChunks", component.written("value"));
+    }
+    if (kind !== "element" && kind !== "attribute") continue;
+    const isElement = kind === "element";
+    census.value(isElement ? "characterChunks" : "attributeValues", component.constraint);
+    if (!isNcName(component.get("name") ?? "")) continue;
+    const { namespaceURI, localName } = component.name;
+    const spellings =
+      namespaceURI === "" ? [""] : prefixes.filter((prefix) => isElement || prefix !== "");
+    for (const prefix of spellings) {
+      census.name(isElement ? "elementNames" : "attributeNames", {
+        prefix,
+        namespaceURI,
+        localName,
+      });
+    }
   }
-  for (const schema of schemas) schema.replay(schemaHandler(schema, census));
-}
-
-function schemaHandler(schema: XmlBuffer, census: Census): Handler {
-  const defaults = schema.attributes;
-  const target = defaults.get("targetNamespace") ?? "";
-  // A name's entry includes its prefix. The samples know best which are used; the schema is a
-  // guess.
-  const own = [...schema.inScopeNamespaces]
-    .filter(([, uri]) => uri === target)
-    .map(([prefix]) => prefix);
-  const prefixes = [...(census.prefixes.get(target) ?? new Set(["", ...own]))];
-  let depth = 0;
-  return {
-    startElement({ namespaceURI, localName: kind }, attributes): void {
-      const isGlobal = depth++ === 1;
-      if (namespaceURI !== SCHEMA_NAMESPACE) return;
-      if (kind === "enumeration") {
-        census.value("attributeValues", attributes.get("value"));
-        census.value("characterChunks", attributes.get("value"));
-      }
-      if (kind !== "element" && kind !== "attribute") return;
-      const isElement = kind === "element";
-      census.value(
-        isElement ? "characterChunks" : "attributeValues",
-        attributes.get("default") ?? attributes.get("fixed"),
-      );
-      const localName = attributes.get("name")?.trim() ?? "";
-      if (!isNcName(localName)) return;
-      // XML Schema Part 1 §3.2.2 and §3.3.2.
-      const form = attributes.get("form") ?? defaults.get(`${kind}FormDefault`);
-      const uri = isGlobal || form?.trim() === "qualified" ? target : "";
-      for (const prefix of uri === ""
-        ? [""]
-        : prefixes.filter((candidate) => isElement || candidate !== "")) {
-        census.name(isElement ? "elementNames" : "attributeNames", {
-          prefix,
-          namespaceURI: uri,
-          localName,
-        });
-      }
-    },
-    endElement: () => depth--,
-  };
 }

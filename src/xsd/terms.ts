@@ -1,0 +1,145 @@
+/** Content models, brought to the fewest levels that say the same, and written as fields. */
+import { capitalized } from "../base/strings.js";
+import { firstFree, type ModuleText } from "./module-text.js";
+import {
+  arrayType,
+  block,
+  type Code,
+  comment,
+  stringLiteral,
+  typeKey,
+  unionType,
+  valueKey,
+} from "./source-text.js";
+
+export interface Term {
+  readonly kind: "element" | "sequence" | "choice";
+  /** The key that it would like. A group that has none is named after its members. */
+  readonly key: string;
+  readonly min: number;
+  readonly max: number;
+  readonly members: readonly Term[];
+  /** For an element or a wildcard. */
+  readonly leaf?: Code & { readonly name: string };
+  readonly documentation: string;
+}
+
+export interface FieldCode extends Code {
+  readonly key: string;
+  readonly isOptional: boolean;
+  readonly documentation: string;
+}
+
+export function groupTerm(kind: "sequence" | "choice", members: readonly Term[]): Term {
+  return { kind, key: "", min: 1, max: 1, members, documentation: "" };
+}
+
+export function leafTerm(key: string, leaf: NonNullable<Term["leaf"]>): Term {
+  return { kind: "element", key, min: 1, max: 1, members: [], leaf, documentation: "" };
+}
+
+const isOnce = ({ min, max }: Term): boolean => min === 1 && max === 1;
+const times = (a: number, b: number): number => (a === 0 || b === 0 ? 0 : a * b);
+
+/** A group whose members are simplified already. */
+export function simplified(group: Term): Term {
+  const { kind, max } = group;
+  let { min } = group;
+  const members = group.members.flatMap((given): readonly Term[] => {
+    let member = given;
+    if (member.max === 0) return [];
+    if (kind === "choice") {
+      // `(a? | b)` is `(a | b)?`, and `(a+ | b)*` is `(a | b)*`.
+      const isEmpty = member.kind !== "element" && member.members.length === 0;
+      if (member.min === 0 || (isEmpty && member.kind === "sequence")) min = 0;
+      if (isEmpty) return [];
+      if (member.min <= 1) member = { ...member, min: 1, max: max === Infinity ? 1 : member.max };
+    } else if (member.kind !== "element" && member.members.length === 0) {
+      if (member.kind === "sequence" || member.min === 0) return [];
+    }
+    return member.kind === kind && isOnce(member) ? member.members : [member];
+  });
+  const [only] = members;
+  if (members.length !== 1 || (only.min > 1 && min !== max)) return { ...group, min, members };
+  const documentation = only.documentation || group.documentation;
+  return { ...only, min: times(min, only.min), max: times(max, only.max), documentation };
+}
+
+/** The elements and wildcards that are anywhere in some terms, each once. */
+export function leavesOf(terms: readonly Term[]): Term[] {
+  const leaves = terms.flatMap((term) =>
+    term.leaf === undefined ? leavesOf(term.members) : [term],
+  );
+  return [
+    ...new Map(leaves.map((term) => [term.leaf?.name, { ...term, min: 1, max: 1 }])).values(),
+  ];
+}
+
+/** `taken` has the keys that are in use, and gains these. */
+export function fieldsOf(
+  terms: readonly Term[],
+  module: ModuleText,
+  taken: Set<string> = new Set(),
+): FieldCode[] {
+  return terms.map((term) => {
+    const { min, max, documentation } = term;
+    const key = firstFree(taken, [keyOf(term)]);
+    taken.add(key);
+    const { code, type } = term.leaf ?? groupCode(term, module);
+    if (max === 1)
+      return {
+        key,
+        code: min === 0 ? `${code}.optional()` : code,
+        type,
+        isOptional: min === 0,
+        documentation,
+      };
+    const bounds = max === Infinity ? String(min || "") : `${min}, ${max}`;
+    return {
+      key,
+      code: `${code}.many(${bounds})`,
+      type: arrayType(type),
+      isOptional: false,
+      documentation,
+    };
+  });
+}
+
+const MEMBERS_IN_A_KEY = 3;
+
+function keyOf({ kind, key, members }: Term): string {
+  if (key !== "") return key;
+  if (members.length > MEMBERS_IN_A_KEY || members.length === 0) return kind;
+  const [first, ...rest] = members.map(keyOf);
+  return [first, ...rest.map(capitalized)].join(kind === "choice" ? "Or" : "And");
+}
+
+function groupCode({ kind, members }: Term, module: ModuleText): Code {
+  const fields = fieldsOf(members, module);
+  const type = kind === "choice" ? unionType(fields.map(taggedType)) : objectType(fields);
+  return { code: `${module.use(kind)}(${objectCode(fields)})`, type };
+}
+
+export function taggedType({
+  key,
+  type,
+  documentation,
+}: Pick<FieldCode, "key" | "type" | "documentation">): string {
+  const members = [`type: ${stringLiteral(key)}`, `${comment(documentation)}value: ${type}`];
+  return members[1].includes("\n") ? block(members, ";") : `{ ${members.join("; ")} }`;
+}
+
+export function objectCode(fields: readonly FieldCode[]): string {
+  return block(
+    fields.map(({ key, code }) => `${valueKey(key)}: ${code}`),
+    ",",
+  );
+}
+
+export function objectType(fields: readonly FieldCode[]): string {
+  const lines = fields.map(({ key, type, isOptional, documentation }) => {
+    const absent = `${type.startsWith("\n") ? "\n " : ""} | undefined`;
+    return `${comment(documentation)}${typeKey(key)}${isOptional ? `?: ${type}${absent}` : `: ${type}`}`;
+  });
+  return block(lines, ";");
+}
