@@ -1,0 +1,90 @@
+import { describe, expect, it, vi } from "vitest";
+import { parseXml, toXml, xml } from "xml-stream-buffer";
+import { Parser } from "../../../src/xml/read/parser.js";
+import { ALL_TYPED, codeOf, errorOf, typedValuesOf } from "../../support.js";
+
+/** As the tag, with `$` where each value stands. */
+function fill(markup, ...values) {
+  const parts = markup.split("$");
+  return xml(Object.assign(parts, { raw: parts }), ...values);
+}
+const ints = { type: "int", value: Int32Array.of(1, 2) };
+
+describe("the xml template", () => {
+  it("parses its markup once for each call site", () => {
+    const parse = vi.spyOn(Parser.prototype, "writeAll");
+    expect([1, 2, 3].map((n) => xml`<a>${n}</a>`.text())).toEqual(["1", "2", "3"]);
+    expect(parse).toHaveBeenCalledTimes(1);
+    parse.mockRestore();
+  });
+
+  it.each([
+    ["<a b=$>$</a>", ['"><x', "</a>&lt;"], '<a b="&quot;>&lt;x">&lt;/a&gt;&amp;lt;</a>'],
+    [`<a b="$" c='x$y$' d = $/>`, [" \n", 1, 2n, ""], '<a b=" &#xA;" c="x1y2" d=""/>'],
+    ["<a>$ $ $ $</a>", [0, -1.5, Infinity, 10n ** 20n], "<a>0 -1.5 INF 100000000000000000000</a>"],
+    ['<a b=$ c="x$">$</a>', [undefined, undefined, undefined], "<a/>"],
+    [
+      "<a b=$>$</a>",
+      [
+        ["x", undefined, [1, ints]],
+        ["x", [undefined, 1]],
+      ],
+      '<a b="x 1 1 2">x1</a>',
+    ],
+    ["<a>$</a>", [new Set(["x", "y"])], "<a>xy</a>"],
+    ["<p:a xmlns:p=$ xmlns=$><b/></p:a>", ["u", "v"], '<p:a xmlns:p="u" xmlns="v"><b/></p:a>'],
+    ["<a xmlns=$/>", [undefined], "<a/>"],
+    ["\n  <a> $ </a>\n", ["x"], "<a> x </a>"],
+    ["<a><!--'--><?p d?><![CDATA[<]]>$</a>", [1], "<a><!--'--><?p d?><![CDATA[<]]>1</a>"],
+    ['<a b=">" c=$>k=$</a>', [1, 2], '<a b=">" c="1">k=2</a>'],
+    ["<a>\uf8ff&#xF8FE;0;$</a>", ["x"], "<a>\uf8ff\uf8fe0;x</a>"],
+    ["<a>$$</a>", ["\uf8ff\uf8fe1;", "x"], "<a>\uf8ff\uf8fe1;x</a>"],
+    ['<?xml version="1.1"?><a>$</a>', ["\x01"], '<?xml version="1.1"?><a>&#x1;</a>'],
+  ])("fills %j", (markup, values, expected) => {
+    expect(toXml(fill(markup, ...values))).toBe(expected);
+  });
+
+  it("gives a document for one element, and otherwise a forest", () => {
+    const kinds = ["\n<a/>\n", "<a/><b/>", "text", ""].map((markup) => fill(markup).kind);
+    expect(kinds).toEqual(["document", "forest", "forest", "forest"]);
+  });
+
+  it("takes documents, marks and forests, which keep their own namespaces", () => {
+    const document = parseXml('<!DOCTYPE r><r xmlns:p="u"><p:b/>t</r>');
+    expect(toXml(xml`<a>${[document, document.child("b"), document.content()]}</a>`)).toBe(
+      '<a><r xmlns:p="u"><p:b/>t</r><p:b xmlns:p="u"/><p:b xmlns:p="u"/>t</a>',
+    );
+    expect(toXml(xml`<a xmlns="v">${xml`<b/>`}</a>`)).toBe('<a xmlns="v"><b xmlns=""/></a>');
+  });
+
+  it.each(ALL_TYPED)("keeps a $type value typed", (value) => {
+    expect(typedValuesOf(xml`<a b=${value}>${value}</a>`)).toEqual([value, value]);
+  });
+
+  it.each([
+    ...["<$/>", "<a$/>", "<a $/>", '<a $="1"/>', "<a b=x$/>", "<a b=$x/>", "<a></$>"],
+    ...["<a><!--$--></a>", "<a><![CDATA[$]]></a>", "<a><?p $?></a>"],
+  ])("refuses a value in %s", (markup) => {
+    expect(errorOf(() => fill(markup, "a")).message).toContain("only as content or in an attrib");
+  });
+
+  it("refuses bad markup, and a value inside a reference", () => {
+    expect(codeOf(() => fill("<a>$</b>", 1))).toBe("mismatched-tag");
+    expect(codeOf(() => fill("<a>&$;</a>", "lt"))).toBe("invalid-name");
+    expect(codeOf(() => fill("<a>&#$;</a>", 60))).toMatch(/^invalid-/);
+  });
+
+  it.each([[null], [true], [{}], [new Date(0)], [Uint8Array.of(1)]])("refuses %o", (value) => {
+    expect(() => xml`<a>${value}</a>`).toThrow(TypeError);
+    expect(() => xml`<a b=${value}/>`).toThrow('"b"');
+    expect(() => xml`<a b="x${value}"/>`).toThrow('"b"');
+  });
+
+  it("refuses a forbidden character, a buffer in an attribute, and a plain call", () => {
+    expect(codeOf(() => xml`<a>${"\0"}</a>`)).toBe("invalid-character");
+    expect(() => xml`<a b=${xml`<c/>`}/>`).toThrow("cannot hold a buffer");
+    expect(() => xml("<a/>")).toThrow("parseXml");
+    expect(() => xml(["<a/>"])).toThrow("parseXml");
+    expect(() => xml`<a>\u</a>`).toThrow(TypeError);
+  });
+});
