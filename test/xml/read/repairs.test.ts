@@ -111,6 +111,11 @@ describe("recover", () => {
     expect(pieces.map((piece) => piece.text())).toEqual(["1", "&x;"]);
   });
 
+  it("does not advise itself for a fault that it does not repair", () => {
+    const text = '<!DOCTYPE a [<!ENTITY x "a & b">]><a/>';
+    expect(errorOf(() => parseXml(text, { recover })).message).not.toContain("recover");
+  });
+
   it("must be a function", () => {
     expect(() => parseXml("<a/>", { recover: true })).toThrow(TypeError);
   });

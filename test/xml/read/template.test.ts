@@ -49,6 +49,18 @@ describe("the xml template", () => {
     expect(kinds).toEqual(["document", "forest", "forest", "forest"]);
   });
 
+  it("gives a document for a prolog on lines of its own", () => {
+    const built = fill('<?xml version="1.0"?>\n<!--c-->\n<a>$</a>\n', 1);
+    expect([built.kind, toXml(built)]).toEqual([
+      "document",
+      '<?xml version="1.0"?><!--c--><a>1</a>',
+    ]);
+  });
+
+  it("does not advise an option, since it takes none", () => {
+    expect(errorOf(() => xml`<a href="?a=${1}&b=${2}"/>`).message).not.toContain("recover");
+  });
+
   it("takes documents, marks and forests, which keep their own namespaces", () => {
     const document = parseXml('<!DOCTYPE r><r xmlns:p="u"><p:b/>t</r>');
     expect(toXml(xml`<a>${[document, document.child("b"), document.content()]}</a>`)).toBe(
