@@ -56,7 +56,7 @@ export class XmlError extends Error {
   readonly line?: number;
   /** Counted from 1, in characters. */
   readonly column?: number;
-  /** Counted from 0: bytes of binary input, or of text as UTF-8. */
+  /** Counted from 0: bytes of binary input, or of text as UTF-8; in an XPath expression, an index. */
   readonly offset?: number;
   readonly systemId?: string;
   /** The text that leads up to the fault. */
@@ -119,11 +119,18 @@ export function requireString(value: unknown, what: string): asserts value is st
 const MOST_LISTED = 12;
 
 /** "a, b or c", for a message. */
-export function alternatives(choices: readonly string[]): string {
-  if (choices.length > MOST_LISTED) {
-    return `${choices.slice(0, MOST_LISTED - 1).join(", ")} or one of ${choices.length - MOST_LISTED + 1} more`;
+export function alternatives(choices: readonly string[], count: number = choices.length): string {
+  if (count > MOST_LISTED) {
+    return `${choices.slice(0, MOST_LISTED - 1).join(", ")} or one of ${count - MOST_LISTED + 1} more`;
   }
   return choices.length < 2
     ? choices.join("")
     : `${choices.slice(0, -1).join(", ")} or ${choices[choices.length - 1]}`;
+}
+
+/** The same for names, of which only those that are shown are looked at. */
+export function quotedAlternatives(names: Iterable<string>, count: number): string {
+  const shown: string[] = [];
+  for (const name of names) if (shown.push(quote(name)) === MOST_LISTED) break;
+  return alternatives(shown, count);
 }

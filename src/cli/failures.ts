@@ -43,6 +43,8 @@ const FLAGS: readonly (readonly [RegExp, string])[] = [
   [/the recover option/, "--recover"],
   [/in the entities option/, "with --entities"],
   [/(return it from|pass|parse with) resolveEntity/, "name its folder with --entity-folder"],
+  [/give dtd\(\) a text/, "pass --dtd"],
+  [/(?<=^The variable .* has no value)$/, ": pass it with --var"],
   [/pass it in namespaces/, "pass it with --ns"],
 ];
 

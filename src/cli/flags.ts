@@ -22,11 +22,13 @@ const MEANT: ReadonlyMap<string, string> = new Map([
   ["dtdvalid", "xsb check --dtd DTD FILE"],
   ["path", "--entity-folder"],
   ["loaddtd", "--entity-folder"],
+  ["noent", "--entity-folder"],
+  ["dtdattr", "--entity-folder"],
   ["huge", "--max-text-length, --max-depth or another limit"],
   ["stream", "xsb split FILE"],
   ["namespace", "--ns, with xsb query"],
-  ["output", "a second file name, with xsb convert"],
-  ["o", "a second file name, with xsb convert"],
+  ["output", "a second name, after the input's"],
+  ["o", "a second name, after the input's"],
 ]);
 
 /** Reads a command's arguments. A flag that it lacks gets a suggestion. */

@@ -1,4 +1,4 @@
-import { XmlError } from "../base/errors.js";
+import { escapeForDisplay, XmlError } from "../base/errors.js";
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
 import { toXml } from "../xml/write/write.js";
 import type { XPathNode } from "../xpath/nodes.js";
@@ -8,7 +8,7 @@ import { about, forEachFile, worded } from "./failures.js";
 import { pairsIn, parseFlags } from "./flags.js";
 import { labelOf, readDocument } from "./read.js";
 import { READ_FLAGS, readSettings } from "./settings.js";
-import { type Terminal, UsageError } from "./terminal.js";
+import { Failure, type Terminal, UsageError } from "./terminal.js";
 import { batched, writeOutput } from "./write.js";
 
 const FLAGS = {
@@ -34,10 +34,27 @@ export async function query(args: string[], terminal: Terminal): Promise<boolean
     const { buffer } = await readDocument(path, settings, terminal);
     const start = values["with-filename"] === true ? `${labelOf(path)}:` : "";
     const lines = await about(labelOf(path), () => {
-      const result = compileFor(buffer, expression, given).evaluate(buffer, variables);
-      return typeof result === "object" ? result.map(shown) : [asString(result)];
+      try {
+        const result = compileFor(buffer, expression, given).evaluate(buffer, variables);
+        return typeof result === "object" ? result.map(shown) : [asString(result)];
+      } catch (error) {
+        if (!(error instanceof XmlError) || error.code !== "invalid-xpath") throw error;
+        throw new Failure(worded(`${labelOf(path)}: in the expression`, error));
+      }
     });
     matches += lines.length;
+    const uri = namespacesOf(buffer).get("");
+    if (
+      lines.length === 0 &&
+      uri !== undefined &&
+      !given.has("") &&
+      !/\w:\w|\*:/.test(expression)
+    ) {
+      const advice = `pass --ns ${escapeForDisplay(`=${uri}`)}, or write *:name`;
+      terminal.stderr.write(
+        `${labelOf(path)}: No match. Its elements are in a namespace: ${advice}\n`,
+      );
+    }
     await writeOutput("-", batched(lines.map((line) => start + line + end)), terminal);
   });
   return isRead && matches > 0;
@@ -49,8 +66,7 @@ function compileFor(
   expression: string,
   given: ReadonlyMap<string, string>,
 ): XPathQuery {
-  const [root = buffer] = buffer.kind === "element" ? [buffer] : buffer.children();
-  const namespaces = new Map([...root.inScopeNamespaces, ...given]);
+  const namespaces = new Map([...namespacesOf(buffer), ...given]);
   namespaces.delete("");
   try {
     return xpath(expression, { namespaces, defaultNamespace: given.get("") });
@@ -59,6 +75,11 @@ function compileFor(
     if (!(error instanceof XmlError) || /\bprefix\b/.test(error.reason)) throw error;
     throw new UsageError(worded("in the expression", error));
   }
+}
+
+function namespacesOf(buffer: XmlBuffer): ReadonlyMap<string, string> {
+  const [root = buffer] = buffer.kind === "element" ? [buffer] : buffer.children();
+  return root.inScopeNamespaces;
 }
 
 function shown(node: XPathNode): string {

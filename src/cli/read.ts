@@ -86,14 +86,15 @@ async function peek(
   progress: Progress,
 ): Promise<{ head: Buffer; chunks: AsyncIterable<Buffer> }> {
   let head = Buffer.alloc(0);
-  let next = await source.next();
-  for (; next.done !== true && head.length < SIGNATURE_BYTES; next = await source.next()) {
+  while (head.length < SIGNATURE_BYTES) {
+    const next = await source.next();
+    if (next.done === true) break;
     head = Buffer.concat([head, next.value]);
   }
   async function* chunks(): AsyncGenerator<Buffer> {
     progress.advance(head.length);
     yield head;
-    for (; next.done !== true; next = await source.next()) {
+    for (let next = await source.next(); next.done !== true; next = await source.next()) {
       progress.advance(next.value.length);
       yield next.value;
     }

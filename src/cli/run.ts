@@ -50,7 +50,8 @@ async function dispatch(args: readonly string[], terminal: Terminal): Promise<un
   const command = COMMANDS.get(args[0]);
   if (command === undefined) {
     // Flags with no command, as xmllint takes them, get a suggestion.
-    if (args.at(0)?.startsWith("-") === true) parseFlags([args[0]], {});
+    const isForeign = args.at(0)?.startsWith("-") === true && !HELP.includes(` ${args[0]} `);
+    if (isForeign) parseFlags([args[0]], {});
     const problem = args.length === 0 ? "Name a command" : `There is no command "${args[0]}"`;
     throw new UsageError(`${problem}: ${[...COMMANDS.keys()].join(", ")}`);
   }

@@ -57,6 +57,9 @@ export function removeElement(
   namespaceURI?: string,
 ): boolean {
   if (isTarget(wanted)) return removeElements(parent, [wanted]) > 0;
+  if (typeof wanted !== "string") {
+    throw new TypeError("Expected a name, a mark or an XPath node: did the query find one?");
+  }
   const slot = firstSlot(parent, wanted, namespaceURI);
   if (slot !== undefined) removeChildren(elementIn(slot.parent), new Set([slot.index]));
   return slot !== undefined;
@@ -79,7 +82,7 @@ export function removeElements(
   };
   let count = 0;
   if (isList(wanted)) {
-    for (const found of wanted) if (removeFound(parent, targetOf(found), doom)) count++;
+    for (const found of new Set(wanted)) if (removeFound(parent, targetOf(found), doom)) count++;
   } else {
     for (const slot of [...slotsOf(parent, nameTest(wanted, namespaceURI))]) {
       if (!slot.isInsideMatch) doom(elementIn(slot.parent), slot.index);

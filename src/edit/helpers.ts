@@ -96,7 +96,8 @@ function uriAt(target: ElementNode, prefix: string): string | undefined {
 function requireElement(target: ElementNode | Found | undefined): ElementNode {
   const node = isTarget(target) ? elementOf(editOf(targetOf(target)).draft, target) : target;
   if (node?.type !== "element") {
-    throw new TypeError("Expected an element: did findElement find one?");
+    const hint = isTarget(target) ? "has it been removed?" : "did findElement find one?";
+    throw new TypeError(`Expected an element: ${hint}`);
   }
   return node;
 }
@@ -165,7 +166,14 @@ export function setText(target: ElementNode | Found, value: string): void {
   const { children } = node;
   const [only] = children.length === 1 ? children : [undefined];
   if (only?.type === "text") Watch.quietly(node, () => (only.value = value));
-  else if (children.length > 0 || (value !== "" && !isDraft(children)))
+  else if (
+    children.length > 0 &&
+    isDraft(children) &&
+    peek(children).every((child) => peek(child).type !== "element")
+  ) {
+    // No element comes or goes, so an index of them still holds.
+    Watch.quietly(node, () => children.splice(0, children.length, { type: "text", value }));
+  } else if (children.length > 0 || (value !== "" && !isDraft(children)))
     node.children = [{ type: "text", value }];
   else if (value !== "") Watch.quietly(node, () => children.push({ type: "text", value }));
 }
@@ -179,7 +187,8 @@ function setValue(target: Target, value: string): boolean {
     else if (node.type === "element") return false;
     else if (node.type === "comment") node.value = value;
     else if (node.type === "processingInstruction") node.data = value;
-    else holder.children[index] = { type: "text", value: at === 0 ? value : "" };
+    // In place, so that the node is found again.
+    else Object.assign(node, { type: "text", value: at === 0 ? value : "" });
   }
   return places.length > 0;
 }

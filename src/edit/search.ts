@@ -110,6 +110,7 @@ function indexBelow(top: XmlDraft): Searches["byLocalName"] {
 function makeIndex(top: XmlDraft): Searches["byLocalName"] {
   const byLocalName = new Map<string, ElementSlot[]>();
   const isWatched = (part: object): boolean => isDraft(part) || Object.isFrozen(part);
+  if (!isWatched(top) || !isWatched(peek(top).children)) return undefined;
   for (const slot of slotsOf(top)) {
     const { name, children } = slot.seen as ElementNode;
     const siblings = slot.parent.seen.children;

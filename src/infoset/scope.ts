@@ -18,6 +18,9 @@ interface ScopeIndex {
 
 const EMPTY_INDEX: ScopeIndex = { byPrefix: undefined, byUri: undefined };
 
+/** What `Scope.prefixOf` found where a URI's latest prefix had been rebound. */
+const rebound = new WeakMap<Scope, Map<Prefixes, Prefixes | undefined>>();
+
 /** What `Scope.lacking` found for pairs of large scopes. */
 const comparisons = new WeakMap<Scope, WeakMap<object, readonly Binding[]>>();
 
@@ -57,8 +60,15 @@ export class Scope {
       const declared = Scope.inForce(scope).findLast(({ qname }) => qname.namespaceURI === uri);
       return declared?.qname.prefix ?? ["", "xml"].find(standsFor);
     }
-    let candidate = uri === "" ? undefined : entryOf(scope.indexed().byUri, uri);
-    while (candidate !== undefined && !standsFor(candidate.prefix)) candidate = candidate.earlier;
+    const latest = uri === "" ? undefined : entryOf(scope.indexed().byUri, uri);
+    let candidate = latest;
+    if (latest !== undefined && !standsFor(latest.prefix)) {
+      // Passing over rebound prefixes takes time, so the answer is kept.
+      const known = rebound.get(scope) ?? new Map<Prefixes, Prefixes | undefined>();
+      if (known.has(latest)) candidate = known.get(latest);
+      while (candidate !== undefined && !standsFor(candidate.prefix)) candidate = candidate.earlier;
+      rebound.set(scope, known.set(latest, candidate));
+    }
     return candidate?.prefix ?? ["", "xml"].find(standsFor);
   }
 
@@ -178,6 +188,6 @@ export function standingAlone(
 ): readonly Binding[] {
   if (inherited.length === 0) return own;
   if (own.length === 0) return inherited;
-  const rebound = toMap(own);
-  return [...inherited.filter(({ qname }) => !rebound.has(qname.prefix)), ...own];
+  const declared = toMap(own);
+  return [...inherited.filter(({ qname }) => !declared.has(qname.prefix)), ...own];
 }

@@ -6,9 +6,9 @@ export const enum Most {
   /** Bytes of XML at a time, and of any one string. */
   Text = 1 << 20,
   Context = 1 << 15,
-  Atoms = 1 << 14,
+  Atoms = 1 << 15,
   AtomBytes = 1 << 19,
-  Names = 1 << 14,
+  Names = 1 << 15,
   /** Elements that a run can end although they began before it. */
   Guests = 32,
   Depth = 1 << 10,

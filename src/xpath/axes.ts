@@ -1,6 +1,6 @@
 /** XPath 1.0 §2.2: the thirteen ways to go from a node. */
-import type { QName } from "../infoset/names.js";
-import { Attribute, Capacity, Head, Op, Slot } from "../store/layout.js";
+import type { Name, QName } from "../infoset/names.js";
+import { Attribute, Capacity, Extent, Head, Op, Slot } from "../store/layout.js";
 import {
   attributeAt,
   isEnd,
@@ -10,7 +10,7 @@ import {
   opOf,
   recordEnd,
 } from "../store/records.js";
-import { endOfElement } from "../store/store.js";
+import { FragmentIndex } from "./fragment-index.js";
 import { type Axis, Kind, type NodeTest } from "./syntax.js";
 import { attributeNode, isTextual, isWhole, namespaceNode, NO_NODE, type Tree } from "./tree.js";
 
@@ -58,7 +58,26 @@ function scan(tree: Tree, start: number, end: number, test: NodeTest, visit: Vis
   return false;
 }
 
-/** The hot loop. A fragment that lacks the name is passed over whole. */
+/** Fewer words than this are read one by one, sooner than a fragment's names. */
+const SHORT_SCAN = 256;
+
+const enum Match {
+  None = -1,
+  Several = -2,
+}
+
+/** Where among some names is the only one that passes a test. */
+function soleMatch(names: readonly Name[], test: NodeTest): number {
+  let match: number = Match.None;
+  for (let slot = 0; slot < names.length; slot++) {
+    if (!hasTestedName(test, names[slot].qname)) continue;
+    if (match >= 0) return Match.Several;
+    match = slot;
+  }
+  return match;
+}
+
+/** The hot loop. A fragment that lacks the name is passed over whole, and one that has it is indexed. */
 function scanElements(
   tree: Tree,
   start: number,
@@ -67,13 +86,26 @@ function scanElements(
   visit: Visit,
 ): boolean {
   for (let position = start; position < end;) {
-    const { words, names, length } = tree.fragmentAt(position);
+    const fragment = tree.fragmentAt(position);
+    const { words, names, length } = fragment;
     const base = position - offsetOf(position);
     const stop = Math.min(end - base >= Capacity.Words ? length : end - base, length);
     let at = position - base;
     position = base + Capacity.Words;
-    if (stop - at > names.length && !names.some(({ qname }) => hasTestedName(test, qname)))
+    const match: Match = stop - at < SHORT_SCAN ? Match.Several : soleMatch(names, test);
+    if (match === Match.None) continue;
+    if (match !== Match.Several) {
+      const { elements } = FragmentIndex.of(fragment);
+      const slot: number = match;
+      for (
+        let index = elements[slot];
+        index < elements[slot + 1] && elements[index] < stop;
+        index++
+      ) {
+        if (elements[index] >= at && visit(base + elements[index])) return true;
+      }
       continue;
+    }
     while (at < stop) {
       const head = words[at];
       const op = opOf(head);
@@ -87,23 +119,52 @@ function scanElements(
 }
 
 /** The nodes from `start` to the end of their parent. */
-function siblings(tree: Tree, start: number, bound: number, test: NodeTest, visit: Visit): boolean {
+export function siblings(
+  tree: Tree,
+  start: number,
+  bound: number,
+  test: NodeTest,
+  visit: Visit,
+): boolean {
   const end = Math.min(bound, tree.range.end);
-  const wantsLeaves = (test.kinds & LEAVES) !== 0;
-  const wantsElements = (test.kinds & Kind.Element) !== 0;
-  for (let position = start; position < end;) {
-    const { words, names } = tree.fragmentAt(position);
-    const head = words[offsetOf(position)];
-    const op = opOf(head);
+  if ((test.kinds & LEAVES) === 0) return siblingElements(tree, start, end, test, visit);
+  for (let position = start; position < end; position = tree.after(position)) {
+    const op = tree.opAt(position);
     if (isEnd(op)) break;
-    if (isStart(op)) {
-      if (wantsElements && hasTestedName(test, names[head >> Head.OpBits].qname) && visit(position))
-        return true;
-      position = tree.next(endOfElement(tree.store, position));
-    } else if (wantsLeaves) {
-      if (op !== Op.Doctype && passes(tree, position, test) && visit(position)) return true;
-      position = tree.after(position);
-    } else position = tree.next(position);
+    if (op !== Op.Doctype && passes(tree, position, test) && visit(position)) return true;
+  }
+  return false;
+}
+
+function siblingElements(
+  tree: Tree,
+  start: number,
+  end: number,
+  test: NodeTest,
+  visit: Visit,
+): boolean {
+  for (let position = start; position < end;) {
+    const { words, names, length } = tree.fragmentAt(position);
+    let at = offsetOf(position);
+    const base = position - at;
+    const stop = end - base >= Capacity.Words ? length : Math.min(end - base, length);
+    position = base + Capacity.Words;
+    while (at < stop) {
+      const head = words[at];
+      const op = opOf(head);
+      if (isEnd(op)) return false;
+      if (!isStart(op)) {
+        at += op === Op.Instruction ? 2 : 1;
+        continue;
+      }
+      if (hasTestedName(test, names[head >> Head.OpBits].qname) && visit(base + at)) return true;
+      const extent: Extent = words[at + Slot.Extent];
+      if (extent >= Extent.Far) {
+        position = tree.after(base + at);
+        break;
+      }
+      at = op === Op.Start ? at + extent + 1 : recordEnd(words, at + extent);
+    }
   }
   return false;
 }

@@ -3,7 +3,14 @@ import { quote } from "../base/errors.js";
 import { attributeValueOf } from "./axes.js";
 import { builtInNamed, type Operand, type ResultType } from "./functions.js";
 import { CompiledPath } from "./paths.js";
-import { isBare, isPositional, positionTaken, withNameTests } from "./rewrite.js";
+import {
+  ignoresContext,
+  isBare,
+  isPositional,
+  positionReached,
+  positionTaken,
+  withNameTests,
+} from "./rewrite.js";
 import { CompiledStep, LAST, type Predicate } from "./steps.js";
 import {
   type Arithmetic,
@@ -128,6 +135,22 @@ export class Compiler {
   }
 
   compile(expression: Expression): Compiled {
+    const compiled = this.compileAfresh(expression);
+    const isAtom = expression.is === "constant" || expression.is === "variable";
+    if (this.predicateDepth === 0 || isAtom || !ignoresContext(expression)) return compiled;
+    // It gives the same for every node that its predicate judges.
+    const slot = this.rootedSlots++;
+    const once: Evaluate<Result> = (focus) => {
+      const { tree, run } = focus;
+      const known = run.rooted[slot];
+      return known?.tree === tree
+        ? known.result
+        : (run.rooted[slot] = { tree, result: compiled.any(focus) }).result;
+    };
+    return new Compiled(compiled.type, once, compiled.offset);
+  }
+
+  private compileAfresh(expression: Expression): Compiled {
     const { offset } = expression;
     const made = (type: ResultType, any: Evaluate<Result>): Compiled =>
       new Compiled(type, any, offset);
@@ -214,19 +237,7 @@ export class Compiler {
       typeof from === "string" ? from : this.compile(from).nodes,
       this.steps(steps),
     );
-    const select: Evaluate<NodeSet> = (focus) => path.select(focus);
-    if (from !== "root" || this.predicateDepth === 0)
-      return Object.assign(new Compiled("nodes", select, offset), { path });
-    // It gives the same for every node that its predicate judges.
-    const slot = this.rootedSlots++;
-    const selectOnce: Evaluate<Result> = (focus) => {
-      const { tree, run } = focus;
-      const known = run.rooted[slot];
-      return known?.tree === tree
-        ? known.result
-        : (run.rooted[slot] = { tree, result: select(focus) }).result;
-    };
-    return new Compiled("nodes", selectOnce, offset);
+    return Object.assign(new Compiled("nodes", (focus) => path.select(focus), offset), { path });
   }
 
   private steps(written: readonly LocationStep[]): CompiledStep[] {
@@ -235,21 +246,13 @@ export class Compiler {
     for (const [index, { axis, test, predicates: conditions }] of wanted.entries()) {
       const predicates = this.predicates(conditions);
       const followsDoubleSlash = index > 0 && isBare(wanted[index - 1], "descendant-or-self");
-      if (
-        followsDoubleSlash &&
-        axis === "child" &&
-        !predicates.some((predicate) => predicate.isPositional)
-      ) {
-        steps.splice(-1, 1, new CompiledStep("descendant", test, predicates));
+      if (followsDoubleSlash && axis === "child") {
+        steps.splice(-1, 1, new CompiledStep("descendant", test, predicates, true));
         continue;
       }
-      if (followsDoubleSlash && (axis === "child" || axis === "attribute")) {
-        // Nothing else has children or attributes.
-        steps.splice(
-          -1,
-          1,
-          new CompiledStep("descendant-or-self", nodeTest(Kind.Document | Kind.Element), []),
-        );
+      if (followsDoubleSlash && axis === "attribute") {
+        // Nothing else has attributes.
+        steps.splice(-1, 1, new CompiledStep("descendant-or-self", nodeTest(Kind.Element), []));
       }
       steps.push(new CompiledStep(axis, test, predicates));
     }
@@ -270,6 +273,7 @@ export class Compiler {
         holds,
         isPositional: isPositional(expression, type),
         takes: positionTaken(expression),
+        reach: positionReached(expression),
       };
     });
     this.predicateDepth--;

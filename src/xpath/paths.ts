@@ -1,5 +1,5 @@
 /** Evaluates location paths, and stops early for those who want only the first few nodes. */
-import { leadsBack } from "./axes.js";
+import { leadsBack, type Visit } from "./axes.js";
 import type { CompiledStep } from "./steps.js";
 import type { Tree } from "./tree.js";
 import { type Evaluate, Focus, type NodeSet, setOf } from "./values.js";
@@ -7,6 +7,8 @@ import { type Evaluate, Focus, type NodeSet, setOf } from "./values.js";
 /** A query that wants few nodes looks this many words ahead, and then this many times further. */
 const FIRST_WINDOW = 128;
 const WINDOW_GROWTH = 8;
+/** Each step that is taken depth first holds a few frames of the call stack. */
+const MOST_NESTED_STEPS = 8;
 
 export class CompiledPath {
   readonly steps: readonly CompiledStep[];
@@ -14,9 +16,21 @@ export class CompiledPath {
   /** How many steps lead only forwards, before the first that can lead back. */
   private readonly forwardSteps: number;
   private readonly staysInside: boolean;
+  /** No node is reached twice, so the steps can be taken from one node at a time. */
+  private readonly branches: boolean;
+  /** Taken so, they also give document order. */
+  private readonly descends: boolean;
 
   constructor(from: CompiledPath["from"], steps: readonly CompiledStep[]) {
     const firstBack = steps.findIndex(({ axis }) => leadsBack(axis));
+    const goesDown = ({ axis }: CompiledStep): boolean =>
+      ["child", "attribute", "self"].includes(axis);
+    const firstFork = steps.findIndex(({ axis }) => axis !== "parent" && axis !== "self");
+    this.branches =
+      typeof from === "string" &&
+      steps.length <= MOST_NESTED_STEPS &&
+      (firstFork < 0 || steps.slice(firstFork + 1).every(goesDown));
+    this.descends = this.branches && steps.every(goesDown);
     this.from = from;
     this.steps = steps;
     this.forwardSteps = firstBack < 0 ? steps.length : firstBack;
@@ -47,24 +61,37 @@ export class CompiledPath {
   leading(focus: Focus, count: number): NodeSet {
     const { steps, from } = this;
     if (typeof from !== "string" || this.forwardSteps < steps.length) return this.select(focus);
-    if (steps.length !== 1) return setOf(focus.tree, this.widening(focus, count));
+    const isInOrder = this.descends || (steps.length === 1 && !steps[0].needsAllFirst);
+    if (!isInOrder) return setOf(focus.tree, this.widening(focus, count));
     const nodes: number[] = [];
-    steps[0].each(focus, this.startOf(focus), (node) => nodes.push(node) >= count);
+    this.each(focus, (node) => nodes.push(node) >= count);
     return setOf(focus.tree, nodes);
   }
 
   exists(focus: Focus): boolean {
     if (typeof this.from !== "string") return this.select(focus).length > 0;
-    if (this.steps.length === 1) return this.steps[0].each(focus, this.startOf(focus), stop);
+    if (this.branches && !this.steps.some((step) => step.needsAllFirst))
+      return this.each(focus, stop);
     return this.widening(focus, 1, true).length > 0;
   }
 
   /** Whether any node of the result passes a check. */
   some(focus: Focus, check: (tree: Tree, node: number) => boolean): boolean {
-    const { soleStep } = this;
-    if (soleStep !== undefined)
-      return soleStep.each(focus, focus.node, (node) => check(focus.tree, node));
+    if (this.branches) return this.each(focus, (node) => check(focus.tree, node));
     return this.select(focus).some(({ tree, nodes }) => nodes.some((node) => check(tree, node)));
+  }
+
+  /** Depth first. Returns whether it was stopped. */
+  private each(focus: Focus, visit: Visit): boolean {
+    const { steps } = this;
+    let rest = visit;
+    for (let index = steps.length - 1; index > 0; index--) {
+      const next = rest;
+      rest = (node) => steps[index].each(focus, node, next);
+    }
+    return steps.length === 0
+      ? visit(this.startOf(focus))
+      : steps[0].each(focus, this.startOf(focus), rest);
   }
 
   private startOf({ tree, node }: Focus): number {

@@ -40,6 +40,7 @@ function translate(pattern: string, flags: string): string {
   const isMultiline = flags.includes("m");
 
   let openClasses = 0;
+  let previous = "";
   let source = "";
   for (const [token] of pattern.matchAll(/\\[pP]\{[^}]*\}|\\.|-\[|./gsu)) {
     const isInClass = openClasses > 0;
@@ -52,13 +53,14 @@ function translate(pattern: string, flags: string): string {
       source += `${token.slice(0, -1)}(?:[`;
       openClasses++;
     } else if (token === "]" && isInClass) {
-      source += source.endsWith("])") && !source.endsWith("\\])") ? ")" : "])";
+      source += previous === "]" ? ")" : "])";
       openClasses--;
     } else if (isInClass) source += token;
     else if (token === ".") source += flags.includes("s") ? "[^]" : "[^\\n\\r]";
     else if (token === "^" && isMultiline) source += "(?<![^\\n])";
     else if (token === "$" && isMultiline) source += "(?![^\\n])";
     else if (!flags.includes("x") || !isWhitespace(token)) source += token;
+    previous = token;
   }
   return source;
 }

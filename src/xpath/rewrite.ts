@@ -1,5 +1,5 @@
 /** Turns steps into others that select the same nodes with less work. */
-import type { ResultType } from "./functions.js";
+import { builtInNamed, type ResultType } from "./functions.js";
 import { LAST } from "./steps.js";
 import {
   type Axis,
@@ -40,6 +40,28 @@ export function positionTaken(predicate: Expression): number | undefined {
   if (isCall(wanted, "last")) return LAST;
   const value = wanted.is === "constant" ? wanted.value : undefined;
   return typeof value === "number" && Number.isSafeInteger(value) && value > 0 ? value : undefined;
+}
+
+/** The last position that `[n]`, `[position() < n]` or `[position() <= n]` can take. */
+export function positionReached(predicate: Expression): number {
+  if (predicate.is !== "<" && predicate.is !== "<=") return positionTaken(predicate) ?? Infinity;
+  const [left, right] = predicate.operands;
+  const isBounded =
+    isCall(left, "position") && right.is === "constant" && typeof right.value === "number";
+  return isBounded ? (right.value as number) : Infinity;
+}
+
+/** Whether an expression gives the same for every context node of a tree. */
+export function ignoresContext(expression: Expression): boolean {
+  if ("from" in expression) {
+    const { from } = expression;
+    return typeof from === "string" ? from === "root" : ignoresContext(from);
+  }
+  if (!("operands" in expression)) return true;
+  const { operands } = expression;
+  const isOpaque =
+    expression.is === "call" && (expression.name === "lang" || !builtInNamed(expression.name));
+  return !isOpaque && operands.length > 0 && operands.every(ignoresContext);
 }
 
 /** `*[local-name() = 'a' and namespace-uri() = 'u']` is a name test, written the long way. */

@@ -1,8 +1,8 @@
 /** Takes a step from many context nodes, without going over the same ground twice. */
 import { countUpTo } from "../base/sorted.js";
 import { NOTHING } from "../store/fragment.js";
-import { leadsBack, type Visit, type Walk, WALKS } from "./axes.js";
-import type { Axis, NodeTest } from "./syntax.js";
+import { leadsBack, siblings, type Visit, type Walk, WALKS } from "./axes.js";
+import { type Axis, Kind, type NodeTest } from "./syntax.js";
 import { isWhole, NO_NODE, type Tree } from "./tree.js";
 import { type Evaluate, Focus, inOrder } from "./values.js";
 
@@ -12,6 +12,8 @@ export interface Predicate {
   readonly isPositional: boolean;
   /** The one position that it takes, if it is `[n]`; `LAST` if it is `[last()]`. */
   readonly takes: number | undefined;
+  /** The last position that it can take. */
+  readonly reach: number;
 }
 
 export const LAST = Infinity;
@@ -50,7 +52,16 @@ export class CompiledStep {
   private readonly leading: readonly Evaluate<boolean>[];
   private readonly rest: readonly Predicate[];
 
-  constructor(axis: Axis, test: NodeTest, predicates: readonly Predicate[]) {
+  /** For `//name[n]`: it finds descendants, but their positions are among their own siblings. */
+  private readonly countsSiblings: boolean;
+
+  constructor(
+    axis: Axis,
+    test: NodeTest,
+    predicates: readonly Predicate[],
+    countsSiblings: boolean = false,
+  ) {
+    this.countsSiblings = countsSiblings;
     const firstPositional = predicates.findIndex(({ isPositional }) => isPositional);
     const count = firstPositional < 0 ? predicates.length : firstPositional;
     this.axis = axis;
@@ -65,12 +76,22 @@ export class CompiledStep {
     return this.leading.length + this.rest.length > 0;
   }
 
+  /** Whether `each` finds every node before it visits one. */
+  get needsAllFirst(): boolean {
+    return this.countsSiblings && this.rest.length > 0;
+  }
+
   /** Visits what one context node leads to, nearest first, and returns whether it was stopped. */
   each({ tree, run }: Focus, context: number, visit: Visit): boolean {
     const bound = this.leadsBack ? -Infinity : Infinity;
     if (!this.hasPredicates) return this.walk(tree, context, this.test, visit, bound);
     const focus = new Focus(tree, context, run);
-    if (this.rest.length > 0) return this.fromOne(focus, context, Infinity).some(visit);
+    if (this.rest.length > 0) {
+      const from = this.countsSiblings
+        ? this.fromAll(focus, [context], Infinity)
+        : this.fromOne(focus, context, Infinity);
+      return from.some(visit);
+    }
     return this.walk(tree, context, this.test, this.guarded(focus, visit), bound);
   }
 
@@ -78,9 +99,11 @@ export class CompiledStep {
   fromAll({ tree, run }: Focus, contexts: readonly number[], limit: number): number[] {
     const focus = new Focus(tree, 0, run);
     if (this.rest.length === 0) return this.candidates(focus, contexts, limit);
+    if (this.countsSiblings) return this.amongSiblings(focus, contexts, limit);
     const { takes } = this.rest[0];
-    const picker =
-      takes !== undefined && contexts.length > FEW_CONTEXTS ? PICKERS[this.axis] : undefined;
+    const picks =
+      takes !== undefined && contexts.length > FEW_CONTEXTS && !this.endsNear(tree, contexts);
+    const picker = picks ? PICKERS[this.axis] : undefined;
     const found: number[] = [];
     if (takes !== undefined && picker !== undefined) {
       const pick = picker(
@@ -100,6 +123,46 @@ export class CompiledStep {
     return inOrder(found);
   }
 
+  /** Whether each walk ends within a few elements, as in `preceding-sibling::*[1]`. */
+  private endsNear(tree: Tree, contexts: readonly number[]): boolean {
+    const { kinds, localName, namespaceURI } = this.test;
+    const takesAny = (kinds & Kind.Element) !== 0 && (localName ?? namespaceURI) === undefined;
+    return (
+      takesAny &&
+      this.axis.endsWith("sibling") &&
+      this.leading.length === 0 &&
+      this.rest[0].reach <= FEW_CONTEXTS &&
+      contexts.every((node) => tree.kindOf(node) === Kind.Element)
+    );
+  }
+
+  /** The first candidate in each parent stands for them all, and the others are passed over. */
+  private amongSiblings(focus: Focus, contexts: readonly number[], limit: number): number[] {
+    const { tree } = focus;
+    const { test, rest } = this;
+    const candidates = this.candidates(focus, contexts, limit);
+    const bound = rest[0].reach === Infinity ? Infinity : limit;
+    const isGrouped = new Uint8Array(candidates.length);
+    const found: number[] = [];
+    let group: number[] = [];
+    let next = 0;
+    const isLateCandidate = this.guarded(focus, () => true);
+    const gather: Visit = (node) => {
+      if (candidates[next] !== node) next = countUpTo(candidates, node - 1);
+      if (candidates[next] === node) isGrouped[next++] = 1;
+      else if (node < limit || !isLateCandidate(node)) return false;
+      return group.push(node) < 0;
+    };
+    for (let index = 0; index < candidates.length; index++) {
+      if (isGrouped[index] === 1) continue;
+      group = [];
+      next = index;
+      siblings(tree, candidates[index], bound, test, gather);
+      for (const node of filter(group, rest, focus)) found.push(node);
+    }
+    return inOrder(found);
+  }
+
   private guarded(focus: Focus, visit: Visit): Visit {
     const { leading } = this;
     if (leading.length === 0) return visit;
@@ -112,20 +175,16 @@ export class CompiledStep {
 
   /** For a step with a positional predicate. `[n]` ends the walk at its node. */
   private fromOne(focus: Focus, context: number, limit: number): readonly number[] {
-    const { takes } = this.rest[0];
+    const { takes, reach } = this.rest[0];
     const nodes: number[] = [];
     let count = 0;
     let last = NO_NODE;
     const visit: Visit = (node) => {
       if (takes === undefined) nodes.push(node);
       last = node;
-      return ++count === takes;
+      return ++count >= reach;
     };
-    const bound = this.leadsBack
-      ? -Infinity
-      : takes === undefined || takes === LAST
-        ? Infinity
-        : limit;
+    const bound = this.leadsBack ? -Infinity : reach === Infinity ? Infinity : limit;
     this.walk(focus.tree, context, this.test, this.guarded(focus, visit), bound);
     if (takes === undefined) return filter(nodes, this.rest, focus);
     if (takes === LAST ? count === 0 : count < takes) return NOTHING;

@@ -3,6 +3,7 @@
  * position; one less than the range's start for the root; and for a namespace or an attribute, its
  * element's position and a fraction. A run of text is the position of its first record.
  */
+import { countUpTo } from "../base/sorted.js";
 import {
   type Binding,
   internBinding,
@@ -12,7 +13,7 @@ import {
 } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
 import { Cursor } from "../store/cursor.js";
-import type { Fragment } from "../store/fragment.js";
+import { type Fragment, NOTHING } from "../store/fragment.js";
 import { Attribute, Capacity, Head, Op } from "../store/layout.js";
 import { textOf } from "../store/navigate.js";
 import {
@@ -27,6 +28,7 @@ import {
   recordEnd,
 } from "../store/records.js";
 import { endOfElement, type Range, type Store } from "../store/store.js";
+import { FragmentIndex } from "./fragment-index.js";
 import { Links } from "./links.js";
 import { Kind } from "./syntax.js";
 
@@ -247,11 +249,14 @@ export class Inherited<T> {
   }
 }
 
-/** Nodes are mostly asked about in order, and then one walk down the tree serves them all. */
+/** Nodes are mostly asked about in order, and then one pass over the declarations serves them all. */
 class ScopeFinder {
   private readonly tree: Tree;
   private position: number;
   private scope: Scope | undefined;
+  /** The declarations of the fragment at `position`, and the next of them; -1 until it is entered. */
+  private records: readonly number[] = NOTHING;
+  private next: number = -1;
   private behind: Inherited<Scope | undefined> | undefined = undefined;
 
   constructor(tree: Tree) {
@@ -268,17 +273,23 @@ class ScopeFinder {
       );
       return this.behind.inside(tree.parentOf(node));
     }
-    let { position, scope } = this;
-    for (; position < node; position = tree.next(position)) {
-      const op = tree.opAt(position);
-      if (op === Op.EndScope) scope = scope?.parent;
-      if (!isStart(op)) continue;
-      const end = endOfElement(tree.store, position);
-      if (end < node) position = end;
-      else scope = this.extend(scope, position);
+    while (this.position < node) {
+      const fragment = tree.fragmentAt(this.position);
+      const base = this.position - offsetOf(this.position);
+      if (this.next < 0) {
+        this.records = FragmentIndex.of(fragment).scopes;
+        this.next = countUpTo(this.records, this.position - base - 1);
+      }
+      const { records } = this;
+      for (; this.next < records.length && base + records[this.next] < node; this.next++) {
+        const at = records[this.next];
+        const isOpening = isStart(opOf(fragment.words[at]));
+        this.scope = isOpening ? this.extend(this.scope, base + at) : this.scope?.parent;
+      }
+      this.position = Math.min(node, base + Capacity.Words);
+      if (this.position === base + Capacity.Words) this.next = -1;
     }
-    this.position = position;
-    return (this.scope = scope);
+    return this.scope;
   }
 
   private extend(outer: Scope | undefined, element: number): Scope | undefined {

@@ -34,7 +34,7 @@ export class Focus {
 /** What one call of a query knows. */
 export interface QueryRun {
   readonly variables: readonly (Result | undefined)[];
-  /** The results of paths that start at the root, by their slots, and the trees they are for. */
+  /** The results of expressions that ignore their context, by their slots, and the trees they are for. */
   readonly rooted: ({ readonly tree: Tree; readonly result: Result } | undefined)[];
 }
 
@@ -69,14 +69,20 @@ const SHORT_SORT = 64;
 
 /** Trees come in the order in which they are first met, and those of one store in its order. */
 export function union(runs: readonly NodeRun[]): NodeSet {
+  if (runs.length > 0 && runs.every(({ tree }) => tree === runs[0].tree)) {
+    const merged: number[] = [];
+    for (const { nodes } of runs) for (const node of nodes) merged.push(node);
+    return setOf(runs[0].tree, inOrder(merged));
+  }
   const byStore = new Map<Store["fragments"], Map<string, { tree: Tree; nodes: number[] }>>();
   for (const { tree, nodes } of runs) {
-    const { start, end, store } = tree.range;
+    const { kind, start, end, store } = tree.range;
+    const key = `${kind} ${start} ${end}`;
     const byRange =
       byStore.get(store.fragments) ?? new Map<string, { tree: Tree; nodes: number[] }>();
-    const merged = byRange.get(`${start} ${end}`) ?? { tree, nodes: [] };
+    const merged = byRange.get(key) ?? { tree, nodes: [] };
     for (const node of nodes) merged.nodes.push(node);
-    byStore.set(store.fragments, byRange.set(`${start} ${end}`, merged));
+    byStore.set(store.fragments, byRange.set(key, merged));
   }
   return [...byStore.values()].flatMap((byRange) =>
     [...byRange.values()]

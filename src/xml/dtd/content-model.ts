@@ -32,8 +32,16 @@ export interface ModelState {
 const MOST_KEPT = 100_000;
 const COST_OF_A_STATE = 20;
 /** Nodes that may be visited before a model is given up on, and what each child adds to that. */
-const MOST_WORK = 100_000_000;
+const MOST_WORK = 20_000_000;
 const WORK_PER_CHILD = 2000;
+
+/** The memory and time that all the models of one DTD share. */
+export class ModelBudget {
+  kept: number = 0;
+  mostKept: number = MOST_KEPT;
+  workLeft: number = MOST_WORK;
+  readonly keepers: Set<ContentModel> = new Set();
+}
 
 export class ContentModel {
   readonly start: ModelState;
@@ -41,15 +49,16 @@ export class ContentModel {
   private readonly states: Map<string, ModelState> = new Map();
   private nodeCount: number = 0;
   private searches: number = 0;
-  private kept: number = 0;
-  private workLeft: number = MOST_WORK;
+  private readonly budget: ModelBudget;
 
   /** `spec` has been checked against the grammar. */
-  constructor(spec: string) {
+  constructor(spec: string, budget: ModelBudget) {
+    this.budget = budget;
     const { start, end } = this.compile(spec);
     this.last = this.node(undefined);
     end.next.push(this.last);
-    this.start = this.stateOf([start]);
+    budget.mostKept += 4 * this.nodeCount + COST_OF_A_STATE;
+    this.start = { nodes: [start], after: new Map(), targets: undefined, isFinal: undefined };
   }
 
   /** The state after a child, or undefined if the model does not allow it there. */
@@ -116,14 +125,14 @@ export class ContentModel {
     const reached: ModelNode[] = [];
     const pending = nodes.toReversed();
     for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
-      this.workLeft--;
+      this.budget.workLeft--;
       if (node.seenIn === search) continue;
       node.seenIn = search;
       if (node.name !== undefined || node === this.last) reached.push(node);
       else for (let at = node.next.length - 1; at >= 0; at--) pending.push(node.next[at]);
     }
-    if (this.workLeft >= 0) return reached;
-    this.workLeft = MOST_WORK;
+    if (this.budget.workLeft >= 0) return reached;
+    this.budget.workLeft = MOST_WORK;
     return refuse(
       "limit-exceeded",
       "A content model is too large and ambiguous to be matched in linear time",
@@ -143,7 +152,7 @@ export class ContentModel {
   }
 
   private explore(state: ModelState, name: string): ModelState | undefined {
-    this.workLeft = Math.min(this.workLeft + WORK_PER_CHILD, MOST_WORK);
+    this.budget.workLeft = Math.min(this.budget.workLeft + WORK_PER_CHILD, MOST_WORK);
     const takers =
       state.after.size === 0 && state.targets === undefined
         ? this.reach(state).filter((node) => node.name === name)
@@ -158,14 +167,15 @@ export class ContentModel {
   /** The branches of a choice all lead to one node, and so to one state. */
   private pastJoins(first: ModelNode): ModelNode {
     let node = first;
-    for (; node.name === undefined && node.next.length === 1; node = node.next[0]) this.workLeft--;
+    for (; node.name === undefined && node.next.length === 1; node = node.next[0])
+      this.budget.workLeft--;
     return node;
   }
 
   private stateOf(given: readonly ModelNode[]): ModelState {
     const nodes = [...new Set(given)].sort((a, b) => a.id - b.id);
     const key = nodes.map(({ id }) => id).join();
-    this.workLeft -= 4 * nodes.length;
+    this.budget.workLeft -= 4 * nodes.length;
     let state = this.states.get(key);
     if (state === undefined) {
       this.keep(COST_OF_A_STATE + nodes.length);
@@ -179,14 +189,19 @@ export class ContentModel {
 
   /** A state that an open element is in stays usable, and merely forgets its ways out. */
   private keep(size: number): void {
-    this.kept += size;
-    if (this.kept <= MOST_KEPT + 4 * this.nodeCount) return;
-    for (const state of [this.start, ...this.states.values()]) {
-      state.after.clear();
-      state.targets = undefined;
+    const { budget } = this;
+    if ((budget.kept += size) > budget.mostKept) {
+      for (const { start, states } of budget.keepers) {
+        for (const state of [start, ...states.values()]) {
+          state.after.clear();
+          state.targets = undefined;
+        }
+        states.clear();
+      }
+      budget.keepers.clear();
+      budget.kept = size;
     }
-    this.states.clear();
-    this.kept = size;
+    budget.keepers.add(this);
   }
 }
 

@@ -100,6 +100,9 @@ class DoctypeReader {
     if (!text.atEnd) text.unexpected("the end");
     if (isIdentified) this.include(this.newEntity("subset", name, identifiers, undefined, false));
     const { notations, unparsedEntities, processingInstructions } = this;
+    // Where there is no subset, a writer declares these itself, and so would declare them twice.
+    if (notations.length + unparsedEntities.length + processingInstructions.length > 0)
+      internalSubset ??= "";
     const doctype = {
       name,
       ...identifiers,
@@ -201,8 +204,8 @@ class DoctypeReader {
     if (!text.sees("<!")) text.unexpected("a declaration");
     const { text: declaration, isComplete, splitsGroup } = this.gather(text, ">", "A declaration");
     if (!isComplete) return;
-    if (splitsGroup && declaration.startsWith("<!ELEMENT")) this.noteNesting("A group");
     this.readMarkupDeclaration(this.textFor(declaration));
+    if (splitsGroup && declaration.startsWith("<!ELEMENT")) this.noteNesting("A group");
   }
 
   /** Reads up to the first `closer` outside quotes, which may be inside a parameter entity. */

@@ -27,7 +27,7 @@ export interface DtdContext {
   /** The text that the caller supplies for an entity that no DTD declares. */
   readonly namedText?: ((name: string) => string | undefined) | undefined;
   /** Entities of the caller's own DTD, for those that the document does not declare. */
-  readonly offered?: ReadonlyMap<string, Entity> | undefined;
+  readonly offered?: Dtd | undefined;
   readonly listener?: DeclarationListener | undefined;
   /** Counts bytes that the document gains, and throws past the limit. */
   grow(bytes: number): void;
@@ -91,7 +91,7 @@ export class Dtd {
   }
 
   isDeclared(name: string): boolean {
-    return this.entities.has(name) || this.context.offered?.has(name) === true;
+    return this.entities.has(name) || this.context.offered?.entities.has(name) === true;
   }
 
   /** The characters that stand for an entity which is not declared, if the caller gave any. */
@@ -106,7 +106,7 @@ export class Dtd {
 
   /** The entity that a reference names, or undefined where it may go undeclared. */
   parsedEntity(name: string): Entity | undefined {
-    const entity = this.entities.get(name) ?? this.context.offered?.get(name);
+    const entity = this.entities.get(name) ?? this.offeredEntity(name);
     if (entity === undefined) return this.allowsUndeclared ? undefined : refuseUndefined(name);
     if (entity.isUnparsed) {
       refuse(
@@ -121,6 +121,23 @@ export class Dtd {
       );
     }
     return entity;
+  }
+
+  /** What the caller's DTD cannot supply itself is asked for anew by each document. */
+  private offeredEntity(name: string): Entity | undefined {
+    const { offered } = this.context;
+    const entity = offered?.entities.get(name);
+    if (entity === undefined || entity.isUnparsed || offered?.textOf(entity) !== undefined)
+      return entity;
+    const own = { ...entity, text: undefined };
+    this.entities.set(name, own);
+    return own;
+  }
+
+  /** Names the innermost external entity that is being read, if there is one, before a reason. */
+  blamed(reason: string): string {
+    const systemId = [...this.open].findLast((entity) => entity.systemId !== undefined)?.systemId;
+    return systemId === undefined ? reason : `${IN_ENTITY} ${quote(systemId)}: ${reason}`;
   }
 
   /**

@@ -1,8 +1,8 @@
 /** What a DTD asks of documents, gathered as it is read. Faults in the DTD itself are found here. */
-import { alternatives, type Place, quote, refuse } from "../../base/errors.js";
+import { type Place, quote, quotedAlternatives, refuse } from "../../base/errors.js";
 import { isNcName, NAME_CHARACTERS } from "../../infoset/characters.js";
 import type { AttributeType } from "../../infoset/handler.js";
-import { ContentModel } from "./content-model.js";
+import { ContentModel, ModelBudget } from "./content-model.js";
 import type { AttributeDefinition, DeclarationListener } from "./validation.js";
 
 export type Report = (reason: string, place?: Place) => void;
@@ -23,16 +23,21 @@ export class ElementRule {
   readonly attributes: Map<string, AttributeRule> = new Map();
   /** Those whose absence matters. */
   readonly expected: AttributeRule[] = [];
+  /** Whether any of those is required, or has a default that names something. */
+  mindsAbsence: boolean = false;
   /** The types of which it may have only one attribute, and has one. */
   readonly uniqueTypes: Set<AttributeType> = new Set();
   private compiled: ContentModel | undefined = undefined;
 
-  constructor(name: string) {
+  private readonly budget: ModelBudget;
+
+  constructor(name: string, budget: ModelBudget) {
+    this.budget = budget;
     this.name = name;
   }
 
   get model(): ContentModel {
-    return (this.compiled ??= new ContentModel(this.spec));
+    return (this.compiled ??= new ContentModel(this.spec, this.budget));
   }
 }
 
@@ -44,6 +49,7 @@ export class Rules implements DeclarationListener {
   /** What can be judged only once the whole DTD is known. */
   private readonly checks: (() => void)[] = [];
   private readonly place: () => Place;
+  private readonly budget: ModelBudget = new ModelBudget();
 
   constructor(report: Report, place: () => Place) {
     this.violation = report;
@@ -78,6 +84,8 @@ export class Rules implements DeclarationListener {
     const attribute = { ...definition, isExternal, allowed: this.distinct(choices, subject) };
     rule.attributes.set(name, attribute);
     if (presence !== "#IMPLIED") rule.expected.push(attribute);
+    rule.mindsAbsence ||=
+      presence === "#REQUIRED" || (value !== undefined && /^(ID|ENTIT)/.test(type));
     if (rule.uniqueTypes.has(type))
       this.violation(`${subject} is its second of type ${type}, and it may have only one`);
     if (type === "ID" || type === "NOTATION") rule.uniqueTypes.add(type);
@@ -122,7 +130,7 @@ export class Rules implements DeclarationListener {
   }
 
   private ruleFor(name: string): ElementRule {
-    const rule = this.elements.get(name) ?? new ElementRule(name);
+    const rule = this.elements.get(name) ?? new ElementRule(name, this.budget);
     this.elements.set(name, rule);
     return rule;
   }
@@ -177,7 +185,7 @@ export function isOfType({ type, allowed }: AttributeRule, value: string): boole
 }
 
 export function describeType({ type, choices }: AttributeRule): string {
-  if (choices.length > 0) return alternatives(choices.map(quote));
+  if (choices.length > 0) return quotedAlternatives(choices, choices.length);
   const item = type.startsWith("NMTOKEN") ? "name token" : "name with no colon";
   return `${type.endsWith("S") ? `a list, each a ${item}` : `a ${item}`} (${type})`;
 }

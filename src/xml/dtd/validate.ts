@@ -10,7 +10,7 @@ import { isStart } from "../../store/records.js";
 import { showRecords } from "./check-buffer.js";
 import { readDoctype, readSubset } from "./doctype.js";
 import { DtdText, placeInText } from "./dtd-text.js";
-import { externalText, standaloneDtd } from "./dtd.js";
+import { type Dtd, externalText, standaloneDtd } from "./dtd.js";
 import type { EntityResolver } from "./resolver.js";
 import { type Report, Rules } from "./rules.js";
 import { START, type ValidatedSource, type Validation } from "./validation.js";
@@ -36,27 +36,27 @@ export interface DtdOptions {
  * of code `not-valid`. An external subset or entity that is not supplied always throws one.
  */
 export function dtd(options: DtdOptions = {}): Validation {
+  if (typeof options !== "object") throw new TypeError("dtd takes options: give a DTD as { text }");
   const { text, systemId, resolveEntity, onInvalid = throwIt } = options;
-  const reporter =
-    (here: () => Place): Report =>
-    (reason, place = here()) =>
-      onInvalid(new XmlError("not-valid", reason, place));
+  const reporter: Reporter = (source) => (reason, place) => {
+    // A violation with a place of its own was noted earlier, and perhaps in another entity.
+    const blamed = place === undefined ? source.dtd()?.blamed(reason) : undefined;
+    onInvalid(new XmlError("not-valid", blamed ?? reason, place ?? source.place()));
+  };
   const given =
     text === undefined ? undefined : compileDtd(text, { systemId, resolveEntity }, reporter);
   const start = (source: ValidatedSource): Validator =>
-    new Validator(
-      source,
-      reporter(() => source.place()),
-      given,
-    );
+    new Validator(source, reporter(source), given, resolveEntity);
 
   function check(buffer: XmlBuffer): void {
     const range = rangeOf(buffer);
     const { store } = range;
     const cursor = Cursor.over(range);
+    let own: Dtd | undefined;
     const validator = start({
       place: () => ({ ...cursor.location, systemId: store.systemId }),
       isStandalone: () => false,
+      dtd: () => own,
       isFragment: range.kind !== "document",
     });
     const { listener } = validator;
@@ -70,7 +70,8 @@ export function dtd(options: DtdOptions = {}): Validation {
         resolveEntity,
         listener,
       };
-      readDoctype(new DtdText(markup, DEFAULT_LIMITS), standaloneDtd(context, markup.length));
+      own = standaloneDtd(context, markup.length);
+      readDoctype(new DtdText(markup, DEFAULT_LIMITS), own);
       validator.doctype(doctype.name);
     };
     // A mark is checked against the DOCTYPE of the document that it is in.
@@ -83,6 +84,8 @@ export function dtd(options: DtdOptions = {}): Validation {
   return Object.freeze({ check, [START]: start });
 }
 
+type Reporter = (source: Pick<ValidatedSource, "place" | "dtd">) => Report;
+
 const PLAIN = { xml11: false, standalone: false, limits: DEFAULT_LIMITS } as const;
 
 function throwIt(violation: XmlError): never {
@@ -92,7 +95,7 @@ function throwIt(violation: XmlError): never {
 function compileDtd(
   content: string | Uint8Array,
   { systemId, resolveEntity }: DtdOptions,
-  reporter: (here: () => Place) => Report,
+  reporter: Reporter,
 ): CompiledDtd {
   if (typeof content !== "string" && !isBytes(content))
     throw new TypeError("text must be a string or a Uint8Array");
@@ -100,8 +103,8 @@ function compileDtd(
   const lines = { line: 1, column: 1 };
   let counted = 0;
   const here = (): Place => placeInText(lines, text.text, counted, (counted = text.at), systemId);
-  const rules = new Rules(reporter(here), here);
-  const declarations = standaloneDtd(
+  const rules = new Rules(reporter({ place: here, dtd: () => declarations }), here);
+  const declarations: Dtd = standaloneDtd(
     { ...PLAIN, systemId, resolveEntity, listener: rules },
     content.length,
   );
@@ -112,5 +115,5 @@ function compileDtd(
     throw isUnplaced(error) ? new XmlError(error.code, error.reason, here()) : error;
   }
   rules.finish();
-  return { rules, entities: declarations.entities };
+  return { rules, declarations };
 }

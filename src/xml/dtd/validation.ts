@@ -2,7 +2,8 @@
 import type { Place } from "../../base/errors.js";
 import type { XmlBuffer } from "../../buffer/xml-buffer.js";
 import type { AttributeType } from "../../infoset/handler.js";
-import type { Entity } from "./dtd.js";
+import type { Dtd } from "./dtd.js";
+import type { EntityResolver } from "./resolver.js";
 
 /** The key under which a `Validation` keeps its workings. */
 export const START: unique symbol = Symbol("start");
@@ -22,6 +23,8 @@ export interface ValidatedSource {
   /** Where the current token starts. */
   place(): Place;
   isStandalone(): boolean;
+  /** The DTD that is being read or applied, if there is one yet. */
+  dtd(): Dtd | undefined;
 
   /** Whether there may be several elements, and text, at the top. */
   readonly isFragment: boolean;
@@ -49,8 +52,10 @@ export type Content =
 export interface DocumentValidator {
   /** Set if the document's own DTD is the one to check against. */
   readonly listener: DeclarationListener | undefined;
-  /** General entities that a DTD given as text offers to the document. */
-  readonly entities: ReadonlyMap<string, Entity> | undefined;
+  /** A DTD that was given as text, which offers its general entities to the document. */
+  readonly offered: Dtd | undefined;
+  /** Serves if the parser has none of its own. */
+  readonly resolveEntity: EntityResolver | undefined;
   /** Whether text matters in the element that is open. */
   readonly heedsText: boolean;
   doctype(name: string): void;

@@ -1,6 +1,7 @@
-import { alternatives, type Place, quote } from "../../base/errors.js";
+import { alternatives, type Place, quote, quotedAlternatives } from "../../base/errors.js";
 import type { ModelState } from "./content-model.js";
-import { collapseSpaces, type Entity } from "./dtd.js";
+import { collapseSpaces, type Dtd } from "./dtd.js";
+import type { EntityResolver } from "./resolver.js";
 import {
   type AttributeRule,
   describeType,
@@ -24,13 +25,14 @@ interface OpenContent {
 /** A DTD that was given as text. */
 export interface CompiledDtd {
   readonly rules: Rules;
-  readonly entities: ReadonlyMap<string, Entity>;
+  readonly declarations: Dtd;
 }
 
 /** Checks one document against the validity constraints of XML 1.0 and 1.1. */
 export class Validator implements DocumentValidator {
   readonly listener: Rules | undefined;
-  readonly entities: ReadonlyMap<string, Entity> | undefined;
+  readonly offered: Dtd | undefined;
+  readonly resolveEntity: EntityResolver | undefined;
   heedsText: boolean = false;
   private readonly source: ValidatedSource;
   private readonly report: Report;
@@ -42,12 +44,18 @@ export class Validator implements DocumentValidator {
   /** The IDs that have been referred to and not yet met, with the first reference to each. */
   private readonly awaited: Map<string, { subject: string; place: Place }> = new Map();
 
-  constructor(source: ValidatedSource, report: Report, given: CompiledDtd | undefined) {
+  constructor(
+    source: ValidatedSource,
+    report: Report,
+    given: CompiledDtd | undefined,
+    resolveEntity: EntityResolver | undefined,
+  ) {
+    this.resolveEntity = resolveEntity;
     this.source = source;
     this.report = report;
     this.rules = given?.rules ?? new Rules(report, () => source.place());
     this.listener = given === undefined ? this.rules : undefined;
-    this.entities = given?.entities;
+    this.offered = given?.declarations;
     this.hasRules = given !== undefined;
   }
 
@@ -132,7 +140,7 @@ export class Validator implements DocumentValidator {
       this.report(`${misplaced(name, rule)}, which is declared EMPTY`);
     else if (rule.content === "mixed" && !rule.mixed.has(name)) {
       this.report(
-        `${misplaced(name, rule)}: expected ${alternatives(["text", ...Array.from(rule.mixed, quote)])}`,
+        `${misplaced(name, rule)}: expected ${rule.mixed.size === 0 ? "text" : `text${rule.mixed.size === 1 ? " or" : ","} ${quotedAlternatives(rule.mixed.keys(), rule.mixed.size)}`}`,
       );
     }
   }
@@ -147,7 +155,7 @@ export class Validator implements DocumentValidator {
         const declared =
           element.attributes.size === 0
             ? "none"
-            : alternatives(Array.from(element.attributes.keys(), quote));
+            : quotedAlternatives(element.attributes.keys(), element.attributes.size);
         this.report(`${subjectOf(name, element)} is not declared: it may have ${declared}`);
         continue;
       }
@@ -164,6 +172,7 @@ export class Validator implements DocumentValidator {
   }
 
   private checkAbsent(element: ElementRule, given: GivenAttributes): void {
+    if (!element.mindsAbsence && !this.isStandalone) return;
     const names = new Set(
       Array.from({ length: given.givenCount }, (_, index) => given.givenName(index)),
     );
@@ -205,7 +214,8 @@ export class Validator implements DocumentValidator {
       }
     } else if (type === "ENTITY" || type === "ENTITIES") {
       for (const entity of value.split(" ")) {
-        if (this.rules.unparsedEntities.has(entity)) continue;
+        const isOwn = this.source.dtd()?.entities.get(entity)?.isUnparsed === true;
+        if (isOwn || this.rules.unparsedEntities.has(entity)) continue;
         this.report(
           `${subjectOf(name, element)} names ${quote(entity)}, which is not an unparsed entity`,
         );

@@ -41,9 +41,9 @@ export class DocumentState implements Origin {
       standalone: info.standalone === true,
       systemId,
       limits: input.limits,
-      resolveEntity: settings.resolveEntity,
+      resolveEntity: settings.resolveEntity ?? validator?.resolveEntity,
       namedText: settings.namedText,
-      offered: validator?.entities,
+      offered: validator?.offered,
       listener: validator?.listener,
       grow: (bytes) => {
         input.grow(bytes);
@@ -72,6 +72,7 @@ export class DocumentState implements Origin {
     return settings.validate?.[START]({
       place: () => input.placeAt(input.tokenStart, input.tokenStart + 1),
       isStandalone: () => this.info.standalone === true,
+      dtd: () => this.dtd,
       isFragment: settings.isFragment,
     });
   }

@@ -7,6 +7,7 @@ import { NOTHING } from "../../store/fragment.js";
 import { StoreWriter } from "../../store/store-writer.js";
 import type { Range } from "../../store/store.js";
 import { CharsetDecoder } from "../charset-decoder.js";
+import { OR_RECOVER } from "../references.js";
 import { LineCounter } from "./lines.js";
 import type { ParseSettings } from "./options.js";
 import { Scanner } from "./scanner.js";
@@ -118,7 +119,7 @@ export class Parser {
       const { tokenStart } = input;
       throw new XmlError(
         error.code,
-        error.reason,
+        this.settings.recover === undefined ? error.reason : error.reason.replace(OR_RECOVER, ""),
         input.placeAt(tokenStart, decoder.isSettled ? tokenStart + 1 : 0),
       );
     }

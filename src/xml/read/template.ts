@@ -1,12 +1,16 @@
-import { quote, refuse, requireString } from "../../base/errors.js";
+import { quote, refuse, requireString, XmlError } from "../../base/errors.js";
 import { Assembler } from "../../buffer/assembler.js";
 import { type AttributeValue, withCheckedValue } from "../../buffer/start-tag.js";
 import { bufferOf, isBuffer, rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
+import { isWhitespace } from "../../infoset/characters.js";
 import type { DocumentInfo } from "../../infoset/items.js";
 import { lexicalForm } from "../../infoset/lexical.js";
 import { declarationName } from "../../infoset/names.js";
 import type { TypedValue } from "../../infoset/typed-value.js";
-import { referencedCode } from "../references.js";
+import { Cursor } from "../../store/cursor.js";
+import { Op } from "../../store/layout.js";
+import { isStart, isText } from "../../store/records.js";
+import { OR_RECOVER, referencedCode } from "../references.js";
 import { parseXml } from "./parse.js";
 
 /** What can be put into an `xml` template. Undefined leaves the attribute or child out. */
@@ -53,7 +57,7 @@ function compileTemplate(parts: readonly string[]): Template {
     .replace(/&#(\w+);/g, (_, body: string) => String.fromCharCode(referencedCode(body)));
   let marker = "\uf8ff\uf8fe";
   while (decoded.includes(marker)) marker += "\uf8fe";
-  const parsed = parseXml(withPlaceholders(parts, marker), { fragment: true });
+  const parsed = parseMarkup(withPlaceholders(parts, marker), marker);
   const mixture = (text: string): Mixture =>
     text
       .split(new RegExp(`${marker}(\\d+);`))
@@ -97,6 +101,34 @@ function compileTemplate(parts: readonly string[]): Template {
   return { info: rangeOf(parsed).store.info, steps };
 }
 
+/** Markup that is a document is read as one, so that the space in its prolog is not content. */
+function parseMarkup(markup: string, marker: string): XmlBuffer {
+  try {
+    const forest = parseXml(markup, { fragment: true });
+    if (forest.treeCount !== 1) return forest;
+    for (const cursor = Cursor.over(rangeOf(forest)); cursor.advance();) {
+      if (isStart(cursor.op)) cursor.skipToEnd();
+      else if (cursor.op === Op.CData || (isText(cursor.op) && !isWhitespace(cursor.text)))
+        return forest;
+    }
+    return /^&|;$/.test(markup) ? forest : parseXml(markup);
+  } catch (error) {
+    if (!(error instanceof XmlError)) throw error;
+    // A template has no options to advise.
+    const reason = error.reason
+      .replace(OR_RECOVER, "")
+      .replace(". Supply it in the entities option", "");
+    throw new XmlError(error.code, withHoles(reason, marker), {
+      line: error.line,
+      column: error.column,
+    });
+  }
+}
+
+function withHoles(text: string, marker: string): string {
+  return text.replace(new RegExp(`${marker}\\d+;?`, "g"), "${…}");
+}
+
 /** The markup, less the space around it, with a marker and a number for each value. */
 function withPlaceholders(parts: readonly string[], marker: string): string {
   const hole = `${marker}\\d+;`;
@@ -116,7 +148,7 @@ function withPlaceholders(parts: readonly string[], marker: string): string {
 }
 
 function refusePlace(construct: string, marker: string): never {
-  const shown = construct.replace(new RegExp(`${marker}\\d+;`, "g"), "${…}");
+  const shown = withHoles(construct, marker);
   refuse(
     "syntax",
     `A value can stand only as content or in an attribute's value, and not as in ${quote(shown)}`,

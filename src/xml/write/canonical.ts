@@ -179,6 +179,7 @@ function attributesOf(cursor: Cursor): XmlAttribute[] {
 
 /** JavaScript compares UTF-16 units, which puts astral characters before U+E000. */
 function byCodePoint(a: string, b: string): number {
+  if (a === b) return 0;
   let at = 0;
   while (at < a.length && a.charCodeAt(at) === b.charCodeAt(at)) at++;
   return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
