@@ -4,9 +4,13 @@ import { Pacer } from "./pacer.js";
 
 /** The part of a web `ReadableStream` that is used. Not every browser can iterate one. */
 export interface WebStream<Chunk> {
+  /** Locks the stream to one reader. */
   getReader(): {
+    /** Waits for the next chunk, or the end. */
     read(): Promise<{ readonly done: boolean; readonly value?: Chunk | undefined }>;
+    /** Tells the source that no more is wanted. */
     cancel(): Promise<void>;
+    /** Lets the stream have another reader. */
     releaseLock(): void;
   };
 }

@@ -48,7 +48,9 @@ export interface Place {
 
 /** A fault in a document. It holds copies of the text it quotes, and keeps no input alive. */
 export class XmlError extends Error {
+  /** `"XmlError"`, which also tells it apart where `instanceof` cannot. */
   override readonly name: string = "XmlError";
+  /** The cause, to branch on. Codes are stable across releases; messages are not. */
   readonly code: XmlErrorCode;
   /** The message without its place. */
   readonly reason: string;
@@ -58,6 +60,7 @@ export class XmlError extends Error {
   readonly column?: number;
   /** Counted from 0: bytes of binary input, or of text as UTF-8. */
   readonly offset?: number;
+  /** The name of the input or entity that holds the fault. */
   readonly systemId?: string;
   /** The text that leads up to the fault. */
   readonly excerpt?: string;

@@ -129,8 +129,11 @@ export interface StandardSchema<T> {
   readonly validate: (value: unknown) =>
     | { readonly value: T; readonly issues?: undefined }
     | {
+        /** What is wrong with the value. */
         readonly issues: readonly {
+          /** The fault, for people. */
           readonly message: string;
+          /** The keys that lead to the fault. */
           readonly path?: readonly PropertyKey[];
         }[];
       };

@@ -9,6 +9,7 @@ import { bufferOf, rangeOf, type XmlBuffer } from "./xml-buffer.js";
 export interface BuilderOptions {
   /** `"1.1"` allows control characters and undeclaring a prefix. Default: no XML declaration. */
   readonly version?: "1.0" | "1.1" | undefined;
+  /** The name that the finished buffer gives as its `systemId`. */
   readonly systemId?: string | undefined;
 }
 
@@ -32,11 +33,13 @@ export class XmlBuilder {
     return this;
   }
 
+  /** Opens an element, and declares any namespace that its names need. */
   start(name: NameInit, attributes?: AttributesInit): this {
     this.#active().start(name, attributeEntries(attributes));
     return this;
   }
 
+  /** Closes the innermost open element. */
   end(): this {
     this.#active().end();
     return this;
@@ -48,31 +51,37 @@ export class XmlBuilder {
     return this;
   }
 
+  /** Adds characters that are written as a CDATA section. */
   cdata(value: string): this {
     this.#active().cdata(value);
     return this;
   }
 
+  /** Adds a copy of binary data or numbers, which become text only when text is asked for. */
   typedValue(value: TypedValue): this {
     this.#active().typedValue(value);
     return this;
   }
 
+  /** Adds a comment. It cannot contain `--` or end in `-`. */
   comment(value: string): this {
     this.#active().comment(value);
     return this;
   }
 
+  /** Adds `<?target data?>`. */
   processingInstruction(target: string, data: string = ""): this {
     this.#active().instruction(target, data);
     return this;
   }
 
+  /** Adds the DOCTYPE, which must come before the root. */
   doctype(doctype: DoctypeInit): this {
     this.#active().doctype(doctype);
     return this;
   }
 
+  /** Adds a reference to an entity, unexpanded. */
   entityReference(reference: EntityReference): this {
     this.#active().reference(reference);
     return this;

@@ -7,21 +7,31 @@ import type { XmlReader } from "./reader.js";
 
 /** An event as a plain object, valid for good. */
 export type XmlEvent =
+  /** The first event, with what the XML declaration said. */
   | { readonly type: "startDocument"; readonly info: DocumentInfo }
+  /** The last event. */
   | { readonly type: "endDocument" }
+  /** The document type declaration, whole. */
   | { readonly type: "doctype"; readonly doctype: Doctype }
   | {
+      /** Tells this event from the others. */
       readonly type: "startElement";
+      /** The element's name, with its namespace resolved. */
       readonly name: QName;
       /** Also an array, so that events can be compared, cloned and printed. */
       readonly attributes: Attributes & readonly AttributeItem[];
       /** What the element declares, from prefix to URI. */
       readonly namespaces: ReadonlyMap<string, string>;
     }
+  /** An end tag, also of an empty element. */
   | { readonly type: "endElement"; readonly name: QName }
+  /** Characters, or the text of a comment. */
   | { readonly type: "text" | "cdata" | "comment"; readonly value: string }
+  /** Content that is held as data. */
   | { readonly type: "typedValue"; readonly value: TypedValue }
+  /** The parts of `<?target data?>`. */
   | { readonly type: "processingInstruction"; readonly target: string; readonly data: string }
+  /** An entity that was not expanded. */
   | { readonly type: "entityReference"; readonly reference: EntityReference };
 
 export function* eventsOf(reader: XmlReader): Generator<XmlEvent, undefined> {

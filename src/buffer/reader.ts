@@ -89,6 +89,7 @@ export class XmlReader {
     this.#open = new Ancestry(range);
   }
 
+  /** The kind of the current event, which decides what else can be read. */
   get type(): EventType {
     return TYPES[this.#state] ?? this.#lacks("type");
   }
@@ -133,18 +134,22 @@ export class XmlReader {
     return copyTypedValue(this.#on(Op.Typed, "typedValue").typed);
   }
 
+  /** The target of the current processing instruction. */
   get target(): string {
     return this.#on(Op.Instruction, "target").name.qname.localName;
   }
 
+  /** What follows the target in the current processing instruction. */
   get data(): string {
     return this.#on(Op.Instruction, "data").data;
   }
 
+  /** The declaration, on a `doctype` event. */
   get doctype(): Doctype {
     return this.#on(Op.Doctype, "doctype").doctype;
   }
 
+  /** The entity that was not expanded, on an `entityReference` event. */
   get entityReference(): EntityReference {
     return this.#on(Op.Reference, "entityReference").reference;
   }
@@ -186,6 +191,7 @@ export class XmlReader {
     return Scope.prefixOf(this.#scope(), namespaceURI);
   }
 
+  /** Whether `next` has an event to move to. */
   hasNext(): boolean {
     return this.#state !== Edge.EndDocument;
   }

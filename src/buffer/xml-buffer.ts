@@ -106,6 +106,7 @@ export class XmlBuffer {
     return bufferOf(assembler.finish("forest"));
   }
 
+  /** Whether this is a whole document, a mark of one element, or a forest. */
   get kind(): BufferKind {
     return this.#range.kind;
   }
@@ -115,6 +116,7 @@ export class XmlBuffer {
     return this.#treeCount >= 0 ? this.#treeCount : (this.#treeCount = countTrees(this.#range));
   }
 
+  /** The name that the input was given when it was captured. */
   get systemId(): string | undefined {
     return this.#range.store.systemId;
   }

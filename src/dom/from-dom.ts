@@ -1,3 +1,7 @@
+/**
+ * dom/ copies between buffers and any W3C DOM. It imports none: it reads the nodes that it is
+ * given, and makes new ones through their document.
+ */
 import { quote, refuse } from "../base/errors.js";
 import { Assembler } from "../buffer/assembler.js";
 import type { AttributeEntry, NameInit } from "../buffer/start-tag.js";

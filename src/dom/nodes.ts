@@ -2,12 +2,19 @@
 
 /** Any DOM node: a browser's, @xmldom/xmldom's or slimdom's. */
 export interface DomNode {
+  /** The DOM's number for the kind of node: 1 for an element, 9 for a document. */
   readonly nodeType: number;
+  /** An element's qualified name, an instruction's target, or a label such as `#text`. */
   readonly nodeName: string;
+  /** The characters of a text, CDATA section, comment or instruction. */
   readonly nodeValue: string | null;
+  /** Followed upwards to find the namespaces in scope. */
   readonly parentNode: DomNode | null;
+  /** Where the node's content starts; null if it has none. */
   readonly firstChild: DomNode | null;
+  /** The node before this one in its parent, or null. */
   readonly previousSibling: DomNode | null;
+  /** The node after this one in its parent, or null. */
   readonly nextSibling: DomNode | null;
 }
 

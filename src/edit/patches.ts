@@ -11,14 +11,19 @@ export type Patch =
   | {
       /** Replaces a run of the children at `path`. */
       readonly op: "splice";
+      /** Leads to the parent. It is empty for the top level. */
       readonly path: readonly number[];
+      /** Where the run starts among the children. */
       readonly index: number;
+      /** How many children the run has. */
       readonly deleteCount: number;
+      /** What takes their place. */
       readonly nodes: readonly XmlNode[];
     }
   | ({
       /** Replaces the name and attributes of the element at `path`. */
       readonly op: "tag";
+      /** Leads to the element itself. */
       readonly path: readonly number[];
     } & Readonly<Pick<ElementNode, "name" | "attributes">>);
 

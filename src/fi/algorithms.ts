@@ -4,6 +4,7 @@ import type { ALGORITHM_TYPES, Dialect } from "./format.js";
 
 /** An application's own encoding algorithm, as far as a decoder needs it. */
 export interface Algorithm {
+  /** The name by which a document or a vocabulary refers to it. It is never opened. */
   readonly uri: string;
   /** The text that the octets stand for. They are the function's own to keep. */
   toText(octets: Uint8Array): string;

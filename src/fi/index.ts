@@ -1,3 +1,8 @@
+/**
+ * Fast Infoset, the binary form of XML: the codec, vocabularies, and negotiation over HTTP.
+ *
+ * @packageDocumentation
+ */
 export type { Algorithm } from "./algorithms.js";
 export { buildVocabulary, type VocabularySources } from "../xsd/build-vocabulary.js";
 export { FastInfosetDecoder, parseFastInfoset } from "./read/decoder.js";

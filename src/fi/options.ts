@@ -7,6 +7,7 @@ import type { Vocabulary } from "./vocabulary.js";
 export interface AdditionalData {
   /** A URI that says what the data is. */
   readonly id: string;
+  /** The octets, which the codec does not interpret. */
   readonly data: Uint8Array;
 }
 
@@ -34,11 +35,15 @@ export interface EncodeOptions {
   readonly useAlphabets?: boolean | undefined;
   /** Start with `<?xml encoding='finf'?>`. */
   readonly finfDeclaration?: boolean | undefined;
+  /** Items to carry in the header, for the reader's `onAdditionalData`. */
   readonly additionalData?: readonly AdditionalData[] | undefined;
   /** Leave out the encoding, standalone and, unless it is 1.1, the version. */
   readonly dropDeclaration?: boolean | undefined;
+  /** Leave out the document type declaration. */
   readonly dropDoctype?: boolean | undefined;
+  /** Leave out comments. */
   readonly dropComments?: boolean | undefined;
+  /** Leave out processing instructions. */
   readonly dropProcessingInstructions?: boolean | undefined;
   /** Drop text that is only whitespace, unless `xml:space="preserve"` applies. */
   readonly dropWhitespace?: boolean | undefined;
@@ -54,9 +59,13 @@ export interface DecodeOptions {
   readonly fragment?: boolean | undefined;
   /** Data of any other algorithm is kept, but has no text. */
   readonly algorithms?: Iterable<Algorithm> | undefined;
+  /** Called for each item in a document's header. Without it they are passed over. */
   readonly onAdditionalData?: ((item: AdditionalData) => void) | undefined;
+  /** Refuse a document that has a DOCTYPE, with `doctype-refused`. */
   readonly refuseDoctype?: boolean | undefined;
+  /** The input's name, for errors and for the buffer's `systemId`. */
   readonly systemId?: string | undefined;
+  /** Bounds on the input. Each one that is left out keeps its default. */
   readonly limits?: Limits | undefined;
 }
 

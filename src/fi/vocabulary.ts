@@ -17,22 +17,35 @@ export type NameEntry = readonly [prefix: string, namespaceURI: string, localNam
 
 /** The twelve tables of X.891 §8. Each lists the entries that follow the built-in ones. */
 export interface VocabularyTables {
+  /** Restricted alphabets, each as a string of its characters. */
   readonly alphabets: readonly string[];
+  /** The URIs of an application's own encoding algorithms. */
   readonly algorithms: readonly string[];
+  /** Namespace prefixes, besides `xml`. */
   readonly prefixes: readonly string[];
+  /** Namespace URIs, besides that of `xml`. */
   readonly namespaceNames: readonly string[];
+  /** The local parts of element and attribute names. */
   readonly localNames: readonly string[];
+  /** Targets of processing instructions, and names of entities and notations. */
   readonly otherNCNames: readonly string[];
+  /** System and public identifiers. */
   readonly otherURIs: readonly string[];
+  /** Whole values of attributes. */
   readonly attributeValues: readonly string[];
+  /** Whole runs of text in elements. */
   readonly characterChunks: readonly string[];
+  /** Comments, the data of processing instructions, and the XML version. */
   readonly otherStrings: readonly string[];
+  /** Whole names of elements, each of which then takes one index. */
   readonly elementNames: readonly NameEntry[];
+  /** Whole names of attributes, each of which then takes one index. */
   readonly attributeNames: readonly NameEntry[];
 }
 
 /** A vocabulary as it is saved. */
 export interface VocabularyJson extends Partial<VocabularyTables> {
+  /** The key by which a message asks for it. */
   readonly uri: string;
 }
 
@@ -43,6 +56,7 @@ export interface VocabularyJson extends Partial<VocabularyTables> {
 export class Vocabulary {
   /** The key by which a message asks for it. It is compared, and never opened. */
   readonly uri: string;
+  /** All twelve tables, frozen. One that was not given is empty. */
   readonly tables: VocabularyTables;
 
   /** Copies and checks the tables. */
@@ -74,6 +88,7 @@ export class Vocabulary {
     return new Vocabulary(uri, tables);
   }
 
+  /** What `JSON.stringify` saves: the URI, and the tables that are not empty. */
   toJSON(): VocabularyJson {
     const filled = ALL_TABLES.filter((table) => this.tables[table].length > 0);
     return {

@@ -23,6 +23,7 @@ export type AttributeType =
 
 /** One attribute, valid for good. */
 export interface AttributeItem {
+  /** With its namespace resolved. An attribute with no prefix has none. */
   readonly name: QName;
   /** A typed value is the receiver's own copy. */
   readonly value: string | TypedValue;
@@ -33,8 +34,11 @@ export interface AttributeItem {
  * is valid until the next event; the names and strings it returns last.
  */
 export interface Attributes {
+  /** How many there are. Indexes run from 0, in document order. */
   readonly length: number;
+  /** The name at an index, with its namespace resolved. */
   name(index: number): QName;
+  /** The normalized value at an index. A typed value gives its lexical form. */
   value(index: number): string;
   /** A fresh copy of the value, if it is held typed. */
   typedValue(index: number): TypedValue | undefined;
@@ -56,12 +60,15 @@ export interface IterableAttributes extends Attributes, Iterable<AttributeItem> 
 
 /** Where an event starts in the parsed text, counted from 1. A lasting value. */
 export interface Location {
+  /** The first line is 1. */
   readonly line: number;
+  /** In characters. The first of a line is 1. */
   readonly column: number;
 }
 
 /** Tells where the current event starts. Valid during the replay that handed it out. */
 export interface Locator {
+  /** Undefined for an event whose place was not recorded. */
   readonly location: Location | undefined;
 }
 
@@ -73,8 +80,11 @@ export interface Locator {
 export interface Handler<Given extends Attributes = Attributes> {
   /** Called first, and only if the buffer was parsed with `locations: true`. */
   setLocator?(locator: Locator): unknown;
+  /** Comes before all content, with what the XML declaration said. */
   startDocument?(info: DocumentInfo): unknown;
+  /** The last event of a replay that was not stopped. */
   endDocument?(): unknown;
+  /** The document type declaration, whole, before the root. */
   doctype?(doctype: Doctype): unknown;
   /** Comes before the `startElement` of the element that declares the prefix. */
   startPrefixMapping?(prefix: string, uri: string): unknown;
@@ -82,6 +92,7 @@ export interface Handler<Given extends Attributes = Attributes> {
   endPrefixMapping?(prefix: string): unknown;
   /** May return `SKIP`. */
   startElement?(name: QName, attributes: Given): unknown;
+  /** Also comes for an empty element, and for one that was skipped. */
   endElement?(name: QName): unknown;
   /** Adjacent text is one event, however the input was cut. */
   text?(value: string): unknown;
@@ -89,7 +100,9 @@ export interface Handler<Given extends Attributes = Attributes> {
   cdata?(value: string): unknown;
   /** Gets a copy of its own. Without this method, the value's lexical form goes to `text`. */
   typedValue?(value: TypedValue): unknown;
+  /** Gets the text between `<!--` and `-->`. */
   comment?(value: string): unknown;
+  /** Gets the parts of `<?target data?>`. The XML declaration is not one. */
   processingInstruction?(target: string, data: string): unknown;
   /** An entity that was not expanded. */
   entityReference?(reference: EntityReference): unknown;

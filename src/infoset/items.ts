@@ -9,15 +9,21 @@ import {
 
 /** What the XML declaration said; undefined where it said nothing. Frozen and lasting. */
 export interface DocumentInfo {
+  /** Such as `"1.0"` or `"1.1"`. */
   readonly version: string | undefined;
+  /** The label as it was written, which need not be how the input was decoded. */
   readonly encoding: string | undefined;
+  /** True for `standalone="yes"`, and false for `"no"`. */
   readonly standalone: boolean | undefined;
 }
 
 /** A name with the identifiers that a DTD gives it. Frozen and lasting. */
 export interface ExternalName {
+  /** The name of the entity, the notation or the document type. */
   readonly name: string;
+  /** The identifier after `PUBLIC`. */
   readonly publicId?: string | undefined;
+  /** The address, as it was written. The library never opens it. */
   readonly systemId?: string | undefined;
 }
 
@@ -26,12 +32,15 @@ export type EntityReference = ExternalName;
 
 /** An entity that is not XML, with the name of its notation. Frozen and lasting. */
 export interface UnparsedEntity extends ExternalName {
+  /** The name after `NDATA`. */
   readonly notation: string;
 }
 
 /** A processing instruction inside a DTD. Frozen and lasting. */
 export interface Instruction {
+  /** The name after `<?`. */
   readonly target: string;
+  /** What follows the target and its whitespace; `""` if nothing does. */
   readonly data: string;
 }
 
@@ -39,8 +48,11 @@ export interface Instruction {
 export interface Doctype extends ExternalName {
   /** The text between the brackets. */
   readonly internalSubset: string | undefined;
+  /** The `<!NOTATION>` declarations that were read. */
   readonly notations: readonly ExternalName[];
+  /** The entities that were declared with `NDATA`. */
   readonly unparsedEntities: readonly UnparsedEntity[];
+  /** Those that stand inside the DTD. */
   readonly processingInstructions: readonly Instruction[];
 }
 

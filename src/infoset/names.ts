@@ -6,9 +6,13 @@ import { onForget, remember } from "./name-cache.js";
 
 /** An element or attribute name. Frozen, and valid for good. An absent part is `""`. */
 export interface QName {
+  /** `""` for no namespace. */
   readonly namespaceURI: string;
+  /** `""` for no prefix. */
   readonly prefix: string;
+  /** The part after the colon, or the whole name if it has none. */
   readonly localName: string;
+  /** The name as it is written: `prefix:localName`, or the local name alone. */
   readonly qualifiedName: string;
 }
 

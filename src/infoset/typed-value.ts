@@ -4,9 +4,13 @@ import { checkCharacters } from "./characters.js";
 
 /** Data in an application's own Fast Infoset algorithm. Without `text` it has no XML form. */
 export interface CustomValue {
+  /** Tells it from the built-in typed values. */
   readonly type: "custom";
+  /** The URI of the algorithm. */
   readonly uri: string;
+  /** The octets as the algorithm encoded them. */
   readonly value: Uint8Array;
+  /** The characters that the octets stand for, if they are known. */
   readonly text?: string | undefined;
 }
 
@@ -15,12 +19,19 @@ export interface CustomValue {
  * it on the way in and on the way out, so the array is always the receiver's own.
  */
 export type TypedValue =
+  /** Bytes, and how they are spelled as text. A UUID takes 16. */
   | { readonly type: "base64" | "hex" | "uuid"; readonly value: Uint8Array }
+  /** Signed integers of 16 bits. */
   | { readonly type: "short"; readonly value: Int16Array }
+  /** Signed integers of 32 bits. */
   | { readonly type: "int"; readonly value: Int32Array }
+  /** Signed integers of 64 bits. */
   | { readonly type: "long"; readonly value: BigInt64Array }
+  /** Single precision. With `spelling`, the text is that of Java's library. */
   | { readonly type: "float"; readonly value: Float32Array; readonly spelling?: "java" }
+  /** Double precision. With `spelling`, the text is that of Java's library. */
   | { readonly type: "double"; readonly value: Float64Array; readonly spelling?: "java" }
+  /** As text, `true` and `false` with spaces between. */
   | { readonly type: "boolean"; readonly value: readonly boolean[] }
   | CustomValue;
 

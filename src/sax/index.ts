@@ -1,3 +1,8 @@
+/**
+ * Bridges for code that is written for saxes or sax: capture from a parser, replay to listeners.
+ *
+ * @packageDocumentation
+ */
 export { fromSaxParser, type SaxParser } from "./from-sax.js";
 export {
   type SaxAttributeNS,

@@ -1,3 +1,7 @@
+/**
+ * sax/ translates between `Handler` and the events of saxes and sax, in both directions. It imports
+ * neither parser, and knows them only by their shape.
+ */
 import { quote, refuse } from "../base/errors.js";
 import { doctypeBody } from "../infoset/doctype-markup.js";
 import { type Attributes, type Handler, isThenable, STOP } from "../infoset/handler.js";
@@ -6,16 +10,23 @@ import { declarationName, type QName, XMLNS_NAMESPACE } from "../infoset/names.j
 
 /** An attribute as saxes gives it with `xmlns: true`. Namespace declarations are among them. */
 export interface SaxAttributeNS {
+  /** As it is written, with any prefix. */
   name: string;
+  /** `""` for no prefix. */
   prefix: string;
+  /** The name without its prefix. */
   local: string;
+  /** The namespace; `""` for none. */
   uri: string;
+  /** Normalized, with references expanded. */
   value: string;
 }
 
 /** A tag as saxes gives it by default. */
 export interface SaxTag {
+  /** As it is written, with any prefix. */
   name: string;
+  /** Values by qualified name, namespace declarations included. */
   attributes: Record<string, string>;
   /** True for any empty element: the infoset does not say how one was spelled. */
   isSelfClosing: boolean;
@@ -23,9 +34,13 @@ export interface SaxTag {
 
 /** A tag as saxes gives it with `xmlns: true`. */
 export interface SaxTagNS extends Omit<SaxTag, "attributes"> {
+  /** `""` for no prefix. */
   prefix: string;
+  /** The name without its prefix. */
   local: string;
+  /** The namespace; `""` for none. */
   uri: string;
+  /** By qualified name, namespace declarations included. */
   attributes: Record<string, SaxAttributeNS>;
   /** What this tag declares. */
   ns: Record<string, string>;
@@ -33,17 +48,29 @@ export interface SaxTagNS extends Omit<SaxTag, "attributes"> {
 
 /** Listeners under the names of saxes's events. All that they receive is theirs to keep. */
 export interface SaxListeners<Tag = SaxTag, Attribute = { name: string; value: string }> {
+  /** Called only if the document had an XML declaration. */
   xmldecl?(declaration: { version?: string; encoding?: string; standalone?: string }): unknown;
+  /** Gets the text between `<!DOCTYPE` and its `>`. */
   doctype?(declaration: string): unknown;
+  /** A start tag begins. It has its name, and no attributes yet. */
   opentagstart?(tag: Tag): unknown;
+  /** Called for each attribute and declaration, between `opentagstart` and `opentag`. */
   attribute?(attribute: Attribute): unknown;
+  /** A start tag is complete. */
   opentag?(tag: Tag): unknown;
+  /** An element ends, an empty one too. It gets the object that `opentag` got. */
   closetag?(tag: Tag): unknown;
+  /** Characters outside CDATA sections, with references expanded. */
   text?(text: string): unknown;
+  /** The content of one CDATA section. */
   cdata?(text: string): unknown;
+  /** Gets the text between `<!--` and `-->`. */
   comment?(text: string): unknown;
+  /** Gets the parts of `<?target body?>`. */
   processinginstruction?(instruction: { target: string; body: string }): unknown;
+  /** The document is over. */
   end?(): unknown;
+  /** Follows `end`, as when saxes is ready for another document. */
   ready?(): unknown;
   /** Never called, since a buffer is well-formed. */
   error?(error: Error): unknown;

@@ -1,3 +1,7 @@
+/**
+ * snapshot/ saves a store as bytes and opens it again, in the format of docs/formats.md. Its input
+ * bypasses the store's writer, so every record is verified before a buffer is made of it.
+ */
 import { Bytes } from "../base/bytes.js";
 import { refuse } from "../base/errors.js";
 import { SNAPSHOT_MAGIC } from "../base/signatures.js";

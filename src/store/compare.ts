@@ -13,6 +13,7 @@ import type { Range } from "./store.js";
 export interface CompareOptions {
   /** Compare names by namespace and local name, and pass over namespace declarations. */
   readonly ignorePrefixes?: boolean | undefined;
+  /** Leave comments out, and join the text on either side of them. */
   readonly ignoreComments?: boolean | undefined;
   /** Pass over text that is only whitespace. */
   readonly ignoreWhitespace?: boolean | undefined;

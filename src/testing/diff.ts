@@ -7,6 +7,7 @@ export interface Difference {
   readonly path: string;
   /** Text or a value as it is, other items as markup, and undefined where there is nothing. */
   readonly expected: string | undefined;
+  /** What the actual side has there; undefined if it has nothing. */
   readonly actual: string | undefined;
 }
 

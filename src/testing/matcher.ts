@@ -28,6 +28,7 @@ export interface MatcherResult {
 
 /** For `expect.extend`. A match costs one `diff`, and a parse of each side that is text. */
 export const xmlMatchers: {
+  /** Passes if `diff` finds no difference, and otherwise reports the first. */
   readonly toEqualXml: (
     received: unknown,
     expected: XmlLike,

@@ -1,5 +1,8 @@
 /**
- * Plain trees that XML can express. They are made from choices that are each valid in any context.
+ * testing/ is the kit for users' own tests: arbitraries, which generate a plain tree and build or
+ * spell it, and `diff` with its matcher, which need no fast-check.
+ *
+ * Here are those trees. They are made from choices that are each valid in any context.
  */
 import fc from "fast-check";
 import { type QName, XML_NAMESPACE } from "../infoset/names.js";

@@ -106,11 +106,15 @@ export interface SchemaDecoders {
   readonly hexBinary: SimpleType<Uint8Array<ArrayBuffer>>;
   /** Items parted by whitespace. Those of `short`, `int`, `long`, `float` and `double` make a typed array. */
   list<T, List>(item: ItemType<T, List>): SimpleType<List>;
+  /** The same typed array, for items that can only be decoded. */
   list<T, List>(item: ItemDecoder<T, List>): ValueDecoder<List>;
+  /** A plain array, for items of any other simple type. */
   list<T>(item: SimpleType<T>): SimpleType<T[]>;
+  /** A plain array, for items that can only be decoded. */
   list<T>(item: ValueDecoder<T>): ValueDecoder<T[]>;
   /** One of these values of `base`, which is `xs.string` unless it is given. */
   enumeration<const T extends string>(values: readonly T[]): SimpleType<T>;
+  /** The same for another base type, such as `xs.int`. */
   enumeration<Base, const T extends Base>(
     values: readonly T[],
     base: SimpleType<Base>,

@@ -126,17 +126,20 @@ export class FastInfosetEncoder implements Handler {
     return concatenated(this.#encoded.splice(0));
   }
 
+  /** Begins a document, with what its XML declaration says. */
   startDocument(info: DocumentInfo): void {
     this.#builder = new XmlBuilder();
     this.#builder.handler.startDocument(info);
   }
 
+  /** Encodes the document, whose octets `take` then gives. */
   endDocument(): void {
     const buffer = this.#building().finish();
     this.#builder = undefined;
     this.#encoded.push(this.encode(buffer));
   }
 
+  /** Takes the document type declaration, before the root. */
   doctype(doctype: Doctype): void {
     this.#building().doctype(doctype);
   }
@@ -149,6 +152,7 @@ export class FastInfosetEncoder implements Handler {
     this.#building().start(name, attributes);
   }
 
+  /** Closes the innermost open element. */
   endElement(name: QName): void {
     this.#building().handler.endElement(name);
   }
@@ -165,10 +169,12 @@ export class FastInfosetEncoder implements Handler {
     this.#building().typedValue(value);
   }
 
+  /** Takes a comment, unless `dropComments` is set. */
   comment(value: string): void {
     this.#building().comment(value);
   }
 
+  /** Takes an instruction, unless `dropProcessingInstructions` is set. */
   processingInstruction(target: string, data: string): void {
     this.#building().processingInstruction(target, data);
   }

@@ -2,6 +2,7 @@ import type { ExternalName } from "../../infoset/items.js";
 
 /** An external entity, or the external subset, that a document refers to. */
 export interface EntityRequest extends ExternalName {
+  /** What is wanted: an entity in content, a parameter entity, or the external subset. */
   readonly kind: "general" | "parameter" | "subset";
   /**
    * As written: it may be relative to `baseId`, and it is the document's word, not to be trusted.

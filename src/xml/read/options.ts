@@ -15,6 +15,7 @@ export interface ParseOptions {
   readonly encoding?: string | null | undefined;
   /** Names the input in errors, and in `buffer.systemId`. It is never opened. */
   readonly systemId?: string | undefined;
+  /** Bounds on the input. Each one that is left out keeps its default. */
   readonly limits?: Limits | undefined;
   /** Record each event's line and column, at 12 bytes an event. */
   readonly locations?: boolean | undefined;

@@ -16,6 +16,7 @@ import { bindingsMarkup, commentMarkup, instructionMarkup, markupOf } from "./ma
 export interface CanonicalOptions {
   /** Exclusive XML Canonicalization 1.0, instead of Canonical XML 1.0. */
   readonly exclusive?: boolean | undefined;
+  /** Keep comments, as the "WithComments" algorithms do. By default they are left out. */
   readonly comments?: boolean | undefined;
   /**
    * With `exclusive`, the InclusiveNamespaces PrefixList. `"#default"` is the default namespace.
