@@ -70,7 +70,8 @@ class Decoder extends ElementReader {
     const instance = cursor.attributeCount === 0 ? undefined : this.instanceAttributes();
     let value: unknown;
     if (shape.is === "complex" && instance === undefined && !shape.isAbstract) {
-      value = this.object(shape.layout, {});
+      const { layout } = shape;
+      value = this.object(layout, new layout.Plain());
     } else if (shape.is === "complex" || shape.is === "subtypes") {
       value = this.typedObject(part, shape, instance ?? {});
     } else if (cursor.attributeCount > 0 && this.isBareNil(part, instance ?? {})) {
@@ -130,6 +131,11 @@ class Decoder extends ElementReader {
   /** `layout` is that of the element whose children these are. */
   private inOrder(parts: readonly Part[], layout: Layout, object: Data): Data {
     for (const part of parts) {
+      // In a large schema most fields are absent, and this is all that they cost.
+      if (part.min === 0 && part.is === Is.Element && part.localName !== this.next?.localName) {
+        if (part.isMany) put(object, part.key, []);
+        continue;
+      }
       const value = this.occurrences(part, layout);
       if (value !== undefined) put(object, part.key, value);
     }

@@ -8,6 +8,7 @@ import { type Scope, standingAlone } from "../infoset/scope.js";
 import { checkedTypedValue, type StoredValue } from "../infoset/typed-value.js";
 import { copyEvents, copyStartTag } from "../store/copy.js";
 import { Cursor } from "../store/cursor.js";
+import { NOTHING } from "../store/fragment.js";
 import { Op } from "../store/layout.js";
 import { contentOf, fitsDocument, rootOf } from "../store/navigate.js";
 import { StoreWriter } from "../store/store-writer.js";
@@ -40,6 +41,11 @@ import type { EncodeOptions } from "./types.js";
 /** A key or an index, on the way to a value. */
 export type Step = string | number;
 
+type Bindings = Scope["bindings"];
+
+/** What each root declared last time, as it mostly will again. */
+const lastBindings = new WeakMap<Part, Bindings>();
+
 const ORIGIN: Origin = { info: checkedInfo({}), systemId: undefined };
 
 /** After a failure, `path` leads to the value at fault. */
@@ -69,8 +75,8 @@ class Encoder {
   private readonly prefixes: Prefixes;
   private readonly path: Step[];
   private depth: number = 0;
-  /** How many namespaces were known when the root's start tag was written. */
-  private declaredCount: number = 0;
+  /** What the root's start tag declares, before it is known what it must. */
+  private guess: Bindings = NOTHING;
 
   constructor(prefixes: Prefixes, path: Step[]) {
     this.prefixes = prefixes;
@@ -80,11 +86,16 @@ class Encoder {
   document(root: Part, value: unknown): Range {
     const { writer, prefixes } = this;
     if (root.shape.is === "any") prefixes.defaultNamespace = "";
+    const guess = (this.guess = lastBindings.get(root) ?? NOTHING);
     this.element(root, value);
     let range = writer.take("document", ORIGIN, undefined);
-    if (root.shape.is !== "any" && prefixes.bindings.length > this.declaredCount) {
-      // Namespaces were met further in. Copying shares whole fragments, so it costs little.
-      this.copyElement(range, prefixes.bindings.slice(this.declaredCount));
+    const { bindings } = prefixes;
+    const isRight =
+      bindings.length === guess.length && bindings.every((binding, at) => binding === guess[at]);
+    if (root.shape.is !== "any" && !isRight) {
+      // Copying shares whole fragments, so it costs little.
+      this.copyElement(range, bindings);
+      lastBindings.set(root, bindings);
       range = writer.take("document", ORIGIN, undefined);
     }
     writer.dispose();
@@ -126,9 +137,7 @@ class Encoder {
 
   private endStartTag(undeclares: boolean): void {
     if (undeclares) this.writer.declare([internBinding("", "")]);
-    if (this.writer.depth > 1) return;
-    this.writer.declare(this.prefixes.bindings);
-    this.declaredCount = this.prefixes.bindings.length;
+    else if (this.writer.depth === 1) this.writer.declare(this.guess);
   }
 
   private text(text: string | StoredValue, undeclares: boolean): void {
@@ -160,10 +169,16 @@ class Encoder {
     const { attributes, otherAttributes, content, children } = layout;
     const values = new Array<unknown>(layout.parts.length);
     let isNil = false;
+    let next = 0;
     for (const key in object) {
-      const slot = layout.slots.get(key);
-      if (slot !== undefined) values[slot] = object[key];
-      else if (object[key] !== undefined) isNil = this.extra(part, type, key, object[key]) || isNil;
+      // Keys mostly come in the order of the fields.
+      const slot =
+        next < values.length && layout.parts[next].key === key ? next : layout.slots.get(key);
+      if (slot !== undefined) {
+        values[slot] = object[key];
+        next = slot + 1;
+      } else if (object[key] !== undefined)
+        isNil = this.extra(part, type, key, object[key]) || isNil;
     }
     let slot = 0;
     for (const attribute of attributes) {
@@ -220,7 +235,9 @@ class Encoder {
     for (let at = 0; at < parts.length; at++) {
       const part = parts[at];
       const value = values[firstSlot + at];
-      if (value === undefined && part.min === 0) continue;
+      const isAbsent =
+        value === undefined || (part.isMany && Array.isArray(value) && value.length === 0);
+      if (isAbsent && part.min === 0) continue;
       this.path.push(part.key);
       this.occurrences(part, value);
       this.path.pop();
@@ -328,23 +345,26 @@ class Encoder {
       assembler.append(range);
       range = assembler.finish();
     }
-    const name = Cursor.on(range.store, range.start).name.qname;
-    if (!part.beginsWith(name)) misfit(part.beginnings()[0], expandedName(name));
-    this.copyElement(range, this.prefixes.lackedBy(range.scope));
+    const { name, bindings } = Cursor.on(range.store, range.start);
+    if (!part.beginsWith(name.qname)) misfit(part.beginnings()[0], expandedName(name.qname));
+    this.copyElement(range, standingAlone(this.prefixes.lackedBy(range.scope), bindings));
   }
 
-  private copyElement(range: Range, declarations: Scope["bindings"]): void {
+  private copyElement(range: Range, declarations: Bindings): void {
     const { writer } = this;
     const cursor = Cursor.on(range.store, range.start);
     const content = contentOf(range);
-    copyStartTag(writer, cursor, standingAlone(declarations, cursor.bindings));
+    copyStartTag(writer, cursor, declarations);
     copyEvents(writer, range.store, content.start, content.end);
     writer.endElement();
   }
 }
 
 function asObject(value: unknown): Data {
-  const isObject = typeof value === "object" && value !== null && !(Symbol.iterator in value);
+  const isObject =
+    typeof value === "object" &&
+    value !== null &&
+    (Object.getPrototypeOf(value) === Object.prototype || !(Symbol.iterator in value));
   return isObject ? (value as Data) : misfit("an object", value);
 }
 

@@ -58,6 +58,7 @@ export type Shape =
     };
 
 export const ANY_SHAPE: Shape = { is: "any" };
+const EVERYTHING: Wildcard = {};
 const NO_NAME: QName = { namespaceURI: "", prefix: "", localName: "", qualifiedName: "" };
 
 /** One field of an object, or one alternative of a choice. All kinds have one hidden class. */
@@ -65,6 +66,7 @@ export class Part {
   readonly is: Is;
   readonly key: string;
   readonly name: QName;
+  readonly localName: string;
   readonly shape: Shape;
   readonly min: number;
   readonly max: number;
@@ -83,13 +85,14 @@ export class Part {
     this.is = from.is;
     this.key = changes.key ?? "";
     this.name = from.name ?? NO_NAME;
+    this.localName = this.name.localName;
     this.shape = from.shape ?? ANY_SHAPE;
     this.min = changes.min ?? from.min ?? 1;
     this.max = changes.max ?? from.max ?? 1;
     this.isMany = changes.isMany ?? from.isMany ?? false;
     this.nil = changes.nil ?? from.nil ?? Nil.Never;
     this.fallback = changes.fallback ?? from.fallback;
-    this.wildcard = from.wildcard ?? {};
+    this.wildcard = from.wildcard ?? EVERYTHING;
     this.group = from.group;
   }
 
@@ -146,6 +149,10 @@ export class Layout {
   /** Where each key is among the attributes, the other attributes and then the content. */
   readonly slots: ReadonlyMap<string, number>;
   readonly isAnyOrder: boolean;
+  /** Makes plain objects. With a constructor to itself, the engine learns how much room they need. */
+  readonly Plain: new () => Data = Object.assign(function () {}, {
+    prototype: Object.prototype,
+  }) as never;
   private readonly elements: Map<string, Part[]> = new Map();
   private readonly others: readonly Part[];
 

@@ -56,11 +56,9 @@ export class Prefixes implements WritingContext {
     if (part.writtenIn !== this.state) {
       const { namespaceURI, prefix, localName } = part.name;
       const isBare = namespaceURI === (part.is === Is.Element ? this.defaultUri : "");
-      part.written = internName(
-        isBare ? "" : this.declared(namespaceURI, prefix),
-        namespaceURI,
-        localName,
-      );
+      const chosen = isBare ? "" : this.declared(namespaceURI, prefix);
+      if (part.written?.qname.prefix !== chosen)
+        part.written = internName(chosen, namespaceURI, localName);
       part.writtenIn = this.state;
     }
     return part.written as Name;

@@ -42,6 +42,8 @@ export function filter(
 
 /** With more contexts than this, one list of candidates serves better than a walk from each. */
 const FEW_CONTEXTS = 8;
+/** A longer array gets fresh pages from the system each time that it grows. */
+const BATCH_LENGTH = 10_000;
 
 export class CompiledStep {
   readonly axis: Axis;
@@ -195,8 +197,15 @@ export class CompiledStep {
   private candidates(focus: Focus, contexts: readonly number[], limit: number): number[] {
     const { tree } = focus;
     const { axis, test, walk } = this;
-    const found: number[] = [];
-    const collect: Visit = (node) => found.push(node) < 0;
+    const batches: number[][] = [];
+    let found: number[] = [];
+    const batchLength = this.leadsBack ? Infinity : BATCH_LENGTH;
+    const collect: Visit = (node) => {
+      if (found.push(node) < batchLength) return false;
+      batches.push(found);
+      found = [];
+      return false;
+    };
     // Many contexts can have one parent, which is then to be judged only once.
     const visit = axis === "parent" ? collect : this.guarded(focus, collect);
     const isUpward = axis === "ancestor" || axis === "ancestor-or-self";
@@ -210,7 +219,9 @@ export class CompiledStep {
       // The ancestors of the next context that lie before this one are this one's too.
       if (isUpward) bound = Math.floor(context);
     }
-    const nodes = inOrder(found);
+    const nodes = inOrder(
+      batches.length === 0 ? found : ([] as number[]).concat(...batches, found),
+    );
     return axis === "parent" && this.leading.length > 0
       ? nodes.filter(this.guarded(focus, () => true))
       : nodes;

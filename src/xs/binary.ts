@@ -1,5 +1,6 @@
 /** The binary types. The clauses cited are those of XML Schema 1.0 Part 2. */
 import { typedArrayName } from "../base/bytes.js";
+import { replaceEach } from "../base/strings.js";
 import { BASE64_DIGITS } from "../infoset/lexical.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 import type { Encoded, SimpleType } from "./simple-type.js";
@@ -7,6 +8,8 @@ import type { Encoded, SimpleType } from "./simple-type.js";
 export function binaryType(storedAs: "base64" | "hex"): SimpleType<Uint8Array<ArrayBuffer>> {
   return Object.freeze({
     name: `xs:${storedAs}Binary`,
+    // Line ends in base64 are taken out in one pass, not first made into spaces.
+    whitespace: storedAs === "hex" ? "collapse" : "preserve",
     decode: storedAs === "hex" ? parseHex : parseBase64,
     fromTyped: (typed: TypedValue) =>
       typed.type === storedAs ? (typed.value as Uint8Array<ArrayBuffer>) : undefined,
@@ -29,7 +32,7 @@ function parseHex(text: string): Uint8Array<ArrayBuffer> | undefined {
 
 /** §3.2.16, which wants the padding and wants the unused bits to be zero. */
 function parseBase64(text: string): Uint8Array<ArrayBuffer> | undefined {
-  const padded = text.replaceAll(" ", "");
+  const padded = replaceEach(text, /[ \t\n\r]+/g, () => "");
   const digits = padded.replace(/==?$/, "");
   const isUrlSafe = !/[^\w-]/.test(digits);
   const isPadded = padded.length % 4 === 0;

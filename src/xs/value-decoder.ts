@@ -34,9 +34,15 @@ export interface ItemDecoder<T, List> extends ValueDecoder<T> {
 /** XML Schema Part 2 §4.3.6. */
 export function normalizedFor({ whitespace }: ValueDecoder<unknown>, text: string): string {
   if (whitespace === "preserve") return text;
-  return whitespace === "replace"
-    ? replaceEach(text, /[\t\n\r]/g, () => " ")
-    : collapseWhitespace(text);
+  if (!hasSpace(text)) return text;
+  if (whitespace !== "replace") return collapseWhitespace(text);
+  return /[\t\n\r]/.test(text) ? replaceEach(text, /[\t\n\r]/g, () => " ") : text;
+}
+
+/** Most values are short and have none, and a loop finds that out sooner than a pattern. */
+function hasSpace(text: string): boolean {
+  for (let at = 0; at < text.length; at++) if (text.charCodeAt(at) <= 0x20) return true;
+  return false;
 }
 
 export function decodeValue<T>(

@@ -72,7 +72,7 @@ export class DocumentState implements Origin {
     return settings.validate?.[START]({
       place: () => input.placeAt(input.tokenStart, input.tokenStart + 1),
       isStandalone: () => this.info.standalone === true,
-      dtd: () => this.dtd,
+      dtd: () => this.declarations,
       isFragment: settings.isFragment,
     });
   }
