@@ -144,10 +144,12 @@ export class FastInfosetEncoder implements Handler {
     this.#building().doctype(doctype);
   }
 
+  /** Declares a namespace on the next element to start. */
   startPrefixMapping(prefix: string, uri: string): void {
     this.#building().namespace(prefix, uri);
   }
 
+  /** Opens an element, and copies its attributes. */
   startElement(name: QName, attributes: Attributes): void {
     this.#building().start(name, attributes);
   }
@@ -157,14 +159,17 @@ export class FastInfosetEncoder implements Handler {
     this.#building().handler.endElement(name);
   }
 
+  /** Takes characters, which join any text just before them. */
   text(value: string): void {
     this.#building().text(value);
   }
 
+  /** Takes the content of a CDATA section. */
   cdata(value: string): void {
     this.#building().cdata(value);
   }
 
+  /** Takes data that is written by its algorithm, and not as text. */
   typedValue(value: TypedValue): void {
     this.#building().typedValue(value);
   }
@@ -179,6 +184,7 @@ export class FastInfosetEncoder implements Handler {
     this.#building().processingInstruction(target, data);
   }
 
+  /** Takes a reference to an entity that was not expanded. */
   entityReference(reference: EntityReference): void {
     this.#building().entityReference(reference);
   }
