@@ -1,0 +1,122 @@
+import { spawnSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { parseXml, toXml } from "xml-stream-buffer";
+import { workspace } from "../cli/support.js";
+import { errorOf } from "../support.js";
+import { losses } from "../xsd/losses.js";
+import { bindingFor, complaintsAbout, evaluated } from "../xsd/modules.js";
+import { data, describeWith, json, program } from "./support.js";
+
+/** A simple value has no place for an `xsi:type`. */
+const OTHER_TYPE = /^At \/\S+: Expected no other xsi:type, but found /;
+
+/** The cases of the W3C suite that are refused, and what is said of each. */
+const REFUSED: Record<string, RegExp> = {
+  "Additional_w3c/memberType007": OTHER_TYPE,
+  "DataTypes_w3c/dateTime_enumeration005b_1130":
+    /Expected a valid choice of "2002-01-01T12:01:01-00:00"/,
+  "ElemDecl/typedef00901m1": OTHER_TYPE,
+  "ElemDecl/valueconstraint00501m2": OTHER_TYPE,
+  "ElemDecl/valueconstraint00501m4": OTHER_TYPE,
+  "ElemDecl/valueconstraint00501m5": OTHER_TYPE,
+  "ElemDecl/valueconstraint01101m3": OTHER_TYPE,
+};
+
+const SOAP = "http://schemas.xmlsoap.org/soap/envelope/";
+const XMLLINT = program("xmllint");
+
+describeWith("bindings from schemas", [data("schemas/sources.json"), XMLLINT], () => {
+  const { file, xsb } = workspace();
+  /** By the schemas that they were made from. */
+  const modules = new Map();
+
+  async function moduleOf(...schemas) {
+    const key = schemas.join(" ");
+    if (!modules.has(key)) {
+      const { out, errors } = await xsb(["bindings", ...schemas]);
+      expect(errors).toBe("");
+      modules.set(key, { text: out, exports: evaluated(out) });
+    }
+    return modules.get(key).exports;
+  }
+
+  function rewritten(exports, element) {
+    const binding = bindingFor(exports, element);
+    expect(binding, `a binding for ${element.name.qualifiedName}`).toBeDefined();
+    return toXml(binding.encode(binding.decode(element)));
+  }
+
+  function expectRoundTrip(exports, element, schema, schemaText) {
+    const input = rewritten(exports, element);
+    expect(losses(element, parseXml(input), schemaText).join("\n")).toBe("");
+    const { status, stderr } = spawnSync(XMLLINT, ["--nonet", "--noout", "--schema", schema, "-"], {
+      input,
+      encoding: "utf8",
+    });
+    expect(status, `${stderr}\n${input.slice(0, 2000)}`).toBe(0);
+  }
+
+  describe("real schemas", () => {
+    const documents = json("schemas/sources.json").flatMap(({ set, instances }) =>
+      instances.map((instance) => ({ set, ...instance })),
+    );
+
+    it("has 29 documents", () => expect(documents).toHaveLength(29));
+
+    it.each(documents)("$set/$file", async ({ set, file: instance, schema }) => {
+      const folder = data("schemas", set);
+      const schemaText = readdirSync(folder, { recursive: true, encoding: "utf8" })
+        .filter((name) => name.endsWith(".xsd"))
+        .map((name) => readFileSync(join(folder, name), "utf8"))
+        .join("");
+      const document = parseXml(readFileSync(join(folder, instance)));
+      const path = join(folder, schema);
+      const isService = set === "soap-services";
+      const exports = await (isService
+        ? moduleOf(join(dirname(path), "soap.wsdl"), join(folder, "soap-envelope.xsd"))
+        : moduleOf(path));
+      expectRoundTrip(exports, document, path, schemaText);
+      // An envelope holds its message as a wildcard, so that is decoded on its own too.
+      for (const message of isService ? document.find("Body", SOAP).children() : [])
+        expectRoundTrip(exports, message, path, schemaText);
+    });
+  });
+
+  describe("the W3C suite", () => {
+    const cases = json("schemas/w3c-valid.json");
+
+    it("refuses no more than 3% of its 703 cases", () => {
+      expect(cases).toHaveLength(703);
+      expect(cases.filter(({ id }) => id in REFUSED)).toHaveLength(Object.keys(REFUSED).length);
+      expect(Object.keys(REFUSED).length).toBeLessThanOrEqual(0.03 * cases.length);
+    });
+
+    it.each(cases.map((each) => [each.id, each]))("%s", async (id, { schema, instance, files }) => {
+      const bytesOf = (name) => Buffer.from(files[name], "base64");
+      for (const name of Object.keys(files)) file(join(id, name), bytesOf(name));
+      const path = file(join(id, schema));
+      const document = parseXml(bytesOf(instance));
+      const schemaText = Object.keys(files)
+        .filter((name) => name !== instance)
+        .map((name) => toXml(parseXml(bytesOf(name))))
+        .join("");
+      if (!(id in REFUSED))
+        return expectRoundTrip(await moduleOf(path), document, path, schemaText);
+      const { errors } = await xsb(["bindings", path]);
+      const exports = errors === "" ? await moduleOf(path) : undefined;
+      if (exports === undefined) expect(errors).toMatch(/:\d+:\d+: /);
+      expect(errors || errorOf(() => rewritten(exports, document)).message).toMatch(REFUSED[id]);
+    });
+  });
+
+  it("compiles every module under strict", () => {
+    const keys = [...modules.keys()];
+    const complaints = complaintsAbout(Array.from(modules.values(), ({ text }) => text));
+    expect(keys).not.toEqual([]);
+    expect(complaints.flatMap((list, at) => list.map((each) => `${keys[at]}: ${each}`))).toEqual(
+      [],
+    );
+  });
+});
