@@ -24,9 +24,8 @@ export async function bindings(args: string[], terminal: Terminal): Promise<void
     const given = [address, namespace].map((key) => key && mapped.get(key)).find(Boolean);
     if (given !== undefined) return readSchema(given);
     // Neither an address nor a path to another machine is ever opened.
-    if (address === undefined || /^([a-z][\w+.-]+:|[/\\]{2})/i.test(unescaped(address)))
-      return undefined;
-    const path = resolve(dirname(from), unescaped(address));
+    if (!address || /^([a-z][\w+.-]+:|[/\\]{2})/i.test(unescaped(address))) return undefined;
+    const path = resolve(dirname(from), unescaped(address).replaceAll("\\", "/"));
     return existsSync(path) ? readSchema(path) : undefined;
   };
   const source = await about(positionals.join(", "), () =>

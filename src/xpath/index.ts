@@ -3,7 +3,7 @@
  *
  * @packageDocumentation
  */
-export type { FoundNode } from "../buffer/target.js";
+
 export type { XPathNode } from "./nodes.js";
 export {
   xpath,

@@ -105,9 +105,13 @@ const BY_VALUE: ValueContext & WritingContext = {
 const VALUES_IN_A_NAME = 8;
 
 export function enumerationOf(values: readonly unknown[], base: AnyType): AnyType {
+  const origin = derivationOf(base);
+  const valueType = origin?.by === "text" ? origin.base : base;
   function keyOf(value: unknown): string | undefined {
-    const plain = typeof value === "string" ? (base.decode(value, BY_VALUE) ?? value) : value;
-    const encoded = base.encode(plain, BY_VALUE);
+    const plain = typeof value === "string" ? (valueType.decode(value, BY_VALUE) ?? value) : value;
+    if (base.encode(value, BY_VALUE) === undefined) return undefined;
+    // One instant can be written in many zones.
+    const encoded = valueType.encode(plain instanceof Date ? new Date(plain) : plain, BY_VALUE);
     return encoded === undefined ? undefined : spelled(encoded);
   }
   const byKey = new Map(values.map((value) => [keyOf(value), value]));
@@ -115,7 +119,9 @@ export function enumerationOf(values: readonly unknown[], base: AnyType): AnyTyp
     throw new TypeError(`Each value of the enumeration must be a valid ${base.name}`);
   }
   const listed = new Set(values);
-  const shown = [...byKey.keys()].slice(0, VALUES_IN_A_NAME).map((key = "") => quote(key));
+  const shown = [...byKey]
+    .slice(0, VALUES_IN_A_NAME)
+    .map(([key = "", value]) => quote(typeof value === "string" ? value : key));
   const rest = byKey.size > shown.length ? ` or ${byKey.size - shown.length} others` : "";
   return derived<unknown>(
     { by: "enumeration", base, values: [...byKey.values()] },

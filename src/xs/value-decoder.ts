@@ -7,7 +7,7 @@ import type { TypedValue } from "../infoset/typed-value.js";
 export interface ValueContext {
   /** The URI of a prefix, or undefined if it is not bound. */
   lookupNamespaceURI(prefix: string): string | undefined;
-  /** Set by a binding, in which a decimal stays as it was written. */
+  /** @internal Set by a binding, in which a decimal stays as it was written. */
   readonly keepsDigits?: boolean;
 }
 

@@ -90,10 +90,20 @@ export class Component implements ValueContext {
 
   /** What it says, less its annotations: the same for two copies of one definition. */
   get outline(): string {
-    return (
-      JSON.stringify([this.kind, [...this.attributes].sort()]) +
-      `(${this.children.map((child) => child.outline).join()})`
-    );
+    const said = [...this.attributes].flatMap(([name, value]) => {
+      if (name === "id") return [];
+      const isReference = /^(type|base|ref|refer|itemType|memberTypes|substitutionGroup)$/.test(
+        name,
+      );
+      const parts = isReference
+        ? value
+            .trim()
+            .split(/\s+/)
+            .map((part) => this.resolve(part))
+        : value;
+      return JSON.stringify([name, parts]);
+    });
+    return `${this.kind}${said.sort().join()}(${this.children.map((child) => child.outline).join()})`;
   }
 
   written(attribute: string): string | undefined {
@@ -144,7 +154,15 @@ export function schemasIn(
   systemId: string | undefined,
   includer: string = "",
 ): Component[] {
-  return Array.from(buffer.findAll("schema", SCHEMA_NAMESPACE), (schema) => {
+  let covered = 0;
+  const outermost = [...buffer.findAll("schema", SCHEMA_NAMESPACE)].filter((schema) => {
+    // One that is inside another is an example in its documentation.
+    const { start, end } = rangeOf(schema);
+    if (start < covered) return false;
+    covered = end;
+    return true;
+  });
+  return outermost.map((schema) => {
     const own = collapseWhitespace(schema.attributes.get("targetNamespace") ?? "");
     const document = { systemId, target: own || includer, isChameleon: own === "", components: [] };
     return readComponents(rangeOf(schema), document);

@@ -3,10 +3,10 @@ import { capitalized } from "../base/strings.js";
 import { expandedName, TEXT_TAG, type Wildcard } from "../bind/model.js";
 import { SCHEMA_NAMESPACE } from "../xs/simple-type.js";
 import { type AttributeUses, AttributeWriter } from "./attributes.js";
-import type { Component } from "./components.js";
+import type { Component, ExpandedName } from "./components.js";
 import { firstFree, ModuleText, Section } from "./module-text.js";
 import { derivationIn, type SchemaSet } from "./schema-set.js";
-import { Chain, type SimpleCode, SimpleTypes } from "./simple-types.js";
+import { asWritten, Chain, type SimpleCode, SimpleTypes } from "./simple-types.js";
 import {
   arrayType,
   block,
@@ -47,6 +47,9 @@ export function generateBindings(set: SchemaSet, roots: readonly string[]): stri
   });
   const generator = new Generator(set);
   for (const element of roots.length === 0 ? elements : wanted) generator.globalElement(element);
+  // A library of types, or an rpc service, has types that no element reaches.
+  if (roots.length === 0)
+    for (const component of set.globals.values()) generator.globalType(component);
   return generator.finish();
 }
 
@@ -105,6 +108,11 @@ class Generator {
     return name;
   }
 
+  globalType(component: Component): void {
+    if (component.kind === "complexType") this.typeName(component);
+    if (component.kind === "simpleType") this.simpleTypes.defined(component);
+  }
+
   private element(element: Component): Code {
     const { module } = this;
     const { constraint } = element;
@@ -112,13 +120,11 @@ class Generator {
     const complex = this.complexTypeOf(typed, "type");
     let { code, type } = { code: "", type: "" };
     let modifiers = "";
-    if (complex === "any") {
-      return {
-        code: `${module.use("element")}(${module.name(element.name)}, ${module.use("anyType")})`,
-        type: module.use("XmlBuffer"),
-      };
-    } else if (complex === undefined) {
-      const simple = this.simpleTypes.of(typed, "type");
+    if (complex === "any") return this.wholeElement(element.name);
+    if (complex === undefined) {
+      const declared = this.simpleTypes.of(typed, "type");
+      // Validators, libxml2 among them, compare an element's fixed value as text.
+      const simple = element.written("fixed") === undefined ? declared : asWritten(declared);
       ({ code, type } = simple);
       if (constraint !== undefined)
         modifiers = `.default(${literal(this.simpleTypes.valueOf(simple, constraint, element))})`;
@@ -135,6 +141,12 @@ class Generator {
       code: `${module.use("element")}(${module.name(element.name)}, ${code})${modifiers}`,
       type,
     };
+  }
+
+  private wholeElement(name: ExpandedName): Code {
+    const { module } = this;
+    const code = `${module.use("element")}(${module.name(name)}, ${module.use("anyType")})`;
+    return { code, type: module.use("XmlBuffer") };
   }
 
   /** §3.3.2: an element with no type has that of its substitution group's head. */
@@ -168,12 +180,14 @@ class Generator {
     return type?.kind === "complexType" ? type : undefined;
   }
 
-  private mayHaveAttributes(type: Component): boolean {
+  private mayHaveAttributes(type: Component, bases: Chain = new Chain()): boolean {
     const derivation = derivationIn(type);
     const base = derivation && this.complexTypeOf(derivation, "base");
     const { uses, wildcard } = this.attributes.usesIn(derivation ?? type);
     if (uses.size > 0 || wildcard !== undefined || this.set.heirsOf(type).length > 0) return true;
-    return typeof base === "object" && this.chain.within(type, () => this.mayHaveAttributes(base));
+    return (
+      typeof base === "object" && bases.within(type, () => this.mayHaveAttributes(base, bases))
+    );
   }
 
   /** A copy of a type with text, for an element that gives the text a default. */
@@ -251,7 +265,7 @@ class Generator {
         : extending && base === "any"
           ? this.anything()
           : undefined;
-    const model = holder.child("sequence", "choice", "all", "group");
+    const model = modelIn(holder);
     const top = simplified(groupTerm("sequence", model === undefined ? [] : [this.term(model)]));
     const own = {
       ...this.attributes.usesIn(holder),
@@ -416,6 +430,13 @@ class Generator {
     const members = this.chain.within(group, () =>
       group.children.map((member) => this.term(member)),
     );
+    // Elements in any order are fields of their type, so an optional `all` makes each optional.
+    if (group.kind === "all" && occurs.min === 0) {
+      return groupTerm(
+        "sequence",
+        members.map((member) => ({ ...member, min: 0 })),
+      );
+    }
     const key = group === particle ? "" : (group.parent?.name.localName ?? "");
     return simplified({
       ...groupTerm(group.kind === "choice" ? "choice" : "sequence", members),
@@ -428,6 +449,14 @@ class Generator {
   /** An element, and all that may stand for it. */
   private elementChoice(particle: Component): Term {
     const reference = particle.get("ref");
+    const name = reference === undefined ? undefined : particle.resolve(reference);
+    // .NET puts a schema inside a message, and does not import the schema for schemas.
+    if (
+      name?.namespaceURI === SCHEMA_NAMESPACE &&
+      this.set.lookUp("element", name, particle) === undefined
+    ) {
+      return leafTerm(name.localName, { ...this.wholeElement(name), name: expandedName(name) });
+    }
     const head = reference === undefined ? particle : this.set.find("element", reference, particle);
     const members = [head, ...this.set.heirsOf(head)]
       .filter((element) => !element.isSet("abstract"))
@@ -447,6 +476,18 @@ class Generator {
     const code = `${this.module.use("anyElement")}(${wildcardCode(wildcard)})`;
     return leafTerm("any", { code, type: this.module.use("XmlBuffer"), name: code });
   }
+}
+
+/** The content model of a type or a derivation. Whatever has no place beside it is refused. */
+function modelIn(holder: Component): Component | undefined {
+  const model = holder.child("sequence", "choice", "all", "group");
+  const hasFacets = holder.kind === "restriction" && holder.parent?.kind === "simpleContent";
+  for (const child of holder.children) {
+    const isParticle = /^(sequence|choice|all|group|element|any)$/.test(child.kind);
+    const fits = child === model || /attribute/i.test(child.kind) || (hasFacets && !isParticle);
+    if (!fits) child.refuse(`xs:${child.kind} cannot stand here in xs:${holder.kind}`);
+  }
+  return model;
 }
 
 function occurrences(particle: Component, attribute: string): number {

@@ -44,6 +44,7 @@ export class SchemaSet {
   private readonly missing: Map<string, string> = new Map();
   /** Imports wait their turn, so that the first names go to the schemas nearest the user. */
   private readonly imports: (() => void)[] = [];
+  private includeDepth: number = 0;
   private readonly heirs: Map<Component, Component[]> = new Map();
 
   constructor(files: readonly SchemaFile[], load: SchemaLoader) {
@@ -144,7 +145,11 @@ export class SchemaSet {
       include.refuse(
         `The schema ${escapeForDisplay(address)} was not found on this disk: name its file with --map`,
       );
+    if (++this.includeDepth > DEEPEST_SCHEMA) {
+      include.refuse(`Includes are followed through ${DEEPEST_SCHEMA} files`, "limit-exceeded");
+    }
     this.read(file, include.document.target);
+    this.includeDepth--;
     for (const child of include.children) {
       const key = keyOf(spaceOf(child), child.name);
       child.redefines =

@@ -121,11 +121,11 @@ export class SimpleTypes {
         isLoose: given.isLoose,
       };
     }
-    if (restriction.child("pattern") !== undefined && !base.keepsText && !base.hasNames)
-      base = asText(base);
     const listed = facets.filter(({ kind }) => kind === "enumeration");
     const values = listed.map((facet) => this.valueOf(base, facet.written("value") ?? "", facet));
-    if (values.length > 0) return enumerated(base, values, listed);
+    if (values.length > 0) base = enumerated(base, values, listed);
+    if (restriction.child("pattern") !== undefined) base = asWritten(base);
+    if (values.length > 0) return base;
     return { ...base, isLoose: base.isLoose || facets.some(({ kind }) => kind !== "whiteSpace") };
   }
 
@@ -142,7 +142,7 @@ export class SimpleTypes {
     return this.defined(type);
   }
 
-  private defined(type: Component): SimpleCode {
+  defined(type: Component): SimpleCode {
     let simple = this.known.get(type);
     if (simple !== undefined) return simple;
     simple = this.chain.within(type, () => this.derived(type));
@@ -181,8 +181,7 @@ export class SimpleTypes {
     ];
     const union = unionCode(members);
     // Facets say which member a text belongs to. Without them, only the text is sure to be right.
-    const isUnsure = !union.keepsText && members.slice(0, -1).some(({ isLoose }) => isLoose);
-    return isUnsure && !union.hasNames ? asText(union) : union;
+    return members.slice(0, -1).some(({ isLoose }) => isLoose) ? asWritten(union) : union;
   }
 }
 
@@ -195,6 +194,11 @@ export function unionCode(members: readonly SimpleCode[]): SimpleCode {
     hasNames: members.some(({ hasNames }) => hasNames),
     isLoose: members.some(({ isLoose }) => isLoose),
   };
+}
+
+/** For text that must be written back as it came. */
+export function asWritten(base: SimpleCode): SimpleCode {
+  return base.keepsText || base.hasNames ? base : asText(base);
 }
 
 function asText(base: SimpleCode): SimpleCode {
