@@ -11,9 +11,8 @@ function loadIconv(): Iconv {
   try {
     const { createRequire } = process.getBuiltinModule("node:module");
     // A bundle in CommonJS has no `import.meta`.
-    return createRequire((import.meta.url as string | undefined) ?? __filename)(
-      "iconv-lite",
-    ) as Iconv;
+    const { url = __filename }: Partial<ImportMeta> = { url: import.meta.url };
+    return createRequire(url)("iconv-lite") as Iconv;
   } catch {
     return refuse(
       "unsupported-encoding",

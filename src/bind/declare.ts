@@ -56,8 +56,9 @@ export function namespace(uri: string, prefix: string = ""): (localName: string)
 }
 
 function nameFrom(input: NameInput): QName {
-  if (typeof input !== "string" && Object.isFrozen(input) && isNcName(input.localName))
+  if (typeof input !== "string" && Object.isFrozen(input) && isNcName(input.localName)) {
     return input;
+  }
   const { namespaceURI, localName } = typeof input === "string" ? nameExpandedAs(input) : input;
   const prefix =
     namespaceURI === XML_NAMESPACE ? "xml" : typeof input === "string" ? "" : input.prefix;

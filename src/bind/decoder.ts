@@ -31,8 +31,9 @@ import type { DecodeOptions } from "./types.js";
 
 export function decodeRoot(root: Part, source: Range, options: DecodeOptions): unknown {
   const { unknown = "refuse" } = options;
-  if (!["refuse", "skip"].includes(unknown))
+  if (!["refuse", "skip"].includes(unknown)) {
     throw new RangeError('unknown must be "refuse" or "skip"');
+  }
   if (source.kind === "forest" && !fitsDocument(source)) {
     refuse(
       "invalid-structure",
@@ -190,7 +191,7 @@ class Decoder extends ElementReader {
     } else {
       const chosen =
         (this.next && members.childFor(this.next)) ??
-        (members.children.find((part) => part.min === 0 || part.isEmptiable) as Part);
+        members.children.find((part) => part.min === 0 || part.isEmptiable);
       value = { type: chosen.key, value: this.occurrences(chosen, layout) };
     }
     this.depth--;
@@ -249,8 +250,9 @@ class Decoder extends ElementReader {
       if (
         isInstanceAttribute(name) ||
         layout?.attributes.some((part) => isSameName(part.name, name))
-      )
+      ) {
         continue;
+      }
       if (others !== undefined && allows(others.wildcard, name.namespaceURI)) {
         put(kept, expandedName(name), cursor.attributeValue(index));
         put(object, others.key, kept);
@@ -286,11 +288,12 @@ class Decoder extends ElementReader {
         ([, type]) => type.name !== undefined && isSameName(type.name, name),
       );
       if (match !== undefined) [object.$type, chosen] = match;
-      else if (!this.skipsUnknown)
+      else if (!this.skipsUnknown) {
         this.refuseType(
           name,
           types.map(([, type]) => expandedName(type.name as QName)),
         );
+      }
     }
     if (chosen.isAbstract && !(isNil && instance.type === undefined)) {
       this.fail(
@@ -312,8 +315,9 @@ class Decoder extends ElementReader {
     if (instance.type !== undefined && !this.skipsUnknown) {
       const name = this.value(xs.QName, instance.type);
       const own = part.shape.is === "simple" ? part.shape.type.name : "";
-      if (name.namespaceURI !== SCHEMA_NAMESPACE || `xs:${name.localName}` !== own)
+      if (name.namespaceURI !== SCHEMA_NAMESPACE || `xs:${name.localName}` !== own) {
         this.refuseType(name, []);
+      }
     }
     const isNil = this.isNil(part, instance);
     if (isNil) this.nothing();
@@ -322,15 +326,17 @@ class Decoder extends ElementReader {
 
   private isNil(part: Part, { nil }: InstanceAttributes): boolean {
     const isNil = nil !== undefined && this.value(xs.boolean, nil);
-    if (isNil && part.nil === Nil.Never)
+    if (isNil && part.nil === Nil.Never) {
       this.fail("Found xsi:nil, but the element is not nillable");
+    }
     return isNil;
   }
 
   private nothing(): void {
     const text = spelled(this.content());
-    if (!isWhitespace(text))
+    if (!isWhitespace(text)) {
       this.fail(`Expected a nil element to be empty, but found ${quote(text)}`);
+    }
   }
 
   private refuseType(found: QName, known: string[]): never {

@@ -105,7 +105,10 @@ class Encoder {
   private element(part: Part, value: unknown): void {
     const { writer, prefixes } = this;
     const { shape } = part;
-    if (shape.is === "any") return this.buffer(part, value);
+    if (shape.is === "any") {
+      this.buffer(part, value);
+      return;
+    }
     const outerDefault = prefixes.defaultNamespace;
     const undeclares = outerDefault !== "" && part.name.namespaceURI === "";
     if (undeclares) prefixes.defaultNamespace = "";
@@ -150,8 +153,9 @@ class Encoder {
     const type = shape.is === "subtypes" ? shape.base : shape;
     const required =
       type.is === "complex" ? type.layout.attributes.find(({ min }) => min > 0) : undefined;
-    if (required !== undefined)
+    if (required !== undefined) {
       misfit(`an object, since even a nil element needs ${quote(required.key)}`, null);
+    }
     this.instanceAttribute("nil", "true");
     this.endStartTag(undeclares);
   }
@@ -177,8 +181,9 @@ class Encoder {
       if (slot !== undefined) {
         values[slot] = object[key];
         next = slot + 1;
-      } else if (object[key] !== undefined)
+      } else if (object[key] !== undefined) {
         isNil = this.extra(part, type, key, object[key]) || isNil;
+      }
     }
     let slot = 0;
     for (const attribute of attributes) {
@@ -188,13 +193,16 @@ class Encoder {
       this.attribute(this.prefixes.nameOf(attribute), this.encoded(attribute.simpleType, value));
       path.pop();
     }
-    if (otherAttributes !== undefined)
+    if (otherAttributes !== undefined) {
       this.otherAttributes(layout, otherAttributes, values[slot++]);
+    }
     if (isNil) {
       const full = layout.parts.find((_, at) => at >= slot && values[at] !== undefined);
-      if (full !== undefined)
+      if (full !== undefined) {
         refuse("invalid-value", `A nil element cannot have ${quote(full.key)}`);
-      return this.endStartTag(undeclares);
+      }
+      this.endStartTag(undeclares);
+      return;
     }
     if (content?.is === Is.Text) {
       path.push(content.key);
@@ -246,7 +254,10 @@ class Encoder {
   }
 
   private occurrences(part: Part, value: unknown): void {
-    if (!part.isMany && part.is !== Is.Mixed) return this.once(part, value);
+    if (!part.isMany && part.is !== Is.Mixed) {
+      this.once(part, value);
+      return;
+    }
     if (!Array.isArray(value)) misfit("an array", value);
     const { min, max } = part;
     if (part.isMany && (value.length < min || value.length > max)) {
@@ -262,7 +273,10 @@ class Encoder {
 
   private once(part: Part, value: unknown): void {
     const { group, is } = part;
-    if (group === undefined) return this.element(part, value);
+    if (group === undefined) {
+      this.element(part, value);
+      return;
+    }
     const object = asObject(value);
     if (is === Is.Sequence) {
       const values = new Array<unknown>(group.parts.length);
@@ -271,18 +285,21 @@ class Encoder {
         if (member !== undefined) values[group.slots.get(key) ?? refuseKey(group)] = member;
         this.path.pop();
       }
-      return this.fields(group.children, values, 0);
+      this.fields(group.children, values, 0);
+      return;
     }
     const slot = group.slots.get(object.type as string);
     const isText = is === Is.Mixed && object.type === TEXT_TAG;
-    if (slot === undefined && !isText)
+    if (slot === undefined && !isText) {
       misfit(`a type of ${listed(group.slots.keys())}`, object.type);
+    }
     this.path.push("value");
     this.enter();
     if (slot === undefined) this.writer.text(this.encoded(xs.string, object.value) as string);
     else if (is === Is.Mixed) this.once(group.parts[slot], object.value);
-    else if (object.value !== undefined || group.parts[slot].min > 0)
+    else if (object.value !== undefined || group.parts[slot].min > 0) {
       this.occurrences(group.parts[slot], object.value);
+    }
     this.depth--;
     this.path.pop();
   }
@@ -297,8 +314,9 @@ class Encoder {
         isInstanceAttribute(name) ||
         layout.attributes.some((part) => expandedName(part.name) === expanded);
       const isName = isNcName(name.localName) && expandedName(name) === expanded;
-      if (!isName || isTaken)
+      if (!isName || isTaken) {
         misfit("local or {uri}local, of an attribute that has no field", expanded);
+      }
       if (!allows(wildcard, name.namespaceURI)) misfit(describeWildcard(wildcard), expanded);
       this.path.push(expanded);
       this.attribute(

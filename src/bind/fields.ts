@@ -55,8 +55,9 @@ function withDefault(field: DeclaredField, value: unknown, min: number): Part {
 }
 
 export function checkedDefault(type: SimpleType<unknown>, value: unknown): unknown {
-  if (type.encode(value) === undefined)
+  if (type.encode(value) === undefined) {
     throw new TypeError(`The default must be a valid ${type.name}`);
+  }
   return value;
 }
 
@@ -142,8 +143,9 @@ export class DeclaredType<T> implements ComplexType<T> {
     if (type instanceof DeclaredField) {
       throw new TypeError("An element holds a type, or an object of fields: put this field in one");
     }
-    if ("decode" in type && typeof type.decode === "function")
+    if ("decode" in type && typeof type.decode === "function") {
       return simpleShape(type as SimpleType<unknown>);
+    }
     const parts = partsIn(type as Fields);
     return new ComplexShape(() => parts, {});
   }

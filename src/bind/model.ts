@@ -262,13 +262,14 @@ export function describeWildcard({ only, except }: Wildcard): string {
 /** Sets a property, whatever its key. */
 export function put(object: Data, key: string, value: unknown): void {
   if (key !== "__proto__") object[key] = value;
-  else
+  else {
     Object.defineProperty(object, key, {
       value,
       writable: true,
       enumerable: true,
       configurable: true,
     });
+  }
 }
 
 const STEPS_AT_EACH_END = 16;

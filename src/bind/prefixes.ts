@@ -57,8 +57,9 @@ export class Prefixes implements WritingContext {
       const { namespaceURI, prefix, localName } = part.name;
       const isBare = namespaceURI === (part.is === Is.Element ? this.defaultUri : "");
       const chosen = isBare ? "" : this.declared(namespaceURI, prefix);
-      if (part.written?.qname.prefix !== chosen)
+      if (part.written?.qname.prefix !== chosen) {
         part.written = internName(chosen, namespaceURI, localName);
+      }
       part.writtenIn = this.state;
     }
     return part.written as Name;

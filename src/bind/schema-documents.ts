@@ -37,8 +37,9 @@ export class SchemaDocument implements WritingContext {
 
   /** The name by which this schema knows a component. */
   refer({ namespaceURI, localName }: Pick<QName, "namespaceURI" | "localName">): string {
-    if (namespaceURI !== this.uri && namespaceURI !== SCHEMA_NAMESPACE)
+    if (namespaceURI !== this.uri && namespaceURI !== SCHEMA_NAMESPACE) {
       this.imports.add(namespaceURI);
+    }
     return qualify(this.prefixFor(namespaceURI), localName);
   }
 }

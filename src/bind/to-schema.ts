@@ -111,11 +111,13 @@ class SchemaMaker {
     for (const [tag, type] of shape.byTag) {
       let ancestor: ComplexShape | undefined = type;
       while (ancestor !== undefined && ancestor !== shape.base) ancestor = ancestor.base;
-      if (ancestor === undefined)
+      if (ancestor === undefined) {
         inexpressible(`the subtype ${quote(tag)} does not extend its base`);
+      }
       const { localName } = this.typeName(type, home, hint);
-      if (localName !== type.name?.localName)
+      if (localName !== type.name?.localName) {
         inexpressible(`two types are named ${type.name?.localName}`);
+      }
     }
     return base;
   }
@@ -143,8 +145,9 @@ class SchemaMaker {
     const known = this.typeNames.get(key);
     if (known !== undefined) return known;
     const name = { namespaceURI: home.uri, localName: wish };
-    for (let count = 2; this.takenNames.has(expandedName(name)); count++)
+    for (let count = 2; this.takenNames.has(expandedName(name)); count++) {
       name.localName = wish + String(count);
+    }
     this.takenNames.add(expandedName(name));
     this.typeNames.set(key, name);
     this.pending.push(() => home.add(define(name.localName)));
@@ -163,8 +166,9 @@ class SchemaMaker {
     const refer = (member: SimpleType<unknown>): string =>
       home.refer(this.simpleName(member, home, hint));
     const body = (): SchemaNode => {
-      if (derivation.by === "union")
+      if (derivation.by === "union") {
         return ["union", { memberTypes: derivation.members.map(refer).join(" ") }];
+      }
       if (derivation.by !== "enumeration") return ["list", { itemType: refer(derivation.base) }];
       const values = derivation.values.map((value): SchemaNode => [
         "enumeration",
@@ -202,8 +206,9 @@ class SchemaMaker {
       const isPlain = layout.children.every(
         (part) => part.is === Is.Element && !part.isMany && isOwn(part),
       );
-      if (!isPlain)
+      if (!isPlain) {
         inexpressible(`${name} is in any order, and has more than single elements of its own`);
+      }
     }
     if (children.length > 0) {
       body.unshift([

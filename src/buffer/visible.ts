@@ -2,10 +2,10 @@
  * Test frameworks, `JSON.stringify` and `structuredClone` see only own, enumerable properties. An
  * object whose state is private shows its content through one, which is worked out when it is read.
  */
-export function visibleContent<Owner>(read: (owner: Owner) => unknown): PropertyDescriptor {
+export function visibleContent(read: (owner: never) => unknown): PropertyDescriptor {
   return {
     enumerable: true,
-    get(this: Owner): unknown {
+    get(this: never): unknown {
       return read(this);
     },
   };

@@ -22,8 +22,9 @@ const FLAGS = {
 /** Succeeds if every file could be read, and some file had a match. */
 export async function query(args: string[], terminal: Terminal): Promise<boolean> {
   const { values, positionals } = parseFlags(args, FLAGS);
-  if (positionals.length < 2)
+  if (positionals.length < 2) {
     throw new UsageError("query takes an expression, and one input or more");
+  }
   const [expression, ...paths] = positionals;
   const given = pairsIn("ns", values.ns);
   const variables = pairsIn("var", values.var);

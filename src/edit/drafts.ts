@@ -19,7 +19,8 @@ interface DraftState {
 
 function stateOf(value: object): DraftState | undefined {
   const state = (value as { readonly [STATE]?: Partial<DraftState> })[STATE];
-  const isKnown = state?.scope_?.drafts_?.[0]?.modified_ !== undefined && "assigned_" in state;
+  const scope: Partial<DraftState["scope_"]> | undefined = state?.scope_;
+  const isKnown = scope?.drafts_?.at(0)?.modified_ !== undefined && "assigned_" in Object(state);
   return isKnown ? (state as DraftState) : undefined;
 }
 

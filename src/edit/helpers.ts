@@ -173,9 +173,9 @@ export function setText(target: ElementNode | Found, value: string): void {
   ) {
     // No element comes or goes, so an index of them still holds.
     Watch.quietly(node, () => children.splice(0, children.length, { type: "text", value }));
-  } else if (children.length > 0 || (value !== "" && !isDraft(children)))
+  } else if (children.length > 0 || (value !== "" && !isDraft(children))) {
     node.children = [{ type: "text", value }];
-  else if (value !== "") Watch.quietly(node, () => children.push({ type: "text", value }));
+  } else if (value !== "") Watch.quietly(node, () => children.push({ type: "text", value }));
 }
 
 /** Returns false, and does nothing, if the target is an element. */

@@ -86,8 +86,9 @@ function placeIn(holder: XmlDraft, { node, index: former }: Step): ChildPlace | 
   const { length } = children;
   for (let distance = 0; distance <= former || former + distance < length; distance++) {
     for (const index of [former - distance, former + distance]) {
-      if (index >= 0 && index < length && baseOf(children[index]) === node)
+      if (index >= 0 && index < length && baseOf(children[index]) === node) {
         return { holder, index };
+      }
     }
   }
   return undefined;

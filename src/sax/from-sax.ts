@@ -77,8 +77,9 @@ export function fromSaxParser(parser: SaxParser, builder: XmlBuilder): void {
     for (const attribute of Object.values(tag.attributes)) {
       if (typeof attribute === "string") continue;
       const prefix = declaredPrefix(attribute.name);
-      if (prefix !== undefined)
+      if (prefix !== undefined) {
         declared.declare(checkedBinding(prefix, attribute.value, true), first);
+      }
     }
     const attributes = Object.entries(tag.attributes).map(([name, attribute]) =>
       typeof attribute === "string"

@@ -99,8 +99,9 @@ class Packer {
       for (const name of list) {
         const { namespaceURI, qualifiedName } = name.qname;
         let uri = uris.get(namespaceURI);
-        if (uri === undefined)
+        if (uri === undefined) {
           uris.set(namespaceURI, (uri = { index: uris.size, entries: new Map() }));
+        }
         let index = uri.entries.get(qualifiedName);
         if (index === undefined) uri.entries.set(qualifiedName, (index = names.push(name) - 1));
         indexes.set(name, index);

@@ -47,8 +47,9 @@ export class ItemWalker {
       const { op } = cursor;
       if (isCharacters(op)) {
         text = joined(text, op === Op.Typed ? comparable(cursor.typed) : cursor.text);
-      } else
+      } else {
         hasRecord = op !== Op.Doctype && !(op === Op.Comment && options.ignoreComments === true);
+      }
     }
     const hasText = text !== "" && !(options.ignoreWhitespace === true && isWhitespace(text));
     this.isAhead = hasText && hasRecord;

@@ -143,9 +143,11 @@ export class CharsetDecoder {
     for (const [index, part] of text.split(/([\ud800-\udfff])/u).entries()) {
       const unit = part.charCodeAt(0);
       if (index % 2 === 0) window.appendString(part);
-      else
-        for (const byte of [0xed, 0x80 | ((unit >> 6) & 0x3f), 0x80 | (unit & 0x3f)])
+      else {
+        for (const byte of [0xed, 0x80 | ((unit >> 6) & 0x3f), 0x80 | (unit & 0x3f)]) {
           window.push(byte);
+        }
+      }
     }
   }
 

@@ -61,17 +61,15 @@ function scan(tree: Tree, start: number, end: number, test: NodeTest, visit: Vis
 /** Fewer words than this are read one by one, sooner than a fragment's names. */
 const SHORT_SCAN = 256;
 
-const enum Match {
-  None = -1,
-  Several = -2,
-}
+const NO_MATCH = -1;
+const SEVERAL_MATCHES = -2;
 
 /** Where among some names is the only one that passes a test. */
 function soleMatch(names: readonly Name[], test: NodeTest): number {
-  let match: number = Match.None;
+  let match = NO_MATCH;
   for (let slot = 0; slot < names.length; slot++) {
     if (!hasTestedName(test, names[slot].qname)) continue;
-    if (match >= 0) return Match.Several;
+    if (match >= 0) return SEVERAL_MATCHES;
     match = slot;
   }
   return match;
@@ -92,14 +90,14 @@ function scanElements(
     const stop = Math.min(end - base >= Capacity.Words ? length : end - base, length);
     let at = position - base;
     position = base + Capacity.Words;
-    const match: Match = stop - at < SHORT_SCAN ? Match.Several : soleMatch(names, test);
-    if (match === Match.None) continue;
-    if (match !== Match.Several) {
+    const match = stop - at < SHORT_SCAN ? SEVERAL_MATCHES : soleMatch(names, test);
+    if (match === NO_MATCH) continue;
+    if (match !== SEVERAL_MATCHES) {
       const { elements } = FragmentIndex.of(fragment);
-      const slot: number = match;
+
       for (
-        let index = elements[slot];
-        index < elements[slot + 1] && elements[index] < stop;
+        let index = elements[match];
+        index < elements[match + 1] && elements[index] < stop;
         index++
       ) {
         if (elements[index] >= at && visit(base + elements[index])) return true;
@@ -109,8 +107,13 @@ function scanElements(
     while (at < stop) {
       const head = words[at];
       const op = opOf(head);
-      if (isStart(op) && hasTestedName(test, names[head >> Head.OpBits].qname) && visit(base + at))
+      if (
+        isStart(op) &&
+        hasTestedName(test, names[head >> Head.OpBits].qname) &&
+        visit(base + at)
+      ) {
         return true;
+      }
       if (op === Op.Start) at = attributeAt(at, words[at + Slot.AttributeCount]);
       else at = op === Op.End || isText(op) ? at + 1 : recordEnd(words, at);
     }
@@ -158,7 +161,7 @@ function siblingElements(
         continue;
       }
       if (hasTestedName(test, names[head >> Head.OpBits].qname) && visit(base + at)) return true;
-      const extent: Extent = words[at + Slot.Extent];
+      const extent = words[at + Slot.Extent];
       if (extent >= Extent.Far) {
         position = tree.after(base + at);
         break;

@@ -66,8 +66,9 @@ export class Compiled implements Operand {
   /** The name, if this is `@name` and no more. */
   get attribute(): NodeTest | undefined {
     const step = this.path?.soleStep;
-    if (step?.axis !== "attribute" || step.hasPredicates || step.test.kinds !== Kind.Attribute)
+    if (step?.axis !== "attribute" || step.hasPredicates || step.test.kinds !== Kind.Attribute) {
       return undefined;
+    }
     return step.test.localName !== undefined && step.test.namespaceURI !== undefined
       ? step.test
       : undefined;
@@ -95,8 +96,9 @@ export class Compiled implements Operand {
 
   get boolean(): Evaluate<boolean> {
     const { attribute, path, any } = this;
-    if (attribute !== undefined)
+    if (attribute !== undefined) {
       return ({ tree, node }) => attributeValueOf(tree, node, attribute) >= 0;
+    }
     if (path !== undefined) return (focus) => path.exists(focus);
     return this.type === "boolean" ? (any as Evaluate<boolean>) : (focus) => asBoolean(any(focus));
   }
@@ -227,8 +229,9 @@ export class Compiler {
         offset,
       );
     }
-    if (operands.length === 0 && builtIn.takesContext)
+    if (operands.length === 0 && builtIn.takesContext) {
       operands.push(this.path({ is: "path", from: "context", steps: [], offset }));
+    }
     return new Compiled(type, builtIn.compile(operands, offset), offset);
   }
 
@@ -317,8 +320,9 @@ function logical(operands: readonly Compiled[], decisive: boolean): Evaluate<boo
 }
 
 function comparison(comparator: Comparator, left: Compiled, right: Compiled): Evaluate<boolean> {
-  if (left.path === undefined && right.path !== undefined)
+  if (left.path === undefined && right.path !== undefined) {
     return comparison(MIRRORED[comparator], right, left);
+  }
   const { path, attribute, any: ours } = left;
   const { any: theirs } = right;
   if (path === undefined) return (focus) => compare(comparator, ours(focus), theirs(focus));
@@ -326,16 +330,19 @@ function comparison(comparator: Comparator, left: Compiled, right: Compiled): Ev
   const { isContextNode } = path;
   return (focus) => {
     const other = theirs(focus);
-    if (typeof other === "object" || typeof other === "boolean")
+    if (typeof other === "object" || typeof other === "boolean") {
       return compare(comparator, ours(focus), other);
+    }
     const { tree, node } = focus;
     if (isContextNode) return compareNode(comparator, tree, node, other);
-    if (attribute === undefined)
+    if (attribute === undefined) {
       return path.some(focus, (of, found) => compareNode(comparator, of, found, other));
+    }
     const ref = attributeValueOf(tree, node, attribute);
     if (ref < 0) return false;
-    if (isEquality && typeof other === "string")
+    if (isEquality && typeof other === "string") {
       return tree.fragmentAt(node).valueIs(ref, other) === (comparator === "=");
+    }
     return compare(comparator, tree.fragmentAt(node).value(ref), other);
   };
 }

@@ -145,8 +145,9 @@ class ExpressionReader {
   /** [27] and [18]. */
   private readUnary(): Expression {
     const { offset } = this.token;
-    if (this.accept("-"))
+    if (this.accept("-")) {
       return { is: "negation", operands: [this.nested(() => this.readUnary())], offset };
+    }
     const operands = [this.readPath()];
     while (this.accept("|")) operands.push(this.readPath());
     return operands.length === 1 ? operands[0] : { is: "|", operands, offset };
@@ -166,8 +167,9 @@ class ExpressionReader {
       this.index++;
       return { is: "path", from: "root", steps: [], offset };
     }
-    if (this.sees("/") || this.sees("//"))
+    if (this.sees("/") || this.sees("//")) {
       return { is: "path", from: "root", steps: this.readSteps([]), offset };
+    }
     const isCall = kind === "name" && this.sees("(", 1) && !NODE_TYPES.has(text);
     if (!isCall && this.startsStep(0)) {
       return { is: "path", from: "context", steps: this.readSteps([this.readStep()]), offset };
@@ -252,8 +254,9 @@ class ExpressionReader {
     if (kind === "symbol" || kind === "end") this.unexpected("an expression");
     this.index++;
     if (kind === "variable") return { is: "variable", name: text, offset };
-    if (kind !== "name")
+    if (kind !== "name") {
       return { is: "constant", value: kind === "number" ? Number(text) : text, offset };
+    }
     const operands: Expression[] = [];
     this.expect("(");
     if (!this.sees(")")) {

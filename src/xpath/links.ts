@@ -65,8 +65,9 @@ export class Links {
       table[at * Link.Size + Link.Back] = last;
       last = base + at;
       if (isStart(op)) open = last;
-      else if (isEnd(op))
+      else if (isEnd(op)) {
         open = open >= base ? table[(open - base) * Link.Size + Link.Up] : this.up(open);
+      }
     }
     this.open = open;
     this.last = last;

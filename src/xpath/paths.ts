@@ -50,8 +50,9 @@ export class CompiledPath {
 
   select(focus: Focus): NodeSet {
     const { from } = this;
-    if (typeof from === "string")
+    if (typeof from === "string") {
       return setOf(focus.tree, this.follow(focus, [this.startOf(focus)], Infinity));
+    }
     return from(focus).flatMap(({ tree, nodes }) =>
       setOf(tree, this.follow(new Focus(tree, 0, focus.run), nodes, Infinity)),
     );
@@ -70,8 +71,9 @@ export class CompiledPath {
 
   exists(focus: Focus): boolean {
     if (typeof this.from !== "string") return this.select(focus).length > 0;
-    if (this.branches && !this.steps.some((step) => step.needsAllFirst))
+    if (this.branches && !this.steps.some((step) => step.needsAllFirst)) {
       return this.each(focus, stop);
+    }
     return this.widening(focus, 1, true).length > 0;
   }
 

@@ -21,8 +21,9 @@ const OPPOSITES: Readonly<Partial<Record<string, string>>> = {
 };
 
 export function compilePattern(pattern: string, flags: string, offset: number): RegExp {
-  if (/[^smixq]/.test(flags))
+  if (/[^smixq]/.test(flags)) {
     refuseXPath(`${quote(flags)} are not flags: use s, m, i, x or q`, offset);
+  }
   const source = flags.includes("q")
     ? pattern.replace(/[$()*+./?[\\\]^{|}]/g, "\\$&")
     : translate(pattern, flags);
@@ -82,8 +83,9 @@ export function replaceMatches(
   isLiteral: boolean,
   offset: number,
 ): string {
-  if ("".search(pattern) >= 0)
+  if ("".search(pattern) >= 0) {
     refuseXPath("The pattern of replace() matches the empty string", offset);
+  }
   if (isLiteral) return replaceEach(text, pattern, () => replacement);
   if (/[$\\]/.test(replacement.replace(/\\[$\\]|\$\d/g, ""))) {
     refuseXPath(

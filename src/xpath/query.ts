@@ -66,8 +66,9 @@ export function xpath(expression: string, options: XPathOptions = {}): XPathQuer
   requireString(expression, "An expression");
   const { defaultNamespace = "", functions = {} } = options;
   const namespaces = new Map(pairsOf(options.namespaces ?? {}));
-  for (const uri of [defaultNamespace, ...namespaces.values()])
+  for (const uri of [defaultNamespace, ...namespaces.values()]) {
     requireString(uri, "A namespace URI");
+  }
   const compiler = new Compiler(extensionsOf(functions, namespaces));
   const compiled = compiler.compile(parseExpression(expression, { namespaces, defaultNamespace }));
   const used = [...compiler.variables.keys()];
@@ -122,8 +123,9 @@ function outward(result: Result): XPathValue {
 }
 
 function inward(value: unknown, what: string): Result {
-  if (typeof value === "string" || typeof value === "number" || typeof value === "boolean")
+  if (typeof value === "string" || typeof value === "number" || typeof value === "boolean") {
     return value;
+  }
   if (isBuffer(value) || value instanceof TreeNode) return [runOf(value)];
   if (Symbol.iterator in Object(value)) return union(Array.from(value as Iterable<unknown>, runOf));
   throw new TypeError(`${what} must be a string, a number, a boolean, or buffers or nodes`);
@@ -143,10 +145,12 @@ function extensionsOf(
   return new Map(
     Object.entries(functions).map(([written, call]) => {
       const name = functionName(written, namespaces);
-      if (typeof call !== "function")
+      if (typeof call !== "function") {
         throw new TypeError(`functions.${written} must be a function`);
-      if (builtInNamed(name) !== undefined)
+      }
+      if (builtInNamed(name) !== undefined) {
         throw new TypeError(`${name}() is built in: give yours a prefix`);
+      }
       const extension: Extension = (operands) =>
         inward(call(...(operands.map(outward) as never[])), `The result of ${written}()`);
       return [name, extension];

@@ -17,8 +17,9 @@ export function isPositional(predicate: Expression, type: ResultType): boolean {
 
 /** Predicates have a context of their own, so they are not looked into. */
 function asksForPosition(expression: Expression): boolean {
-  if ("from" in expression)
+  if ("from" in expression) {
     return typeof expression.from === "object" && asksForPosition(expression.from);
+  }
   if (!("operands" in expression)) return false;
   return (
     isCall(expression, "position") ||
@@ -48,7 +49,7 @@ export function positionReached(predicate: Expression): number {
   const [left, right] = predicate.operands;
   const isBounded =
     isCall(left, "position") && right.is === "constant" && typeof right.value === "number";
-  return isBounded ? (right.value as number) : Infinity;
+  return isBounded ? right.value : Infinity;
 }
 
 /** Whether an expression gives the same for every context node of a tree. */
@@ -87,12 +88,14 @@ function narrow(test: NodeTest, predicate: Expression): NodeTest | undefined {
   if (predicate.is !== "=") return undefined;
   const [call, constant] =
     predicate.operands[0].is === "call" ? predicate.operands : predicate.operands.toReversed();
-  if (call.is !== "call" || !call.operands.every(isContextNode) || call.operands.length > 1)
+  if (call.is !== "call" || !call.operands.every(isContextNode) || call.operands.length > 1) {
     return undefined;
+  }
   if (constant.is !== "constant" || typeof constant.value !== "string") return undefined;
   const { kinds, localName, namespaceURI } = test;
-  if (call.name === "local-name" && localName === undefined)
+  if (call.name === "local-name" && localName === undefined) {
     return nodeTest(kinds, constant.value, namespaceURI);
+  }
   const setsUri = call.name === "namespace-uri" && namespaceURI === undefined;
   return setsUri ? nodeTest(kinds, localName, constant.value) : undefined;
 }

@@ -93,8 +93,9 @@ export class Tree {
 
   kindOf(node: number): Kind {
     if (node === this.root) return Kind.Document;
-    if (!isWhole(node))
+    if (!isWhole(node)) {
       return node % 1 < FIRST_ATTRIBUTE / PLACES ? Kind.Namespace : Kind.Attribute;
+    }
     const op = this.opAt(node);
     if (isStart(op)) return Kind.Element;
     return op === Op.Comment ? Kind.Comment : op === Op.Instruction ? Kind.Instruction : Kind.Text;
@@ -104,8 +105,9 @@ export class Tree {
     if (kind === Kind.Namespace) return internName("", "", this.bindingOf(node).qname.prefix).qname;
     if ((kind & (Kind.Element | Kind.Attribute | Kind.Instruction)) === 0) return undefined;
     const { words, names } = this.fragmentAt(node);
-    if (kind === Kind.Attribute)
+    if (kind === Kind.Attribute) {
       return names[words[attributeOffset(node)] >> Attribute.FlagBits].qname;
+    }
     return names[words[offsetOf(node)] >> Head.OpBits].qname;
   }
 
@@ -119,8 +121,9 @@ export class Tree {
   after(node: number): number {
     if (!isTextual(this.opAt(node))) return this.next(this.endOf(node));
     let position = this.next(node);
-    while (position < this.range.end && isTextual(this.opAt(position)))
+    while (position < this.range.end && isTextual(this.opAt(position))) {
       position = this.next(position);
+    }
     return position;
   }
 
@@ -243,8 +246,9 @@ export class Inherited<T> {
     let node = parent;
     for (; !this.known.has(node); node = this.tree.parentOf(node)) unknown.push(node);
     let value = this.known.get(node) as T;
-    for (const element of unknown.reverse())
+    for (const element of unknown.reverse()) {
       this.known.set(element, (value = this.derive(value, element)));
+    }
     return value;
   }
 }

@@ -98,8 +98,9 @@ export function valuesOf(set: NodeSet): string[] {
 }
 
 export function asString(result: Result): string {
-  if (typeof result === "object")
+  if (typeof result === "object") {
     return result.length === 0 ? "" : result[0].tree.valueOf(result[0].nodes[0]);
+  }
   return typeof result === "number" ? plainNumber(result, "Infinity") : String(result);
 }
 
@@ -140,8 +141,9 @@ export function compare(comparator: Comparator, left: Result, right: Result): bo
       nodes.some((node) => compareNode(comparator, tree, node, right)),
     );
   }
-  if (typeof right === "object" && typeof left !== "boolean")
+  if (typeof right === "object" && typeof left !== "boolean") {
     return compare(MIRRORED[comparator], right, left);
+  }
   const hasSet = typeof left === "object" || typeof right === "object";
   if (hasSet || (isEquality && (typeof left === "boolean" || typeof right === "boolean"))) {
     return RELATIONS[comparator](Number(asBoolean(left)), Number(asBoolean(right)));
@@ -185,8 +187,9 @@ function compareSets(comparator: Comparator, left: NodeSet, right: NodeSet): boo
   const summary = summaryOf(right);
   const { values } = summary;
   if (comparator === "=") return valuesOf(left).some((value) => values.has(value));
-  if (comparator === "!=")
+  if (comparator === "!=") {
     return values.size > 1 || valuesOf(left).some((value) => !values.has(value));
+  }
   if (summary.bounds === undefined) {
     const numbers = Float64Array.from(values, asNumber)
       .filter((number) => !Number.isNaN(number))

@@ -215,8 +215,8 @@ function builtInTypes(): SchemaDecoders {
     base64Binary: binaryType("base64"),
     hexBinary: binaryType("hex"),
     list: listOf as SchemaDecoders["list"],
-    enumeration: ((values: readonly unknown[], base: SimpleType<unknown> = string) =>
-      enumerationOf(values, base)) as SchemaDecoders["enumeration"],
+    enumeration: (values: readonly unknown[], base: SimpleType<unknown> = string) =>
+      enumerationOf(values, base),
     union: unionOf as SchemaDecoders["union"],
     asText: textType,
   });

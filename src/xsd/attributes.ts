@@ -32,8 +32,9 @@ export class AttributeWriter {
   usesIn(holder: Component): AttributeUses {
     const found: AttributeUses = { uses: new Map(), wildcard: undefined };
     for (const child of holder.children) {
-      if (child.kind === "anyAttribute")
+      if (child.kind === "anyAttribute") {
         found.wildcard = combined(found.wildcard, wildcardOf(child), "both");
+      }
       if (child.kind === "attribute") this.addUse(child, found);
       if (child.kind !== "attributeGroup") continue;
       const group = this.set.find("attributeGroup", child.get("ref") ?? "", child);
@@ -93,8 +94,9 @@ export class AttributeWriter {
   private xmlAttribute({ namespaceURI, localName }: ExpandedName): SimpleCode | undefined {
     if (namespaceURI !== XML_NAMESPACE) return undefined;
     const builtIn = (name: string): SimpleCode => this.simpleTypes.builtIn(name);
-    if (localName === "lang")
+    if (localName === "lang") {
       return unionCode([builtIn("language"), enumerated(builtIn("string"), [""])]);
+    }
     if (localName === "space") return enumerated(builtIn("NCName"), ["default", "preserve"]);
     return localName === "base"
       ? builtIn("anyURI")

@@ -74,8 +74,9 @@ export class Component implements ValueContext {
   /** §3.2.2 and §3.3.2: a local declaration has a namespace only if its form says so. */
   get name(): ExpandedName {
     const localName = this.get("name") ?? "";
-    if (!isNcName(localName))
+    if (!isNcName(localName)) {
       this.refuse(`An xs:${this.kind} needs a name, and ${quote(localName)} is none`);
+    }
     const form = this.get("form") ?? this.document.components[0].get(`${this.kind}FormDefault`);
     return {
       namespaceURI: this.isGlobal || form === "qualified" ? this.document.target : "",

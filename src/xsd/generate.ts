@@ -1,14 +1,14 @@
 import { quote, refuse } from "../base/errors.js";
 import { capitalized } from "../base/strings.js";
-import { expandedName, TEXT_TAG, type Wildcard } from "../bind/model.js";
+import { expandedName, type Wildcard } from "../bind/model.js";
 import { SCHEMA_NAMESPACE } from "../xs/simple-type.js";
-import { type AttributeUses, AttributeWriter } from "./attributes.js";
+import { AttributeWriter } from "./attributes.js";
+import { type Definition, fieldsIn, writeComplexType } from "./complex-types.js";
 import type { Component, ExpandedName } from "./components.js";
 import { firstFree, ModuleText, Section } from "./module-text.js";
 import { derivationIn, type SchemaSet } from "./schema-set.js";
 import { asWritten, Chain, type SimpleCode, SimpleTypes } from "./simple-types.js";
 import {
-  arrayType,
   block,
   type Code,
   comment,
@@ -17,18 +17,7 @@ import {
   unionType,
   valueKey,
 } from "./source-text.js";
-import {
-  type FieldCode,
-  fieldsOf,
-  groupTerm,
-  leafTerm,
-  leavesOf,
-  objectCode,
-  objectType,
-  simplified,
-  taggedType,
-  type Term,
-} from "./terms.js";
+import { groupTerm, leafTerm, modelIn, occurrences, simplified, type Term } from "./terms.js";
 import { combined, wildcardCode, wildcardOf } from "./wildcards.js";
 
 /**
@@ -48,19 +37,10 @@ export function generateBindings(set: SchemaSet, roots: readonly string[]): stri
   const generator = new Generator(set);
   for (const element of roots.length === 0 ? elements : wanted) generator.globalElement(element);
   // A library of types, or an rpc service, has types that no element reaches.
-  if (roots.length === 0)
+  if (roots.length === 0) {
     for (const component of set.globals.values()) generator.globalType(component);
+  }
   return generator.finish();
-}
-
-/** A complex type with all that it inherits (§3.4.2). */
-interface Definition extends AttributeUses {
-  readonly terms: readonly Term[];
-  readonly text: SimpleCode | undefined;
-  readonly isMixed: boolean;
-  readonly isAnyOrder: boolean;
-  /** The keys of its fields. */
-  readonly keys: Set<string>;
 }
 
 /** Groups that each use the next twice would otherwise make a module of any size. */
@@ -118,7 +98,8 @@ class Generator {
     const { constraint } = element;
     const typed = this.typedDeclaration(element);
     const complex = this.complexTypeOf(typed, "type");
-    let { code, type } = { code: "", type: "" };
+    let code: string;
+    let type: string;
     let modifiers = "";
     if (complex === "any") return this.wholeElement(element.name);
     if (complex === undefined) {
@@ -126,8 +107,9 @@ class Generator {
       // Validators, libxml2 among them, compare an element's fixed value as text.
       const simple = element.written("fixed") === undefined ? declared : asWritten(declared);
       ({ code, type } = simple);
-      if (constraint !== undefined)
+      if (constraint !== undefined) {
         modifiers = `.default(${literal(this.simpleTypes.valueOf(simple, constraint, element))})`;
+      }
     } else {
       code = type = this.withDefault(complex, element) ?? this.withSubtypes(complex);
     }
@@ -163,8 +145,9 @@ class Generator {
   /** The complex type that `owner` names in an attribute, or holds. Undefined for a simple one. */
   private complexTypeOf(owner: Component, attribute: string): Component | "any" | undefined {
     const reference = owner.get(attribute);
-    if (reference === undefined)
+    if (reference === undefined) {
       return owner.child("complexType") ?? (owner.child("simpleType") ? undefined : "any");
+    }
     const name = owner.resolve(reference);
     if (name.namespaceURI !== SCHEMA_NAMESPACE) {
       const type = this.set.find("type", reference, owner);
@@ -174,8 +157,9 @@ class Generator {
     if (
       name.localName === "anyType" ||
       (name.localName === "anySimpleType" && owner.kind === "element")
-    )
+    ) {
       return "any";
+    }
     const type = this.set.lookUp("type", name, owner);
     return type?.kind === "complexType" ? type : undefined;
   }
@@ -199,7 +183,14 @@ class Generator {
       const definition = { ...this.definition(type), keys: new Set<string>() };
       const fallback =
         definition.text && this.simpleTypes.valueOf(definition.text, constraint, element);
-      this.write(type, name, definition, this.fields(definition, definition, fallback), undefined);
+      writeComplexType(
+        this.module,
+        type,
+        name,
+        definition,
+        fieldsIn(this.module, definition, definition, fallback),
+        undefined,
+      );
     });
     return name;
   }
@@ -290,8 +281,9 @@ class Generator {
         (model !== undefined && this.groupAt(model).kind === "all"),
       keys: new Set(),
     };
-    if (definition.text !== undefined && definition.terms.length > 0)
+    if (definition.text !== undefined && definition.terms.length > 0) {
       type.refuse("A type with simple content cannot have elements");
+    }
     // The base's fields serve as they are, unless this type adds to one of them.
     const addsFields =
       typeof base === "object" &&
@@ -301,11 +293,13 @@ class Generator {
       !(extended.wildcard !== undefined && own.wildcard !== undefined) &&
       [...own.uses.keys()].every((name) => !extended.uses.has(name));
     if (addsFields) for (const key of extended.keys) definition.keys.add(key);
-    const fields = this.fields(
+    const fields = fieldsIn(
+      this.module,
       addsFields ? { ...own, text: undefined, isMixed: false } : definition,
       definition,
     );
-    this.write(
+    writeComplexType(
+      this.module,
       type,
       this.typeName(type),
       definition,
@@ -335,70 +329,6 @@ class Generator {
     };
   }
 
-  /** Elements have the first choice of keys, and attributes the next. */
-  private fields(
-    { uses, wildcard, terms, text, isMixed }: Omit<Definition, "keys" | "isAnyOrder">,
-    { keys }: Definition,
-    fallback?: unknown,
-  ): FieldCode[] {
-    const { module } = this;
-    const field = (wishes: string[], rest: Code & Partial<FieldCode>): FieldCode => {
-      const key = firstFree(keys, wishes);
-      keys.add(key);
-      return { isOptional: false, documentation: "", ...rest, key };
-    };
-    const children = isMixed ? [] : fieldsOf(terms, module, keys);
-    const fields = [...uses.values()].flatMap((use) =>
-      use ? [field([use.key, `${use.key}Attribute`], use)] : [],
-    );
-    if (wildcard !== undefined) {
-      const code = `${module.use("otherAttributes")}(${wildcardCode(wildcard)})`;
-      fields.push(
-        field(["otherAttributes"], { code, type: "Record<string, string>", isOptional: true }),
-      );
-    }
-    if (text !== undefined) {
-      const code = `${module.use("text")}(${text.code}${fallback === undefined ? "" : `, ${literal(fallback)}`})`;
-      fields.push(field(["value", "text"], { code, type: text.type }));
-    } else if (isMixed) {
-      const members = fieldsOf(leavesOf(terms), module);
-      const items = [{ key: TEXT_TAG, type: "string", documentation: "" }, ...members].map(
-        taggedType,
-      );
-      fields.push(
-        field(["content"], {
-          code: `${module.use("mixed")}(${objectCode(members)})`,
-          type: arrayType(unionType(items)),
-        }),
-      );
-    }
-    return [...fields, ...children];
-  }
-
-  private write(
-    type: Component,
-    name: string,
-    { isAnyOrder }: Definition,
-    fields: FieldCode[],
-    base: string | undefined,
-  ): void {
-    const { module } = this;
-    const options = [
-      type.isGlobal && `name: ${module.name(type.name)}`,
-      base !== undefined && `base: ${base}`,
-      type.isSet("abstract") && "abstract: true",
-      isAnyOrder && "anyOrder: true",
-    ].filter(Boolean);
-    const heading = `export interface ${name}${base === undefined ? "" : ` extends ${base}`}`;
-    const declared = fields.length === 0 ? "{}" : `() => (${objectCode(fields)})`;
-    const value = `${module.use("complexType")}(${declared}${options.length === 0 ? "" : `, { ${options.join(", ")} }`})`;
-    module.add(
-      Section.ComplexTypes,
-      `${comment(type.documentation)}${heading} ${objectType(fields)}\n` +
-        `export const ${name}: ${module.use("ComplexType")}<${name}> = ${value};`,
-    );
-  }
-
   /** The model group that a particle is, or refers to. */
   private groupAt(particle: Component): Component {
     if (particle.kind !== "group") return particle;
@@ -411,8 +341,9 @@ class Generator {
 
   /** §3.9. */
   private term(particle: Component): Term {
-    if (++this.particles > MOST_PARTICLES)
+    if (++this.particles > MOST_PARTICLES) {
       particle.refuse(`Groups expand to over ${MOST_PARTICLES} particles`, "limit-exceeded");
+    }
     const occurs = {
       min: occurrences(particle, "minOccurs"),
       max: occurrences(particle, "maxOccurs"),
@@ -420,12 +351,15 @@ class Generator {
     const { kind, documentation } = particle;
     if (occurs.max === 0) return { ...groupTerm("sequence", []), ...occurs };
     if (occurs.min > occurs.max) particle.refuse("minOccurs is greater than maxOccurs");
-    if (kind === "any")
+    if (kind === "any") {
       return { ...this.wildcardTerm(wildcardOf(particle)), ...occurs, documentation };
-    if (kind === "element")
+    }
+    if (kind === "element") {
       return simplified({ ...this.elementChoice(particle), ...occurs, documentation });
-    if (!["group", "sequence", "choice", "all"].includes(kind))
+    }
+    if (!["group", "sequence", "choice", "all"].includes(kind)) {
       particle.refuse(`xs:${kind} cannot stand in a content model`);
+    }
     const group = this.groupAt(particle);
     const members = this.chain.within(group, () =>
       group.children.map((member) => this.term(member)),
@@ -476,24 +410,4 @@ class Generator {
     const code = `${this.module.use("anyElement")}(${wildcardCode(wildcard)})`;
     return leafTerm("any", { code, type: this.module.use("XmlBuffer"), name: code });
   }
-}
-
-/** The content model of a type or a derivation. Whatever has no place beside it is refused. */
-function modelIn(holder: Component): Component | undefined {
-  const model = holder.child("sequence", "choice", "all", "group");
-  const hasFacets = holder.kind === "restriction" && holder.parent?.kind === "simpleContent";
-  for (const child of holder.children) {
-    const isParticle = /^(sequence|choice|all|group|element|any)$/.test(child.kind);
-    const fits = child === model || /attribute/i.test(child.kind) || (hasFacets && !isParticle);
-    if (!fits) child.refuse(`xs:${child.kind} cannot stand here in xs:${holder.kind}`);
-  }
-  return model;
-}
-
-function occurrences(particle: Component, attribute: string): number {
-  const written = particle.get(attribute) ?? "1";
-  if (written === "unbounded" && attribute === "maxOccurs") return Infinity;
-  return /^\+?\d+$/.test(written)
-    ? Number(written)
-    : particle.refuse(`${attribute} cannot be ${quote(written)}`);
 }

@@ -51,8 +51,9 @@ export class ModuleText {
     const named = [...ofKind("element"), ...ofKind("Type")];
     for (const component of named) {
       const { localName } = component.name;
-      if (isIdentifier(localName) && !this.taken.has(localName))
+      if (isIdentifier(localName) && !this.taken.has(localName)) {
         this.identifiers.set(component, this.claim(localName));
+      }
     }
     for (const component of named) this.identifierOf(component);
   }

@@ -121,11 +121,11 @@ export class SchemaSet {
       checkLanguage(schema);
       this.schemas.push(schema);
       for (const child of schema.children) {
-        if (child.kind === "import")
+        if (child.kind === "import") {
           this.import(child.get("schemaLocation"), child.get("namespace") ?? "", systemId);
-        else if (child.kind === "include" || child.kind === "redefine")
+        } else if (child.kind === "include" || child.kind === "redefine") {
           this.include(child, systemId);
-        else if (child.kind !== "notation") this.define(child);
+        } else if (child.kind !== "notation") this.define(child);
       }
     }
   }
@@ -187,8 +187,9 @@ function keyOf(space: Space, name: ExpandedName): string {
 
 function checkLanguage(component: Component): void {
   const { kind, depth } = component;
-  if (depth > DEEPEST_SCHEMA)
+  if (depth > DEEPEST_SCHEMA) {
     component.refuse(`A schema is read to ${DEEPEST_SCHEMA} levels`, "limit-exceeded");
+  }
   if (!KNOWN_KINDS.has(kind)) {
     component.refuse(
       `${kind.startsWith("{}") ? kind.slice(2) : `xs:${kind}`} is no part of XML Schema 1.0`,

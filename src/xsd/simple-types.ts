@@ -38,8 +38,9 @@ export class Chain {
   private readonly open: Set<Component> = new Set();
 
   within<T>(component: Component, work: () => T): T {
-    if (this.open.has(component))
+    if (this.open.has(component)) {
       component.refuse(`${component.get("name") ?? "This"} is defined by way of itself`);
+    }
     if (this.open.size >= LONGEST_CHAIN) {
       component.refuse(
         `Definitions are followed through ${LONGEST_CHAIN} others`,
@@ -133,12 +134,14 @@ export class SimpleTypes {
     const { namespaceURI, localName } = from.resolve(reference);
     if (namespaceURI === SCHEMA_NAMESPACE) {
       if (localName === "anySimpleType") return this.builtIn("string");
-      if (Object.hasOwn(xs, localName) && !NOT_TYPES.includes(localName))
+      if (Object.hasOwn(xs, localName) && !NOT_TYPES.includes(localName)) {
         return this.builtIn(localName);
+      }
     }
     const type = this.set.find("type", reference, from);
-    if (type.kind !== "simpleType")
+    if (type.kind !== "simpleType") {
       from.refuse(`${reference} is a complex type, where a simple one must stand`);
+    }
     return this.defined(type);
   }
 

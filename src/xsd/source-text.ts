@@ -36,8 +36,9 @@ export function valueKey(key: string): string {
 export function literal(value: unknown): string {
   if (typeof value === "string") return stringLiteral(value);
   if (typeof value === "bigint") return `${value}n`;
-  if (typeof value !== "object" || value === null)
+  if (typeof value !== "object" || value === null) {
     return Object.is(value, -0) ? "-0" : String(value);
+  }
   if (!(Symbol.iterator in value)) {
     return `{ ${Object.entries(value)
       .map(([key, part]) => `${key}: ${literal(part)}`)

@@ -1,5 +1,7 @@
 /** Content models, brought to the fewest levels that say the same, and written as fields. */
+import { quote } from "../base/errors.js";
 import { capitalized } from "../base/strings.js";
+import type { Component } from "./components.js";
 import { firstFree, type ModuleText } from "./module-text.js";
 import {
   arrayType,
@@ -86,7 +88,7 @@ export function fieldsOf(
     const key = firstFree(taken, [keyOf(term)]);
     taken.add(key);
     const { code, type } = term.leaf ?? groupCode(term, module);
-    if (max === 1)
+    if (max === 1) {
       return {
         key,
         code: min === 0 ? `${code}.optional()` : code,
@@ -94,6 +96,7 @@ export function fieldsOf(
         isOptional: min === 0,
         documentation,
       };
+    }
     const bounds = max === Infinity ? String(min || "") : `${min}, ${max}`;
     return {
       key,
@@ -142,4 +145,24 @@ export function objectType(fields: readonly FieldCode[]): string {
     return `${comment(documentation)}${typeKey(key)}${isOptional ? `?: ${type}${absent}` : `: ${type}`}`;
   });
   return block(lines, ";");
+}
+
+/** The content model of a type or a derivation. Whatever has no place beside it is refused. */
+export function modelIn(holder: Component): Component | undefined {
+  const model = holder.child("sequence", "choice", "all", "group");
+  const hasFacets = holder.kind === "restriction" && holder.parent?.kind === "simpleContent";
+  for (const child of holder.children) {
+    const isParticle = /^(sequence|choice|all|group|element|any)$/.test(child.kind);
+    const fits = child === model || /attribute/i.test(child.kind) || (hasFacets && !isParticle);
+    if (!fits) child.refuse(`xs:${child.kind} cannot stand here in xs:${holder.kind}`);
+  }
+  return model;
+}
+
+export function occurrences(particle: Component, attribute: string): number {
+  const written = particle.get(attribute) ?? "1";
+  if (written === "unbounded" && attribute === "maxOccurs") return Infinity;
+  return /^\+?\d+$/.test(written)
+    ? Number(written)
+    : particle.refuse(`${attribute} cannot be ${quote(written)}`);
 }

@@ -79,8 +79,9 @@ describeWith("bindings from schemas", [data("schemas/sources.json"), XMLLINT], (
         : moduleOf(path));
       expectRoundTrip(exports, document, path, schemaText);
       // An envelope holds its message as a wildcard, so that is decoded on its own too.
-      for (const message of isService ? document.find("Body", SOAP).children() : [])
+      for (const message of isService ? document.find("Body", SOAP).children() : []) {
         expectRoundTrip(exports, message, path, schemaText);
+      }
     });
   });
 
@@ -102,8 +103,9 @@ describeWith("bindings from schemas", [data("schemas/sources.json"), XMLLINT], (
         .filter((name) => name !== instance)
         .map((name) => toXml(parseXml(bytesOf(name))))
         .join("");
-      if (!(id in REFUSED))
+      if (!(id in REFUSED)) {
         return expectRoundTrip(await moduleOf(path), document, path, schemaText);
+      }
       const { errors } = await xsb(["bindings", path]);
       const exports = errors === "" ? await moduleOf(path) : undefined;
       if (exports === undefined) expect(errors).toMatch(/:\d+:\d+: /);

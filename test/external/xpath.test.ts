@@ -39,9 +39,9 @@ describeWith("the XPath suites", [data("xpath/cases.json")], () => {
       };
       // XPath 1.0 has no `*:name`, which we add. This document has no such element.
       if (expression === "*:foo") expect(evaluate()).toEqual({ nodes: [] });
-      else if (expected.error)
+      else if (expected.error) {
         expect(evaluate, expression).toThrow(expect.objectContaining({ code: "invalid-xpath" }));
-      else expect(evaluate(), expression).toEqual(expected);
+      } else expect(evaluate(), expression).toEqual(expected);
     }
   });
 });

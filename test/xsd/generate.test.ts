@@ -477,8 +477,9 @@ describe("several files", () => {
       other: inNamespace("urn:o", include("part")),
       part: schema(A + root(seq(ref("a")))),
     });
-    for (const uri of ["urn:t", "urn:o"])
+    for (const uri of ["urn:t", "urn:o"]) {
       expect(read(`<r xmlns="${uri}"><a>1</a></r>`)).toEqual({ a: 1 });
+    }
   });
 
   it("follows imports, and minds no missing one that nothing needs", () => {
@@ -669,8 +670,9 @@ describe("names and text", () => {
       ["a field", "a: S"],
       ["an alternative", "value"],
       ["an attribute", "d"],
-    ])
+    ]) {
       expect(source).toMatch(new RegExp(`/\\*\\* Of ${text}\\. \\*/\\s+${next}`));
+    }
     expect(source.match(/word/g)).toHaveLength(60);
     expect(source.split("\n").filter((line) => line.length > 100)).toEqual([]);
   });

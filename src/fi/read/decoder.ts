@@ -65,8 +65,9 @@ function captureAtOnce(
   { fragment, dialect, vocabularies, limits, systemId, refuseDoctype }: DecodeOptions,
 ): ReturnType<typeof captureWholeFastInfoset> {
   checkDialect(dialect);
-  if (fragment === true || !(vocabularies === undefined || Array.isArray(vocabularies)))
+  if (fragment === true || !(vocabularies === undefined || Array.isArray(vocabularies))) {
     return undefined;
+  }
   vocabularies?.forEach(requireVocabulary);
   return captureWholeFastInfoset(bytes, settleLimits(limits), systemId, refuseDoctype === true);
 }

@@ -236,9 +236,9 @@ function writeVocabulary(
     if (table === "alphabets") {
       const added = initial.alphabets.map((characters) => new Alphabet(characters));
       tables.alphabets = [...tables.alphabets, ...added];
-    } else if (table === "algorithms")
+    } else if (table === "algorithms") {
       tables.algorithms = [...tables.algorithms, ...initial.algorithms];
-    else tables[table].list(initial[table]);
+    } else tables[table].list(initial[table]);
   }
 }
 

@@ -76,6 +76,7 @@ export function readFastInfoset(start: usize, end: usize): usize {
         endElement();
         continue;
       }
+      // eslint-disable-next-line @typescript-eslint/no-unnecessary-condition -- Reading an element sets it.
       if (owesTerminator || !hasTree || !isSound()) break;
       seal();
       return at;

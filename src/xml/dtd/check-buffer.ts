@@ -17,13 +17,14 @@ export function showRecords(
     if (isStart(op)) validator.startTag(cursor.name.qname.qualifiedName, attributesAt(cursor));
     else if (isEnd(op)) validator.endTag();
     else if (op === Op.Doctype) readOwnDtd(cursor.doctype);
-    else if (op === Op.Reference)
+    else if (op === Op.Reference) {
       validator.unread(cursor.reference.name, cursor.reference.systemId);
-    else if (op === Op.Comment) validator.content("a comment");
+    } else if (op === Op.Comment) validator.content("a comment");
     else if (op === Op.Instruction) validator.content("a processing instruction");
     else if (op === Op.CData) validator.content("a CDATA section");
-    else if (validator.heedsText)
+    else if (validator.heedsText) {
       validator.content(isWhitespace(cursor.text) ? "whitespace" : "text");
+    }
   }
   validator.finish();
 }

@@ -90,9 +90,9 @@ export class ContentModel {
           group.isChoice ? this.choice(group.pieces) : sequenceOf(group.pieces),
         );
       } else if (token === "|" || token === ",") group.isChoice = token === "|";
-      else if ("?*+".includes(token))
+      else if ("?*+".includes(token)) {
         group.pieces.push(this.repeated(group.pieces.pop() as Piece, token));
-      else {
+      } else {
         const node = this.node(token);
         group.pieces.push({ start: node, end: node });
       }
@@ -144,8 +144,9 @@ export class ContentModel {
     const targets = new Map<string, ModelNode[]>();
     const reached = this.reach(state);
     for (const node of reached) {
-      if (node.name !== undefined && targets.get(node.name)?.push(node) === undefined)
+      if (node.name !== undefined && targets.get(node.name)?.push(node) === undefined) {
         targets.set(node.name, [node]);
+      }
     }
     this.keep(reached.length);
     return (state.targets = targets);
@@ -167,8 +168,9 @@ export class ContentModel {
   /** The branches of a choice all lead to one node, and so to one state. */
   private pastJoins(first: ModelNode): ModelNode {
     let node = first;
-    for (; node.name === undefined && node.next.length === 1; node = node.next[0])
+    for (; node.name === undefined && node.next.length === 1; node = node.next[0]) {
       this.budget.workLeft--;
+    }
     return node;
   }
 

@@ -101,8 +101,9 @@ class DoctypeReader {
     if (isIdentified) this.include(this.newEntity("subset", name, identifiers, undefined, false));
     const { notations, unparsedEntities, processingInstructions } = this;
     // Where there is no subset, a writer declares these itself, and so would declare them twice.
-    if (notations.length + unparsedEntities.length + processingInstructions.length > 0)
+    if (notations.length + unparsedEntities.length + processingInstructions.length > 0) {
       internalSubset ??= "";
+    }
     const doctype = {
       name,
       ...identifiers,
@@ -235,7 +236,13 @@ class DoctypeReader {
       if (character === "(") openGroups++;
       if (character === ")" && --openGroups < 0) gathered.splitsGroup = true;
       isClosed = character === closer;
-      if (character !== "%" || text.atEnd || isSpace(text.text.charCodeAt(text.at))) continue;
+      if (
+        character !== "%" ||
+        text.at === text.text.length ||
+        isSpace(text.text.charCodeAt(text.at))
+      ) {
+        continue;
+      }
       gathered.text += `${text.text.slice(start, text.at - 1)} `;
       isClosed = this.gatherEntity(this.readParameterReference(text), closer, gathered);
       start = text.at;

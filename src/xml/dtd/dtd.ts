@@ -127,8 +127,9 @@ export class Dtd {
   private offeredEntity(name: string): Entity | undefined {
     const { offered } = this.context;
     const entity = offered?.entities.get(name);
-    if (entity === undefined || entity.isUnparsed || offered?.textOf(entity) !== undefined)
+    if (entity === undefined || entity.isUnparsed || offered?.textOf(entity) !== undefined) {
       return entity;
+    }
     const own = { ...entity, text: undefined };
     this.entities.set(name, own);
     return own;

@@ -86,12 +86,13 @@ export class Rules implements DeclarationListener {
     if (presence !== "#IMPLIED") rule.expected.push(attribute);
     rule.mindsAbsence ||=
       presence === "#REQUIRED" || (value !== undefined && /^(ID|ENTIT)/.test(type));
-    if (rule.uniqueTypes.has(type))
+    if (rule.uniqueTypes.has(type)) {
       this.violation(`${subject} is its second of type ${type}, and it may have only one`);
+    }
     if (type === "ID" || type === "NOTATION") rule.uniqueTypes.add(type);
-    if (type === "ID" && value !== undefined)
+    if (type === "ID" && value !== undefined) {
       this.violation(`${subject} is an ID, and so must be #IMPLIED or #REQUIRED`);
-    else if (value !== undefined && !isOfType(attribute, value)) {
+    } else if (value !== undefined && !isOfType(attribute, value)) {
       this.violation(
         `${subject} has the default ${quote(value)}, but must be ${describeType(attribute)}`,
       );
@@ -99,8 +100,9 @@ export class Rules implements DeclarationListener {
     // §2.10.
     const isSpaceChoice =
       type === "ENUMERATION" && choices.every((choice) => /^(default|preserve)$/.test(choice));
-    if (name === "xml:space" && !isSpaceChoice)
+    if (name === "xml:space" && !isSpaceChoice) {
       this.violation(`${subject} must be an enumeration of default, preserve or both`);
+    }
     if (type !== "NOTATION") return;
     for (const notation of choices) this.requireNotation(notation, subject);
     this.later(
@@ -163,11 +165,12 @@ export class Rules implements DeclarationListener {
 /** Without all of its text nothing can be said of a document, so that is never merely reported. */
 export function reportUnread(name: string, systemId: string | undefined, report: Report): void {
   if (systemId === undefined) report(`The entity ${quote(name)} is not declared`);
-  else
+  else {
     refuse(
       "not-valid",
       `Validation needs ${quote(systemId)}, which was not supplied: return it from resolveEntity`,
     );
+  }
 }
 
 let nameToken: RegExp | undefined;

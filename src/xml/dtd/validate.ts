@@ -76,8 +76,9 @@ export function dtd(options: DtdOptions = {}): Validation {
     };
     // A mark is checked against the DOCTYPE of the document that it is in.
     const prolog = new Cursor(store, 0, range.start);
-    while (prolog.advance() && !isStart(prolog.op))
+    while (prolog.advance() && !isStart(prolog.op)) {
       if (prolog.op === Op.Doctype) readOwnDtd(prolog.doctype);
+    }
     showRecords(cursor, validator, readOwnDtd);
   }
 
@@ -97,8 +98,9 @@ function compileDtd(
   { systemId, resolveEntity }: DtdOptions,
   reporter: Reporter,
 ): CompiledDtd {
-  if (typeof content !== "string" && !isBytes(content))
+  if (typeof content !== "string" && !isBytes(content)) {
     throw new TypeError("text must be a string or a Uint8Array");
+  }
   const text = new DtdText("", DEFAULT_LIMITS);
   const lines = { line: 1, column: 1 };
   let counted = 0;

@@ -71,13 +71,14 @@ export class Validator implements DocumentValidator {
     const { open, rootName } = this;
     const rule = this.rules.elements.get(name);
     if (open.length > 0) this.checkChild(open[open.length - 1], name);
-    else if (!this.hasRules)
+    else if (!this.hasRules) {
       this.report("There is no DOCTYPE to validate against: add one, or give dtd() a text");
-    else if (rootName !== undefined && name !== rootName && !this.source.isFragment) {
+    } else if (rootName !== undefined && name !== rootName && !this.source.isFragment) {
       this.report(`The root element is ${quote(name)}, but the DOCTYPE says ${quote(rootName)}`);
     }
-    if (rule?.content === undefined && this.hasRules)
+    if (rule?.content === undefined && this.hasRules) {
       this.report(`The element ${quote(name)} is not declared`);
+    }
     if (rule !== undefined) this.checkAttributes(rule, attributes);
     open.push({
       rule,
@@ -101,11 +102,12 @@ export class Validator implements DocumentValidator {
     if (parent?.rule === undefined || parent.hasBadText) return;
     const { rule, state } = parent;
     let fault: string | undefined;
-    if (rule.content === "EMPTY")
+    if (rule.content === "EMPTY") {
       fault = `${quote(rule.name)} is declared EMPTY, but holds ${kind}`;
-    else if (kind === "whitespace") {
-      if (rule.isExternal && this.isStandalone)
+    } else if (kind === "whitespace") {
+      if (rule.isExternal && this.isStandalone) {
         fault = standaloneFault(`${quote(rule.name)} holds whitespace between elements`);
+      }
     } else if (kind === "text" || kind === "a CDATA section" || kind === "a character reference") {
       fault = `${quote(rule.name)} may hold only elements, but holds ${kind}: ${expectation(rule, state)}`;
     }
@@ -134,11 +136,12 @@ export class Validator implements DocumentValidator {
     if (rule === undefined) return;
     if (state !== undefined) {
       parent.state = rule.model.step(state, name);
-      if (parent.state === undefined)
+      if (parent.state === undefined) {
         this.report(`${misplaced(name, rule)}: ${expectation(rule, state)}`);
-    } else if (rule.content === "EMPTY")
+      }
+    } else if (rule.content === "EMPTY") {
       this.report(`${misplaced(name, rule)}, which is declared EMPTY`);
-    else if (rule.content === "mixed" && !rule.mixed.has(name)) {
+    } else if (rule.content === "mixed" && !rule.mixed.has(name)) {
       this.report(
         `${misplaced(name, rule)}: expected ${rule.mixed.size === 0 ? "text" : `text${rule.mixed.size === 1 ? " or" : ","} ${quotedAlternatives(rule.mixed.keys(), rule.mixed.size)}`}`,
       );
@@ -160,8 +163,9 @@ export class Validator implements DocumentValidator {
         continue;
       }
       if (rule.presence !== "#IMPLIED") expectedCount++;
-      if (rule.type !== "CDATA" || rule.presence === "#FIXED")
+      if (rule.type !== "CDATA" || rule.presence === "#FIXED") {
         this.checkValue(element, rule, given.givenValue(index));
+      }
       if (rule.isExternal && given.wasCollapsed(index) && this.isStandalone) {
         this.report(
           standaloneFault(`${subjectOf(name, element)} has spaces that its type takes out`),
@@ -178,11 +182,11 @@ export class Validator implements DocumentValidator {
     );
     for (const rule of element.expected) {
       if (names.has(rule.name)) continue;
-      if (rule.value === undefined)
+      if (rule.value === undefined) {
         this.report(`${subjectOf(rule.name, element)} is required, but is missing`);
-      else if (rule.isExternal && this.isStandalone)
+      } else if (rule.isExternal && this.isStandalone) {
         this.report(standaloneFault(`${subjectOf(rule.name, element)} is left to its default`));
-      else this.checkNames(element, rule, rule.value);
+      } else this.checkNames(element, rule, rule.value);
     }
   }
 
@@ -190,9 +194,9 @@ export class Validator implements DocumentValidator {
     const value =
       rule.type === "CDATA" || !written.includes(" ") ? written : collapseSpaces(written);
     const isFixed = rule.presence === "#FIXED";
-    if (isFixed ? value === rule.value : isOfType(rule, value))
+    if (isFixed ? value === rule.value : isOfType(rule, value)) {
       this.checkNames(element, rule, value);
-    else {
+    } else {
       const wanted = isFixed ? `its fixed value, ${quote(rule.value ?? "")}` : describeType(rule);
       this.report(`${subjectOf(rule.name, element)} is ${quote(value)}, but must be ${wanted}`);
     }
@@ -201,10 +205,11 @@ export class Validator implements DocumentValidator {
   /** Values that name something else. */
   private checkNames(element: ElementRule, { name, type }: AttributeRule, value: string): void {
     if (type === "ID") {
-      if (this.ids.has(value))
+      if (this.ids.has(value)) {
         this.report(
           `${subjectOf(name, element)} is ${quote(value)}, an ID that another element has already`,
         );
+      }
       this.ids.add(value);
       this.awaited.delete(value);
     } else if (type === "IDREF" || type === "IDREFS") {

@@ -86,11 +86,13 @@ export class FastPath {
     // A byte order mark, or space before a declaration, is not the text that it looks like.
     if (tags.depth === 0 && array[at] !== Char.Less) return at;
     const isAtRoot = tags.depth === 0 && !this.isFragment;
-    if (isAtRoot)
+    if (isAtRoot) {
       return isStartTag && !this.document.hasRoot ? this.runContent(kernel, at, true) : at;
+    }
     if (length - at >= fastPathTuning.shortestRun) return this.runContent(kernel, at, false);
-    if (input.hasEnded && input.base === 0 && this.writer.isEmpty)
+    if (input.hasEnded && input.base === 0 && this.writer.isEmpty) {
       return this.runContent(kernel, at, false);
+    }
     this.resumeAt = input.base + length;
     return at;
   }
@@ -108,8 +110,9 @@ export class FastPath {
     const depth = floor + kernel.outcome(Outcome.Depth);
     const isWhole = isAtRoot ? depth === 0 : input.hasEnded && end === input.window.length;
     const isWorthKeeping = end > at && (isWhole || end - at >= fastPathTuning.shortestRun);
-    if (!isWorthKeeping || !this.accountFor(kernel.outcome(Outcome.Growth), at, end))
+    if (!isWorthKeeping || !this.accountFor(kernel.outcome(Outcome.Growth), at, end)) {
       return this.rest(at);
+    }
     const lowest = floor + kernel.outcome(Outcome.LowestDepth);
     for (const fragment of fragments) writer.share(fragment);
     tags.catchUp(lowest, writer.openTags(depth - lowest));

@@ -56,8 +56,9 @@ export class KernelContext {
       else writeStep(bytes, Step.Enter, tags.nameAt(level - 1));
     }
     for (const [element, { byName }] of document.attributeLists ?? []) {
-      for (const declaration of [...byName.values()].reverse())
+      for (const declaration of [...byName.values()].reverse()) {
         declare(bytes, element, declaration);
+      }
     }
     bytes.push(Step.Done);
     this.note(guestCount > 0);

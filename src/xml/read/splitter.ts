@@ -157,8 +157,9 @@ export class Splitter implements TagWatcher {
 
   private beginsPiece(name: Name, depth: number, at: number): boolean {
     const { input, scanner, decoder } = this.parser;
-    if (this.yieldsDocuments && scanner.document.info.encoding === undefined)
+    if (this.yieldsDocuments && scanner.document.info.encoding === undefined) {
       decoder.checkUndeclared();
+    }
     if (this.depth !== undefined) return depth === this.depth;
     const offset = input.inEntity ? NaN : input.base + at;
     if (offset === this.refusedAt || !this.selects(name.qname, depth)) {

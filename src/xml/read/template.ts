@@ -108,8 +108,9 @@ function parseMarkup(markup: string, marker: string): XmlBuffer {
     if (forest.treeCount !== 1) return forest;
     for (const cursor = Cursor.over(rangeOf(forest)); cursor.advance();) {
       if (isStart(cursor.op)) cursor.skipToEnd();
-      else if (cursor.op === Op.CData || (isText(cursor.op) && !isWhitespace(cursor.text)))
+      else if (cursor.op === Op.CData || (isText(cursor.op) && !isWhitespace(cursor.text))) {
         return forest;
+      }
     }
     return /^&|;$/.test(markup) ? forest : parseXml(markup);
   } catch (error) {
@@ -138,8 +139,9 @@ function withPlaceholders(parts: readonly string[], marker: string): string {
   const constructs = /<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>|<(?:"[^"]*"|'[^']*'|[^<>"'])*>/gs;
   const inTag = new RegExp(`"[^"]*"|'[^']*'|(=\\s*)(${hole})(?=[\\s/>])|${hole}`, "g");
   return source.replace(constructs, (construct) => {
-    if (/^<[!?]/.test(construct))
+    if (/^<[!?]/.test(construct)) {
       return construct.includes(marker) ? refusePlace(construct, marker) : construct;
+    }
     return construct.replace(inTag, (found, equals: string | undefined, value: string) => {
       if (equals !== undefined) return `${equals}"${value}"`;
       return found.startsWith(marker) ? refusePlace(construct, marker) : found;
@@ -186,13 +188,15 @@ function attributeValue(
   if (items.includes(undefined)) return undefined;
   if (items.length === 1 && !isList(items[0]) && !isBuffer(items[0])) return items[0];
   const spell = (item: TemplateValue): string => {
-    if (isList(item))
-      return [...item]
+    if (isList(item)) {
+      return Array.from(item)
         .filter((inner) => inner !== undefined)
         .map(spell)
         .join(" ");
-    if (isBuffer(item))
+    }
+    if (isBuffer(item)) {
       throw new TypeError(`The attribute ${quote(name)} cannot hold a buffer: use its text()`);
+    }
     const { value } = withCheckedValue({ name, value: item, flags: 0 }, true);
     return typeof value === "string" ? value : lexicalForm(value);
   };

@@ -57,8 +57,9 @@ export function encoderFor(given: string): CharsetEncoder {
   const encoding = encodingFor(given);
   const label =
     LABELS[encoding] ?? (/^(windows|mac|x-)/.test(encoding) ? encoding : encoding.toUpperCase());
-  if (encoding === UTF_8)
+  if (encoding === UTF_8) {
     return { label, holds: undefined, encode: (text) => utf8Encoder.encode(text) };
+  }
   if (isWide(encoding)) return { label, holds: undefined, encode: unitEncoder(encoding) };
   const table = tables.get(encoding) ?? codesOf(encoding);
   tables.set(encoding, table);
@@ -97,8 +98,10 @@ function pushCode(bytes: Bytes, code: number): void {
 function shiftingPush(bytes: Bytes): (code: number) => void {
   let isShifted = false;
   return (code) => {
-    if (isShifted !== code > 0xff)
-      bytes.appendLatin1((isShifted = !isShifted) ? "\x1b$B" : "\x1b(B");
+    if (isShifted !== code > 0xff) {
+      isShifted = !isShifted;
+      bytes.appendLatin1(isShifted ? "\x1b$B" : "\x1b(B");
+    }
     pushCode(bytes, isShifted ? code & 0x7f7f : code);
   };
 }
@@ -138,8 +141,9 @@ function codesOf(encoding: string): ReadonlyMap<number, number> {
       if (code <= 0xff || (code & 0xff) >= (EUC.test(encoding) ? 0xa1 : 0x40)) codes.push(code);
     }
   }
-  if (encoding === "gb18030")
+  if (encoding === "gb18030") {
     for (let index = 0; index < GB18030_BMP_CODES; index++) codes.push(fourBytes(index));
+  }
   const bytes = new Bytes();
   for (const code of codes) {
     pushCode(bytes, code);

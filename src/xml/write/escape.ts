@@ -38,8 +38,9 @@ function escaper(special: RegExp): (text: string) => string {
   const all = new RegExp(special, "g");
   return (text) => {
     if (text.length <= SHORTEST_SEARCHED && isPlain(text)) return text;
-    if (text.length > LONGEST_IN_PIECES)
+    if (text.length > LONGEST_IN_PIECES) {
       return special.test(text) ? replaceEach(text, all, referenceTo) : text;
+    }
     let escaped = "";
     let done = 0;
     // `test` leaves the place in `lastIndex`, and makes no object. The last call puts it back to 0.
