@@ -66,8 +66,9 @@ describe("xsb bindings", () => {
       expect(code).toBe(1);
       expect(errors).toMatch(/mapped\.xsd:2:1: There is no type named \{urn:o\}T/);
       expect(errors).toContain(`--map "${address}=FILE"`);
-      for (const key of [address, "urn:o"])
+      for (const key of [address, "urn:o"]) {
         expect(await namesFrom(main, "--map", `${key}=${types}`)).toEqual(["T", "r"]);
+      }
     },
   );
 

@@ -25,12 +25,14 @@ const REFUSED: Record<string, RegExp> = {
 };
 
 const SOAP = "http://schemas.xmlsoap.org/soap/envelope/";
-const XMLLINT = program("xmllint");
+const [XMLLINT, XARGS] = ["xmllint", "xargs"].map(program);
 
-describeWith("bindings from schemas", [data("schemas/sources.json"), XMLLINT], () => {
+describeWith("bindings from schemas", [data("schemas/sources.json"), XMLLINT, XARGS], () => {
   const { file, xsb } = workspace();
   /** By the schemas that they were made from. */
   const modules = new Map();
+  /** Each schema, with a document that was encoded for it. */
+  const written: [string, string][] = [];
 
   async function moduleOf(...schemas) {
     const key = schemas.join(" ");
@@ -49,13 +51,10 @@ describeWith("bindings from schemas", [data("schemas/sources.json"), XMLLINT], (
   }
 
   function expectRoundTrip(exports, element, schema, schemaText) {
-    const input = rewritten(exports, element);
-    expect(losses(element, parseXml(input), schemaText).join("\n")).toBe("");
-    const { status, stderr } = spawnSync(XMLLINT, ["--nonet", "--noout", "--schema", schema, "-"], {
-      input,
-      encoding: "utf8",
-    });
-    expect(status, `${stderr}\n${input.slice(0, 2000)}`).toBe(0);
+    const text = rewritten(exports, element);
+    expect(losses(element, parseXml(text), schemaText).join("\n")).toBe("");
+    const name = `${expect.getState().currentTestName} ${written.length}`.replace(/\W+/g, "-");
+    written.push([schema, file(`written/${name}.xml`, text)]);
   }
 
   describe("real schemas", () => {
@@ -79,8 +78,9 @@ describeWith("bindings from schemas", [data("schemas/sources.json"), XMLLINT], (
         : moduleOf(path));
       expectRoundTrip(exports, document, path, schemaText);
       // An envelope holds its message as a wildcard, so that is decoded on its own too.
-      for (const message of isService ? document.find("Body", SOAP).children() : [])
+      for (const message of isService ? document.find("Body", SOAP).children() : []) {
         expectRoundTrip(exports, message, path, schemaText);
+      }
     });
   });
 
@@ -102,13 +102,27 @@ describeWith("bindings from schemas", [data("schemas/sources.json"), XMLLINT], (
         .filter((name) => name !== instance)
         .map((name) => toXml(parseXml(bytesOf(name))))
         .join("");
-      if (!(id in REFUSED))
+      if (!(id in REFUSED)) {
         return expectRoundTrip(await moduleOf(path), document, path, schemaText);
+      }
       const { errors } = await xsb(["bindings", path]);
       const exports = errors === "" ? await moduleOf(path) : undefined;
       if (exports === undefined) expect(errors).toMatch(/:\d+:\d+: /);
       expect(errors || errorOf(() => rewritten(exports, document)).message).toMatch(REFUSED[id]);
     });
+  });
+
+  it("writes only what xmllint finds valid", () => {
+    // A small process starts others far faster than this one can.
+    const { status, stderr } = spawnSync(
+      XARGS,
+      ["-0", "-n2", XMLLINT, "--nonet", "--noout", "--schema"],
+      { input: written.flat().join("\0"), encoding: "utf8" },
+    );
+    const lines = stderr.split("\n");
+    expect(lines.filter((line) => /validity error|fail/.test(line))).toEqual([]);
+    expect(lines.filter((line) => line.endsWith(" validates"))).toHaveLength(written.length);
+    expect(status).toBe(0);
   });
 
   it("compiles every module under strict", () => {

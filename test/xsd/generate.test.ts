@@ -202,6 +202,14 @@ describe("elements and attributes", () => {
     expect(read('<r unit="1"/>')).toEqual({ unit: 1, value: 3 });
   });
 
+  it("takes a subtype for an element whose text has a default", () => {
+    const types =
+      complex("T", withText(extension("xs:int"))) +
+      complex("U", withText(extension("T", attr("v"))));
+    const { read } = generated(types + el("r", "T", 'default="3"'));
+    expect(read(`<r ${XSI} xsi:type="U" v="1">2</r>`)).toEqual({ $type: "U", v: 1, value: 2 });
+  });
+
   it("writes a fixed element as the schema spells it", () => {
     const { r } = generated(el("r", "xs:double", 'fixed="1.0"')).exports;
     expect(toXml(r.encode(r.decode(parseXml("<r>1.0</r>"))))).toContain("<r>1.0</r>");
@@ -477,8 +485,9 @@ describe("several files", () => {
       other: inNamespace("urn:o", include("part")),
       part: schema(A + root(seq(ref("a")))),
     });
-    for (const uri of ["urn:t", "urn:o"])
+    for (const uri of ["urn:t", "urn:o"]) {
       expect(read(`<r xmlns="${uri}"><a>1</a></r>`)).toEqual({ a: 1 });
+    }
   });
 
   it("follows imports, and minds no missing one that nothing needs", () => {
@@ -669,8 +678,9 @@ describe("names and text", () => {
       ["a field", "a: S"],
       ["an alternative", "value"],
       ["an attribute", "d"],
-    ])
+    ]) {
       expect(source).toMatch(new RegExp(`/\\*\\* Of ${text}\\. \\*/\\s+${next}`));
+    }
     expect(source.match(/word/g)).toHaveLength(60);
     expect(source.split("\n").filter((line) => line.length > 100)).toEqual([]);
   });

@@ -75,12 +75,14 @@ export function losses(before, after, schemas: string): string[] {
     for (const [name, value] of from.attributes) {
       if (isBare && HINT.test(name)) continue;
       const kept = to.attributes.get(name) ?? (NIL.test(name) ? "false" : undefined);
-      if (kept === undefined || !isSameValue(value, kept, from, to))
+      if (kept === undefined || !isSameValue(value, kept, from, to)) {
         found.push(`${path}/@${name}: ${value} became ${kept}`);
+      }
     }
     for (const [name, value] of to.attributes) {
-      if (!from.attributes.has(name) && !isDefault(value, to))
+      if (!from.attributes.has(name) && !isDefault(value, to)) {
         found.push(`${path}/@${name} is new`);
+      }
     }
     const names = ({ children }) => children.map(({ name }) => name).join(" ");
     if (mayReorder && names(from) !== names(to)) {
@@ -89,8 +91,9 @@ export function losses(before, after, schemas: string): string[] {
     if (names(from) !== names(to)) return found.push(`${path}: ${names(from)} became ${names(to)}`);
     const isFilled = from.texts.length === 1 && from.texts[0] === "" && isDefault(to.texts[0], to);
     from.texts.forEach((text, at) => {
-      if (!isFilled && !isSameValue(text, to.texts[at], from, to))
+      if (!isFilled && !isSameValue(text, to.texts[at], from, to)) {
         found.push(`${path}: ${text} became ${to.texts[at]}`);
+      }
     });
     from.children.forEach((child, at) => compare(child, to.children[at], `${path}/${child.name}`));
   }
