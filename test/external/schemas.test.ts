@@ -15,8 +15,6 @@ const OTHER_TYPE = /^At \/\S+: Expected no other xsi:type, but found /;
 /** The cases of the W3C suite that are refused, and what is said of each. */
 const REFUSED: Record<string, RegExp> = {
   "Additional_w3c/memberType007": OTHER_TYPE,
-  "DataTypes_w3c/dateTime_enumeration005b_1130":
-    /Expected a valid choice of "2002-01-01T12:01:01-00:00"/,
   "ElemDecl/typedef00901m1": OTHER_TYPE,
   "ElemDecl/valueconstraint00501m2": OTHER_TYPE,
   "ElemDecl/valueconstraint00501m4": OTHER_TYPE,
