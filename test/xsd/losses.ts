@@ -30,7 +30,7 @@ function treeOf(buffer) {
   return open[0].children[0];
 }
 
-/** What a word could mean: itself, a truth value, a number, bytes or a qualified name. */
+/** What a word could mean: itself, a truth value, a number, bytes, a time or a qualified name. */
 function meaningsOf(word, scope) {
   const meanings = [word, `truth ${{ 1: "true", 0: "false" }[word] ?? word}`];
   const decimal = /^([+-]?)0*(\d*)(?:\.(\d*?)0*)?$/.exec(word);
@@ -39,6 +39,7 @@ function meaningsOf(word, scope) {
     meanings.push(`decimal ${decimal[1] === "-" && digits !== "." ? "-" : ""}${digits}`);
   }
   if (/^([\da-f]{2})+$/i.test(word)) meanings.push(`bytes ${word.toUpperCase()}`);
+  if (/^-?\d.*(Z|[+-]00:00)$/.test(word)) meanings.push(`time ${word.replace(/Z$|.00:00$/, "")}`);
   const [localName, prefix = ""] = word.split(":").reverse();
   if (prefix === "" || prefix in scope) meanings.push(`name {${scope[prefix] ?? ""}}${localName}`);
   return meanings;
