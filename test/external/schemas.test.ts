@@ -15,8 +15,6 @@ const OTHER_TYPE = /^At \/\S+: Expected no other xsi:type, but found /;
 /** The cases of the W3C suite that are refused, and what is said of each. */
 const REFUSED: Record<string, RegExp> = {
   "Additional_w3c/memberType007": OTHER_TYPE,
-  "DataTypes_w3c/dateTime_enumeration005b_1130":
-    /Expected a valid choice of "2002-01-01T12:01:01-00:00"/,
   "ElemDecl/typedef00901m1": OTHER_TYPE,
   "ElemDecl/valueconstraint00501m2": OTHER_TYPE,
   "ElemDecl/valueconstraint00501m4": OTHER_TYPE,
@@ -25,12 +23,14 @@ const REFUSED: Record<string, RegExp> = {
 };
 
 const SOAP = "http://schemas.xmlsoap.org/soap/envelope/";
-const XMLLINT = program("xmllint");
+const [XMLLINT, XARGS] = ["xmllint", "xargs"].map(program);
 
-describeWith("bindings from schemas", [data("schemas/sources.json"), XMLLINT], () => {
+describeWith("bindings from schemas", [data("schemas/sources.json"), XMLLINT, XARGS], () => {
   const { file, xsb } = workspace();
   /** By the schemas that they were made from. */
   const modules = new Map();
+  /** Each schema, with a document that was encoded for it. */
+  const written: [string, string][] = [];
 
   async function moduleOf(...schemas) {
     const key = schemas.join(" ");
@@ -49,13 +49,10 @@ describeWith("bindings from schemas", [data("schemas/sources.json"), XMLLINT], (
   }
 
   function expectRoundTrip(exports, element, schema, schemaText) {
-    const input = rewritten(exports, element);
-    expect(losses(element, parseXml(input), schemaText).join("\n")).toBe("");
-    const { status, stderr } = spawnSync(XMLLINT, ["--nonet", "--noout", "--schema", schema, "-"], {
-      input,
-      encoding: "utf8",
-    });
-    expect(status, `${stderr}\n${input.slice(0, 2000)}`).toBe(0);
+    const text = rewritten(exports, element);
+    expect(losses(element, parseXml(text), schemaText).join("\n")).toBe("");
+    const name = `${expect.getState().currentTestName} ${written.length}`.replace(/\W+/g, "-");
+    written.push([schema, file(`written/${name}.xml`, text)]);
   }
 
   describe("real schemas", () => {
@@ -111,6 +108,19 @@ describeWith("bindings from schemas", [data("schemas/sources.json"), XMLLINT], (
       if (exports === undefined) expect(errors).toMatch(/:\d+:\d+: /);
       expect(errors || errorOf(() => rewritten(exports, document)).message).toMatch(REFUSED[id]);
     });
+  });
+
+  it("writes only what xmllint finds valid", () => {
+    // A small process starts others far faster than this one can.
+    const { status, stderr } = spawnSync(
+      XARGS,
+      ["-0", "-n2", XMLLINT, "--nonet", "--noout", "--schema"],
+      { input: written.flat().join("\0"), encoding: "utf8" },
+    );
+    const lines = stderr.split("\n");
+    expect(lines.filter((line) => /validity error|fail/.test(line))).toEqual([]);
+    expect(lines.filter((line) => line.endsWith(" validates"))).toHaveLength(written.length);
+    expect(status).toBe(0);
   });
 
   it("compiles every module under strict", () => {

@@ -202,6 +202,14 @@ describe("elements and attributes", () => {
     expect(read('<r unit="1"/>')).toEqual({ unit: 1, value: 3 });
   });
 
+  it("takes a subtype for an element whose text has a default", () => {
+    const types =
+      complex("T", withText(extension("xs:int"))) +
+      complex("U", withText(extension("T", attr("v"))));
+    const { read } = generated(types + el("r", "T", 'default="3"'));
+    expect(read(`<r ${XSI} xsi:type="U" v="1">2</r>`)).toEqual({ $type: "U", v: 1, value: 2 });
+  });
+
   it("writes a fixed element as the schema spells it", () => {
     const { r } = generated(el("r", "xs:double", 'fixed="1.0"')).exports;
     expect(toXml(r.encode(r.decode(parseXml("<r>1.0</r>"))))).toContain("<r>1.0</r>");
