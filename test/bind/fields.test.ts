@@ -226,7 +226,7 @@ describe("wildcards", () => {
     const value = read(R, '<p:r xmlns:p="urn:r" xmlns:t="urn:t"><x type="t:A"><!--c--></x></p:r>');
     const again = read(R, write(R, value)).any[0];
     expect(again.name.namespaceURI).toBe("");
-    expect(again.attributeAs("type", xs.QName).namespaceURI).toBe("urn:t");
+    expect(again.attributeAs(xs.QName, "type").namespaceURI).toBe("urn:t");
     expect(toXml(again)).toContain("<!--c-->");
   });
 
@@ -295,7 +295,7 @@ describe("typed values", () => {
   it("cross Fast Infoset without becoming text", () => {
     const received = parseFastInfoset(toFastInfoset(R.encode(sample())));
     const types = [];
-    received.replay({ typedText: ({ type }) => void types.push(type) });
+    received.replay({ typedValue: ({ type }) => void types.push(type) });
     expect(types).toEqual(["double", "base64"]);
     expect(R.decode(received)).toEqual(sample());
     bothWays(R, '<r key="AQ=="><points>0.5 -0</points><data>AQID</data></r>', sample());
