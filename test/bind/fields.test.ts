@@ -298,7 +298,7 @@ describe("typed values", () => {
     received.replay({ typedValue: ({ type }) => void types.push(type) });
     expect(types).toEqual(["double", "base64"]);
     expect(R.decode(received)).toEqual(sample());
-    bothWays(R, '<r key="AQ=="><points>0.5 -0</points><data>AQID</data></r>', sample());
+    bothWays(R, '<r key="AQ=="><points>5.0E-1 -0.0E0</points><data>AQID</data></r>', sample());
   });
 
   it("are shared with neither the value written nor the value read", () => {
