@@ -14,6 +14,7 @@ import {
   text,
   xs,
 } from "xml-stream-buffer/bind";
+import { DEEPEST } from "../../src/bind/model.js";
 import { read, refusal, write } from "./support.js";
 
 const n = element("n", xs.int);
@@ -93,12 +94,12 @@ describe("depth", () => {
   const nested = (depth) =>
     parseXml("<n>".repeat(depth) + "</n>".repeat(depth), { limits: { maxDepth: Infinity } });
 
-  it("may be 1,000 levels", () => {
-    expect(N.encode(N.decode(nested(1000))).equals(nested(1000))).toBe(true);
+  it("may be as great as the limit", () => {
+    expect(N.encode(N.decode(nested(DEEPEST))).equals(nested(DEEPEST))).toBe(true);
   });
 
   it("has a limit on reading, and a short message", () => {
-    for (const depth of [1001, 50_000]) {
+    for (const depth of [DEEPEST + 1, 50_000]) {
       expect(refusal(() => N.decode(nested(depth)))).toMatch(/^limit-exceeded: .{1,80}….{1,120}$/);
     }
   });
@@ -112,6 +113,12 @@ describe("depth", () => {
       const Type = complexType(() => ({ field: field(element("n", Type)) }));
       expect(refusal(() => element("n", Type).decode(nested(5000)))).toMatch(/^limit-exceeded/);
     }
+  });
+
+  it("is limited before the stack is, through subtypes and in any order", () => {
+    const fields = () => ({ next: element("n", subtypes(Type, {})).optional() });
+    const Type = complexType(fields, { anyOrder: true });
+    expect(refusal(() => element("n", Type).decode(nested(5000)))).toMatch(/^limit-exceeded/);
   });
 
   it("stops a value that holds itself", () => {
@@ -149,6 +156,8 @@ describe("a declaration", () => {
     [() => n.many(2, 1), /fewest and the most/],
     [() => n.many(-1), /fewest and the most/],
     [() => choice({ id }), /elements alone/],
+    [() => mixed({ one: choice({ n }) }), /single elements/],
+    [() => mixed({ n: n.many() }), /single elements/],
     [() => complexType({}, { base: xs.int }), /result of complexType/],
     [() => subtypes(complexType({}), { d: complexType({}) }), /"d" needs a name/],
     [() => used({ n, value: text(xs.int) }), /no other fields/],
