@@ -113,6 +113,11 @@ function groupOf(is: Is, members: Fields): Part {
   if (group.children.length < group.parts.length) {
     throw new TypeError("A sequence, a choice or mixed content is made of elements alone");
   }
+  if (is === Is.Mixed && group.children.some((part) => part.group !== undefined || part.isMany)) {
+    throw new TypeError(
+      "Mixed content lists single elements, each of which may come any number of times",
+    );
+  }
   return new Part({ is, group });
 }
 

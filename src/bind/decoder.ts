@@ -7,6 +7,7 @@ import { Op } from "../store/layout.js";
 import { fitsDocument, rootOf } from "../store/navigate.js";
 import { isEnd, isStart } from "../store/records.js";
 import type { Range } from "../store/store.js";
+import { parseDateTime, spellDateTime } from "../xs/date-time.js";
 import { SCHEMA_NAMESPACE, type SimpleType, spelled } from "../xs/simple-type.js";
 import { xs } from "../xs/xs.js";
 import { ElementReader } from "./element-reader.js";
@@ -191,7 +192,8 @@ class Decoder extends ElementReader {
     } else {
       const chosen =
         (this.next && members.childFor(this.next)) ??
-        members.children.find((part) => part.min === 0 || part.isEmptiable);
+        members.children.find((part) => part.min === 0 || part.isEmptiable) ??
+        this.expected([]);
       value = { type: chosen.key, value: this.occurrences(chosen, layout) };
     }
     this.depth--;
@@ -348,7 +350,6 @@ class Decoder extends ElementReader {
 
 /** No two results share a default that can be changed. */
 function copyOf(value: unknown): unknown {
-  return typeof value === "object" && !Object.isFrozen(value) && !("zoneMinutes" in Object(value))
-    ? structuredClone(value)
-    : value;
+  if (value instanceof Date) return parseDateTime(spellDateTime(value) ?? "");
+  return typeof value === "object" && !Object.isFrozen(value) ? structuredClone(value) : value;
 }

@@ -85,14 +85,15 @@ class Encoder {
 
   document(root: Part, value: unknown): Range {
     const { writer, prefixes } = this;
-    if (root.shape.is === "any") prefixes.defaultNamespace = "";
+    const isWhole = isWholeElement(root, value);
+    if (isWhole) prefixes.defaultNamespace = "";
     const guess = (this.guess = lastBindings.get(root) ?? NOTHING);
     this.element(root, value);
     let range = writer.take("document", ORIGIN, undefined);
     const { bindings } = prefixes;
     const isRight =
       bindings.length === guess.length && bindings.every((binding, at) => binding === guess[at]);
-    if (root.shape.is !== "any" && !isRight) {
+    if (!isWhole && !isRight) {
       // Copying shares whole fragments, so it costs little.
       this.copyElement(range, bindings);
       lastBindings.set(root, bindings);
@@ -105,7 +106,7 @@ class Encoder {
   private element(part: Part, value: unknown): void {
     const { writer, prefixes } = this;
     const { shape } = part;
-    if (shape.is === "any") {
+    if (isWholeElement(part, value)) {
       this.buffer(part, value);
       return;
     }
@@ -113,14 +114,14 @@ class Encoder {
     const undeclares = outerDefault !== "" && part.name.namespaceURI === "";
     if (undeclares) prefixes.defaultNamespace = "";
     writer.startElement(prefixes.nameOf(part));
-    if (value === null && part.nil !== Nil.Never) {
+    if (shape.is === "any" || (value === null && part.nil !== Nil.Never)) {
       this.nil(shape, undeclares);
     } else if (shape.is === "simple") {
-      this.text(this.encoded(shape.type, value), undeclares);
+      this.text(this.content(part, value), undeclares);
     } else if (shape.is === "array") {
       this.endStartTag(undeclares);
       this.enter();
-      this.occurrences(shape.item, value);
+      this.occurrences(shape.item, value === undefined ? NOTHING : value);
       this.depth--;
     } else {
       this.object(part, shape, asObject(value), undeclares);
@@ -206,7 +207,7 @@ class Encoder {
     }
     if (content?.is === Is.Text) {
       path.push(content.key);
-      this.text(this.encoded(content.simpleType, values[slot]), undeclares);
+      this.text(this.content(content, values[slot]), undeclares);
       path.pop();
       return;
     }
@@ -242,7 +243,8 @@ class Encoder {
     this.enter();
     for (let at = 0; at < parts.length; at++) {
       const part = parts[at];
-      const value = values[firstSlot + at];
+      const given = values[firstSlot + at];
+      const value = given === undefined && part.is === Is.Mixed ? NOTHING : given;
       const isAbsent =
         value === undefined || (part.isMany && Array.isArray(value) && value.length === 0);
       if (isAbsent && part.min === 0) continue;
@@ -342,6 +344,17 @@ class Encoder {
     );
   }
 
+  private content({ simpleType, fallback }: Part, value: unknown): string | StoredValue {
+    const text = this.encoded(simpleType, value);
+    if (text === "" && fallback !== undefined && simpleType.encode(fallback) !== "") {
+      refuse(
+        "invalid-value",
+        "An empty value cannot be written, since it would be read as the default",
+      );
+    }
+    return text;
+  }
+
   private encoded(type: SimpleType<unknown>, value: unknown): string | StoredValue {
     const encoded =
       value === undefined || value === null ? undefined : type.encode(value, this.prefixes);
@@ -378,11 +391,17 @@ class Encoder {
   }
 }
 
+/** Whether the value is the element itself, as a buffer. */
+function isWholeElement(part: Part, value: unknown): boolean {
+  return part.shape.is === "any" && (value !== null || part.nil === Nil.Never);
+}
+
 function asObject(value: unknown): Data {
   const isObject =
     typeof value === "object" &&
     value !== null &&
-    (Object.getPrototypeOf(value) === Object.prototype || !(Symbol.iterator in value));
+    (Object.getPrototypeOf(value) === Object.prototype ||
+      !(Symbol.iterator in value || value instanceof Date));
   return isObject ? (value as Data) : misfit("an object", value);
 }
 

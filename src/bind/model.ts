@@ -16,7 +16,7 @@ export const SCHEMA_HINTS: readonly string[] = ["schemaLocation", "noNamespaceSc
 export const TEXT_TAG = "#text";
 
 /** Elements and groups open at once. Each takes a few frames of the call stack. */
-export const DEEPEST = 1000;
+export const DEEPEST = 500;
 
 export const enum Is {
   Element,

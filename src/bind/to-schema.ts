@@ -27,7 +27,7 @@ import type { Binding } from "./types.js";
 export function toSchema(...bindings: Binding<unknown>[]): XmlBuffer[] {
   const maker = new SchemaMaker();
   const roots = bindings.map((binding) => DeclaredField.partOf(binding, "binding"));
-  for (const root of roots) maker.global(root);
+  for (const root of roots) maker.root(root, roots[0]);
   return maker.finish();
 }
 
@@ -53,8 +53,14 @@ class SchemaMaker {
     return this.documents.toBuffers();
   }
 
+  /** The first root's schema imports those of the others, and so serves for all. */
+  root(part: Part, first: Part): void {
+    this.global(part);
+    this.documents.of(first.name.namespaceURI).refer(part.name);
+  }
+
   /** Declares an element or attribute at the top of its namespace's schema. */
-  global(part: Part): void {
+  private global(part: Part): void {
     const { name } = part;
     const key = `${part.is} ${expandedName(name)}`;
     const known = this.globals.get(key);
@@ -107,19 +113,21 @@ class SchemaMaker {
       );
     }
     if (shape.is === "array") return this.arrayName(shape.item, home, hint);
-    const base = this.typeName(shape.base, home, hint);
+
     for (const [tag, type] of shape.byTag) {
       let ancestor: ComplexShape | undefined = type;
       while (ancestor !== undefined && ancestor !== shape.base) ancestor = ancestor.base;
       if (ancestor === undefined) {
         inexpressible(`the subtype ${quote(tag)} does not extend its base`);
       }
-      const { localName } = this.typeName(type, home, hint);
-      if (localName !== type.name?.localName) {
+      const name = this.typeName(type, home, hint);
+      // Only an import lets a validator find the type that `xsi:type` names.
+      home.refer(name);
+      if (name.localName !== type.name?.localName) {
         inexpressible(`two types are named ${type.name?.localName}`);
       }
     }
-    return base;
+    return this.typeName(shape.base, home, hint);
   }
 
   private arrayName(item: Part, home: SchemaDocument, hint: string): Named {

@@ -63,15 +63,17 @@ export type Subtyped<Types> = {
 export type NilWithAttributes<T> = Partial<T> & { $nil: true };
 
 /** A value from which arrays with nothing in them may be left out. */
-export type Sparse<T> = T extends XmlBuffer | ArrayBufferView | Date
-  ? T
-  : T extends readonly (infer Item)[]
-    ? readonly Sparse<Item>[]
-    : T extends object
-      ? { [Key in keyof T as T[Key] extends unknown[] ? never : Key]: Sparse<T[Key]> } & {
-          [Key in keyof T as T[Key] extends unknown[] ? Key : never]?: Sparse<T[Key]>;
-        }
-      : T;
+export type Sparse<T> = T extends Date
+  ? Date
+  : T extends XmlBuffer | ArrayBufferView
+    ? T
+    : T extends readonly (infer Item)[]
+      ? readonly Sparse<Item>[]
+      : T extends object
+        ? { [Key in keyof T as T[Key] extends unknown[] ? never : Key]: Sparse<T[Key]> } & {
+            [Key in keyof T as T[Key] extends unknown[] ? Key : never]?: Sparse<T[Key]>;
+          }
+        : T;
 
 /** A field that is made of elements. */
 export interface Particle<T> extends Field<T> {

@@ -27,8 +27,8 @@ const MEANT: ReadonlyMap<string, string> = new Map([
   ["huge", "--max-text-length, --max-depth or another limit"],
   ["stream", "xsb split FILE"],
   ["namespace", "--ns, with xsb query"],
-  ["output", "a second name, after the input's"],
-  ["o", "a second name, after the input's"],
+  ["output", "a second file name, or for xsb split a folder"],
+  ["o", "a second file name, or for xsb split a folder"],
 ]);
 
 /** Reads a command's arguments. A flag that it lacks gets a suggestion. */

@@ -106,6 +106,13 @@ class Generator {
       const declared = this.simpleTypes.of(typed, "type");
       // Validators, libxml2 among them, compare an element's fixed value as text.
       const simple = element.written("fixed") === undefined ? declared : asWritten(declared);
+      if (
+        element.written("fixed") !== undefined &&
+        simple.hasNames &&
+        /^list| or /.test(simple.runtime.name)
+      ) {
+        element.refuse("A fixed list or union of QNames cannot be written back as it stands");
+      }
       ({ code, type } = simple);
       if (constraint !== undefined) {
         modifiers = `.default(${literal(this.simpleTypes.valueOf(simple, constraint, element))})`;
@@ -178,6 +185,8 @@ class Generator {
   private withDefault(type: Component, element: Component): string | undefined {
     const { constraint } = element;
     if (constraint === undefined || type.child("simpleContent") === undefined) return undefined;
+    // Subtypes matter more than a default, and a copy would have none.
+    if (this.set.heirsOf(type).length > 0) return undefined;
     const name = this.module.claim(`${capitalized(element.name.localName)}WithDefault`);
     this.pending.push(() => {
       const definition = { ...this.definition(type), keys: new Set<string>() };

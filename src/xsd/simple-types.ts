@@ -184,7 +184,10 @@ export class SimpleTypes {
     ];
     const union = unionCode(members);
     // Facets say which member a text belongs to. Without them, only the text is sure to be right.
-    return members.slice(0, -1).some(({ isLoose }) => isLoose) ? asWritten(union) : union;
+    const areAlike = members.filter(({ runtime }) => runtime.name.endsWith("Binary")).length > 1;
+    return areAlike || members.slice(0, -1).some(({ isLoose }) => isLoose)
+      ? asWritten(union)
+      : union;
   }
 }
 

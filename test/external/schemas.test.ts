@@ -20,6 +20,8 @@ const REFUSED: Record<string, RegExp> = {
   "ElemDecl/valueconstraint00501m4": OTHER_TYPE,
   "ElemDecl/valueconstraint00501m5": OTHER_TYPE,
   "ElemDecl/valueconstraint01101m3": OTHER_TYPE,
+  "SimpleType_w3c/stE093": /fixed list or union of QNames/,
+  "SimpleType_w3c/stE094": /fixed list or union of QNames/,
 };
 
 const SOAP = "http://schemas.xmlsoap.org/soap/envelope/";

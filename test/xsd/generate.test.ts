@@ -730,9 +730,11 @@ describe("the habits of real schemas", () => {
     expect(read(`<r>${schema("")}<rows/></r>`).schema.name.localName).toBe("schema");
   });
 
-  it("reads an xsi:type that names a simple element's own type, as Axis writes", () => {
+  it("reads an xsi:type that names a simple element's own type only when told to skip it", () => {
     const { r } = generated(simple("S", restriction("xs:int")) + el("r", "S")).exports;
-    expect(r.decode(parseXml(`<r ${XSI} xsi:type="S">1</r>`))).toBe(1);
+    const document = parseXml(`<r ${XSI} xsi:type="S">1</r>`);
+    expect(() => r.decode(document)).toThrow(/no other xsi:type/);
+    expect(r.decode(document, { unknown: "skip" })).toBe(1);
   });
 
   it("reads mixed types that restrict each other, as in HL7", () => {
