@@ -191,7 +191,9 @@ export function boundValue(draw) {
     const own = objectOf([...attributes(), ...children(depth)]);
     const base = bind.complexType(own.declared, { name: newName(), abstract: isAbstract });
     const more = objectOf([...times(0, 1, attribute), ...children(depth)]);
-    const derived = bind.complexType(more.declared, { name: newName(), base });
+    // Under xmlns="", libxml2 fails to find a type that is in no namespace.
+    const name = bind.namespace(pick("urn:a", "urn:b", "urn:types"))(`n${++count}`);
+    const derived = bind.complexType(more.declared, { name, base });
     const sampleDerived = () => ({ ...more.sample(), ...own.sample(), $type: "derived" });
     return {
       declared: bind.subtypes(base, { derived }),
