@@ -105,6 +105,7 @@ const BY_VALUE: ValueContext & WritingContext = {
 const VALUES_IN_A_NAME = 8;
 
 export function enumerationOf(values: readonly unknown[], base: AnyType): AnyType {
+  if (typeof values !== "object") throw new TypeError("An enumeration takes an array of values");
   const origin = derivationOf(base);
   const valueType = origin?.by === "text" ? origin.base : base;
   function keyOf(value: unknown): string | undefined {

@@ -7,7 +7,7 @@ import { type Definition, fieldsIn, writeComplexType } from "./complex-types.js"
 import type { Component, ExpandedName } from "./components.js";
 import { firstFree, ModuleText, Section } from "./module-text.js";
 import { derivationIn, type SchemaSet } from "./schema-set.js";
-import { asWritten, Chain, type SimpleCode, SimpleTypes } from "./simple-types.js";
+import { Chain, type SimpleCode, SimpleTypes } from "./simple-types.js";
 import {
   block,
   type Code,
@@ -103,16 +103,7 @@ class Generator {
     let modifiers = "";
     if (complex === "any") return this.wholeElement(element.name);
     if (complex === undefined) {
-      const declared = this.simpleTypes.of(typed, "type");
-      // Validators, libxml2 among them, compare an element's fixed value as text.
-      const simple = element.written("fixed") === undefined ? declared : asWritten(declared);
-      if (
-        element.written("fixed") !== undefined &&
-        simple.hasNames &&
-        /^list| or /.test(simple.runtime.name)
-      ) {
-        element.refuse("A fixed list or union of QNames cannot be written back as it stands");
-      }
+      const simple = this.simpleTypes.fixedBy(element, this.simpleTypes.of(typed, "type"));
       ({ code, type } = simple);
       if (constraint !== undefined) {
         modifiers = `.default(${literal(this.simpleTypes.valueOf(simple, constraint, element))})`;

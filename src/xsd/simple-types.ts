@@ -109,6 +109,16 @@ export class SimpleTypes {
     );
   }
 
+  /** Validators, libxml2 among them, compare an element's fixed value as text. */
+  fixedBy(element: Component, declared: SimpleCode): SimpleCode {
+    const fixed = element.get("fixed");
+    if (fixed === undefined || !declared.hasNames)
+      return fixed === undefined ? declared : asWritten(declared);
+    const written = declared.runtime.encode(this.valueOf(declared, fixed, element));
+    if (written === fixed) return declared;
+    return element.refuse("This fixed list or union of QNames cannot be written back as it stands");
+  }
+
   restricted(given: SimpleCode, restriction: Component): SimpleCode {
     const facets = restriction.children.filter(
       ({ kind }) => !/^(simpleType|attribute|anyAttribute)/.test(kind),
@@ -203,7 +213,7 @@ export function unionCode(members: readonly SimpleCode[]): SimpleCode {
 }
 
 /** For text that must be written back as it came. */
-export function asWritten(base: SimpleCode): SimpleCode {
+function asWritten(base: SimpleCode): SimpleCode {
   return base.keepsText || base.hasNames ? base : asText(base);
 }
 
