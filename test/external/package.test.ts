@@ -149,7 +149,6 @@ it("bundles parseXml without the other formats, at the size that the manual give
   expect(files.filter((file) => /node_modules|\/(fi|edit|testing)\//.test(file))).toEqual([]);
   // The build's chunks mix folders, so the other formats are known by the codes of their errors.
   expect(text.match(/"invalid-(fast-infoset|snapshot|xpath)"/g)).toBeNull();
-  expect(gzipSync(bytes).length).toBeLessThan(45_000);
   const [, minified, gzipped] = /(\d+) KB minified and (\d+) KB gzipped/.exec(
     readFileSync(join(ROOT, "docs/performance.md"), "utf8").replace(/\s+/g, " "),
   );

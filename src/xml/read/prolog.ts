@@ -9,6 +9,7 @@ import type { StoreWriter } from "../../store/store-writer.js";
 import type { CharsetDecoder } from "../charset-decoder.js";
 import { readDoctype } from "../dtd/doctype.js";
 import { DtdText, placeInText } from "../dtd/dtd-text.js";
+import { OR_RECOVER } from "../references.js";
 import type { DocumentState } from "./document-state.js";
 import { LineCounter } from "./lines.js";
 import { NOT_YET, TokenEnd } from "./token-end.js";
@@ -53,7 +54,9 @@ export function scanDoctype(
   try {
     doctype = readDoctype(text, dtd);
   } catch (error) {
-    throw isUnplaced(error) ? new XmlError(error.code, error.reason, input.innerPlace()) : error;
+    if (!isUnplaced(error)) throw error;
+    // Nothing in a DTD is repaired.
+    throw new XmlError(error.code, error.reason.replace(OR_RECOVER, ""), input.innerPlace());
   } finally {
     input.innerPlace = undefined;
   }
