@@ -11,8 +11,7 @@ function loadIconv(): Iconv {
   try {
     const { createRequire } = process.getBuiltinModule("node:module");
     // A bundle in CommonJS has no `import.meta`.
-    const { url = __filename }: Partial<ImportMeta> = { url: import.meta.url };
-    return createRequire(url)("iconv-lite") as Iconv;
+    return createRequire(import.meta.url || __filename)("iconv-lite") as Iconv;
   } catch {
     return refuse(
       "unsupported-encoding",

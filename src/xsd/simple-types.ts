@@ -112,8 +112,9 @@ export class SimpleTypes {
   /** Validators, libxml2 among them, compare an element's fixed value as text. */
   fixedBy(element: Component, declared: SimpleCode): SimpleCode {
     const fixed = element.get("fixed");
-    if (fixed === undefined || !declared.hasNames)
+    if (fixed === undefined || !declared.hasNames) {
       return fixed === undefined ? declared : asWritten(declared);
+    }
     const written = declared.runtime.encode(this.valueOf(declared, fixed, element));
     if (written === fixed) return declared;
     return element.refuse("This fixed list or union of QNames cannot be written back as it stands");
