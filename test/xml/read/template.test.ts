@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from "vitest";
 import { parseXml, toXml, xml } from "xml-stream-buffer";
-import { Parser } from "../../../src/xml/read/parser.js";
+import * as parser from "../../../src/xml/read/parse.js";
 import { ALL_TYPED, codeOf, errorOf, typedValuesOf } from "../../support.js";
 
 /** As the tag, with `$` where each value stands. */
@@ -12,9 +12,13 @@ const ints = { type: "int", value: Int32Array.of(1, 2) };
 
 describe("the xml template", () => {
   it("parses its markup once for each call site", () => {
-    const parse = vi.spyOn(Parser.prototype, "writeAll");
-    expect([1, 2, 3].map((n) => xml`<a>${n}</a>`.text())).toEqual(["1", "2", "3"]);
-    expect(parse).toHaveBeenCalledTimes(1);
+    const textOf = (n) => xml`<a>${n}</a>`.text();
+    const parse = vi.spyOn(parser, "parseXml");
+    expect(textOf(1)).toBe("1");
+    expect(parse).toHaveBeenCalled();
+    parse.mockClear();
+    expect([2, 3].map(textOf)).toEqual(["2", "3"]);
+    expect(parse).not.toHaveBeenCalled();
     parse.mockRestore();
   });
 
