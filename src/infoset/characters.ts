@@ -15,6 +15,13 @@ export function isNcName(text: string): boolean {
   return NC_NAME.test(text);
 }
 
+let nameToken: RegExp | undefined;
+
+/** XML 1.0 §2.3 [7]. Few programs ask, so the pattern is made on first use. */
+export function isNameToken(text: string): boolean {
+  return (nameToken ??= new RegExp(`^[:${NAME_CHARACTERS}]+$`, "u")).test(text);
+}
+
 /** Namespaces in XML §4 [7]: a name with at most one colon, inside it. */
 export function isQualifiedName(text: string): boolean {
   const colon = text.indexOf(":");

@@ -3,16 +3,16 @@
  * clauses cited are those of XML Schema 1.0 Part 2.
  */
 import { collapseWhitespace } from "../base/strings.js";
-import { isNcName, isQualifiedName, NAME_CHARACTERS, NAME_START } from "../infoset/characters.js";
+import { isNameToken, isNcName, isQualifiedName, NAME_START } from "../infoset/characters.js";
 import { type QName, qualify, splitName } from "../infoset/names.js";
 import type { TypedValue } from "../infoset/typed-value.js";
-import { binaryType } from "./binary.js";
 import { calendarTest, isDuration } from "./calendar.js";
 import { parseDateTime, spellDateTime, type XsDateTime } from "./date-time.js";
 import { builtInList, enumerationOf, listOf, textType, unionOf } from "./derived.js";
 import { bigInteger, booleanType, decimalType, floatingType, smallInteger } from "./numbers.js";
 import { builtIn, type ItemType, type SimpleType, stringType } from "./simple-type.js";
 import type { ItemDecoder, ValueDecoder } from "./value-decoder.js";
+import { binaryType } from "./binary.js";
 
 /** The built-in types. Each result is the caller's own, and costs time linear in the text. */
 export interface SchemaDecoders {
@@ -156,9 +156,8 @@ function qualifiedNameType(name: string): SimpleType<QName> {
 }
 
 function builtInTypes(): SchemaDecoders {
-  const token = new RegExp(`^[:${NAME_CHARACTERS}]+$`, "u");
   const nameStart = new RegExp(`^[:${NAME_START}]`, "u");
-  const NMTOKEN = stringType("NMTOKEN", (text) => token.test(text));
+  const NMTOKEN = stringType("NMTOKEN", isNameToken);
   const IDREF = stringType("IDREF", isNcName);
   const ENTITY = stringType("ENTITY", isNcName);
   const isCollapsed = (text: string): boolean => collapseWhitespace(text) === text;
@@ -172,7 +171,7 @@ function builtInTypes(): SchemaDecoders {
         .split("-")
         .every((part, at) => (at === 0 ? /^[a-z]{1,8}$/i : /^[a-z\d]{1,8}$/i).test(part)),
     ),
-    Name: stringType("Name", (text) => nameStart.test(text) && token.test(text)),
+    Name: stringType("Name", (text) => nameStart.test(text) && isNameToken(text)),
     NCName: stringType("NCName", isNcName),
     NMTOKEN,
     NMTOKENS: builtInList("NMTOKENS", NMTOKEN),

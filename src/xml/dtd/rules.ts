@@ -1,6 +1,6 @@
 /** What a DTD asks of documents, gathered as it is read. Faults in the DTD itself are found here. */
 import { type Place, quote, quotedAlternatives, refuse } from "../../base/errors.js";
-import { isNcName, NAME_CHARACTERS } from "../../infoset/characters.js";
+import { isNameToken, isNcName } from "../../infoset/characters.js";
 import type { AttributeType } from "../../infoset/handler.js";
 import { ContentModel, ModelBudget } from "./content-model.js";
 import type { AttributeDefinition, DeclarationListener } from "./validation.js";
@@ -171,12 +171,6 @@ export function reportUnread(name: string, systemId: string | undefined, report:
       `Validation needs ${quote(systemId)}, which was not supplied: return it from resolveEntity`,
     );
   }
-}
-
-let nameToken: RegExp | undefined;
-
-function isNameToken(text: string): boolean {
-  return (nameToken ??= new RegExp(`^[:${NAME_CHARACTERS}]+$`, "u")).test(text);
 }
 
 /** §3.3.1, and Namespaces in XML §7: the names here have no colon. */
