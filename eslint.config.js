@@ -15,7 +15,7 @@ const MAY_IMPORT = {
   store: ["base", "infoset"],
   xs: ["base", "infoset"],
   buffer: GROUND,
-  kernel: GROUND,
+  kernel: [...GROUND, "kernel/compiled"],
   "kernel/assembly": ["base", "infoset", "store", "kernel"],
   xml: CORE,
   "xml/dtd": [...CORE, "xml"],
@@ -60,7 +60,7 @@ const importRules = [
 ];
 
 export default defineConfig(
-  { ignores: ["build/", "dist/", "coverage/", "reference/", "src/kernel/binary.js"] },
+  { ignores: ["build/", "dist/", "coverage/", "reference/", "src/kernel/compiled/*.js"] },
   js.configs.recommended,
   { rules: { curly: ["error", "multi-line"] } },
   { files: ["**/*.js"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },

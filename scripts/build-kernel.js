@@ -1,4 +1,4 @@
-// Compiles src/kernel/assembly, and writes the bytes into a module that the bundles inline.
+// Compiles src/kernel/assembly, and writes the bytes of each kernel into a module that the bundles inline.
 import { readFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import asc from "assemblyscript/asc";
@@ -19,28 +19,19 @@ async function memoryPages() {
   return String(Math.ceil(end / PAGE));
 }
 
-export async function buildKernel() {
-  const pages = await memoryPages();
+async function compile(name, pages) {
   let binary;
   const { error, stderr } = await asc.main(
     [
-      "src/kernel/assembly/index.ts",
+      `src/kernel/assembly/${name}.ts`,
       ...["--outFile", "kernel.wasm", "--runtime", "stub", "--enable", "simd"],
-      ...[
-        "-O3",
-        "--noAssert",
-        "--use",
-        "abort=",
-        "--initialMemory",
-        pages,
-        "--maximumMemory",
-        pages,
-      ],
+      ...["-O3", "--noAssert", "--use", "abort="],
+      ...["--initialMemory", pages, "--maximumMemory", pages],
     ],
     {
-      readFile(name, base) {
+      readFile(path, base) {
         try {
-          return asAssemblyScript(readFileSync(resolve(base, name), "utf8"));
+          return asAssemblyScript(readFileSync(resolve(base, path), "utf8"));
         } catch {
           return null;
         }
@@ -49,6 +40,14 @@ export async function buildKernel() {
     },
   );
   if (error) throw new Error(`The kernel does not compile:\n${stderr}`);
-  const base64 = Buffer.from(binary).toString("base64");
-  writeFileSync("src/kernel/binary.js", `export const KERNEL_BASE64 = "${base64}";\n`);
+  return Buffer.from(binary);
+}
+
+export async function buildKernels() {
+  const pages = await memoryPages();
+  for (const name of ["xml-kernel", "fi-kernel"]) {
+    // Hexadecimal keeps repeats aligned, and so gzips a quarter smaller than base64.
+    const hex = (await compile(name, pages)).toString("hex");
+    writeFileSync(`src/kernel/compiled/${name}.js`, `export const HEX = "${hex}";\n`);
+  }
 }

@@ -2,8 +2,9 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { resolve } from "node:path";
 import { build } from "esbuild";
-import { buildKernel } from "./build-kernel.js";
+import { buildKernels } from "./build-kernel.js";
 
 const { exports, version } = JSON.parse(readFileSync("package.json", "utf8"));
 
@@ -27,6 +28,21 @@ const SHARED = {
   define: { PACKAGE_VERSION: JSON.stringify(version) },
   tsconfigRaw: {},
   logLevel: "warning",
+};
+
+/**
+ * Node spends two milliseconds on each file that it imports. esbuild makes a chunk for each set of
+ * entries that share code, so if every entry imports the main one, all of that is a single chunk.
+ */
+const oneCoreChunk = {
+  name: "one-core-chunk",
+  setup({ onLoad, initialOptions }) {
+    const [main, ...others] = initialOptions.entryPoints.map((path) => resolve(path));
+    const importOfMain = `\nimport {} from ${JSON.stringify(main)};`;
+    onLoad({ filter: /\.js$/ }, ({ path }) =>
+      others.includes(path) ? { contents: readFileSync(path, "utf8") + importOfMain } : null,
+    );
+  },
 };
 
 async function bundle(platform, options) {
@@ -60,17 +76,18 @@ function compile() {
   execFileSync(process.execPath, [createRequire(import.meta.url).resolve("typescript/bin/tsc")], {
     stdio: "inherit",
   });
-  cpSync("src/kernel/binary.js", "build/kernel/binary.js");
+  cpSync("src/kernel/compiled", "build/kernel/compiled", { recursive: true });
   cpSync("dist/types", "dist/cjs/types", { recursive: true });
 }
 
 for (const folder of ["build", "dist"]) rmSync(folder, { recursive: true, force: true });
-await buildKernel();
+await buildKernels();
 compile();
 await bundle("web", { entryPoints, outdir: "dist" });
 const modules = await bundle("node", {
   entryPoints: [...entryPoints, "build/cli/main.js"],
   outdir: "dist/node",
+  plugins: [oneCoreChunk],
   platform: "node",
 });
 await convertToCommonJs(modules);

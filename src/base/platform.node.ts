@@ -35,8 +35,7 @@ export const textReader: Platform["textReader"] = (memory) => {
   };
 };
 
-export const fromBase64: Platform["fromBase64"] = (text) =>
-  new Uint8Array(Buffer.from(text, "base64"));
+export const fromHex: Platform["fromHex"] = (text) => new Uint8Array(Buffer.from(text, "hex"));
 
 export const sha256: Platform["sha256"] = (parts) => {
   const hash = process.getBuiltinModule("node:crypto").createHash("sha256");

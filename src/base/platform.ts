@@ -4,7 +4,7 @@ export interface Platform {
   legacyDecoder(encoding: string): LenientDecoder | undefined;
   /** Makes strings of the parts of `memory`. */
   textReader(memory: ArrayBuffer): MemoryText;
-  fromBase64(text: string): Uint8Array<ArrayBuffer>;
+  fromHex(text: string): Uint8Array<ArrayBuffer>;
   /** SHA-256, in lower-case hexadecimal, of the UTF-8 of all parts together. */
   sha256(parts: Iterable<string>): string;
 }

@@ -14,10 +14,10 @@ export const textReader: Platform["textReader"] = (memory) => {
   };
 };
 
-export const fromBase64: Platform["fromBase64"] = (text) => {
-  const binary = atob(text);
-  const bytes = new Uint8Array(binary.length);
-  for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
+export const fromHex: Platform["fromHex"] = (text) => {
+  const bytes = new Uint8Array(text.length / 2);
+  for (let at = 0; at < bytes.length; at++)
+    bytes[at] = parseInt(text.slice(2 * at, 2 * at + 2), 16);
   return bytes;
 };
 

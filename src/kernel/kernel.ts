@@ -1,11 +1,11 @@
 /**
  * kernel/ is the WebAssembly fast path: its source in assembly/, and here its loader, which turns
- * what the kernel wrote into fragments. One instance serves the whole thread, a run at a time, and
- * keeps nothing between runs but names.
+ * what the kernel wrote into fragments. For each format one instance serves the whole thread, a run
+ * at a time, and keeps nothing between runs but names.
  */
-import { KERNEL_BASE64 } from "./binary.js";
-import { fromBase64, textReader } from "#platform";
+import { fromHex, textReader } from "#platform";
 import { type Bytes, utf8Encoder } from "../base/bytes.js";
+import { XmlError } from "../base/errors.js";
 import type { SettledLimits } from "../base/limits.js";
 import type { MemoryText } from "../base/platform.js";
 import type { Name } from "../infoset/names.js";
@@ -18,8 +18,9 @@ import { StoreWriter } from "../store/store-writer.js";
 import { type BufferKind, type Origin, type Range, storeOf } from "../store/store.js";
 import { shortWords } from "../store/words.js";
 import { KernelNames } from "./kernel-names.js";
-import { Address, type Level, Most, type Outcome } from "./memory-map.js";
+import { Address, Most, type Outcome } from "./memory-map.js";
 
+/** What the kernels of both formats export. */
 interface Exports {
   readonly memory: WebAssembly.Memory;
   reset(
@@ -29,36 +30,32 @@ interface Exports {
     maxNameLength: number,
     mustForget: boolean,
   ): number;
-  enterContext(): number;
-  findDeclaration(start: number): number;
-  captureXml(start: number, level: Level): number;
-  captureFastInfoset(start: number, end: number): number;
-  measureLines(start: number, end: number): void;
 }
 
 const LARGEST_LIMIT = 2 ** 30;
 
-let instance: Kernel | null | undefined;
-
 /** Tests turn the kernel off, and count what it takes. */
 export const kernelSwitch: { isOn: boolean; bytesTaken: number } = { isOn: true, bytesTaken: 0 };
 
-/** The kernel, compiled on first need, or undefined where WebAssembly is missing or forbidden. */
-export function availableKernel(): Kernel | undefined {
-  if (!kernelSwitch.isOn) return undefined;
-  if (instance === undefined) {
-    try {
-      // WebAssembly's memory is little-endian, and typed arrays have the machine's order.
-      instance = IS_LITTLE_ENDIAN ? new Kernel() : null;
-    } catch {
-      instance = null;
+/** Gives a kernel, compiled on first need, or undefined where WebAssembly is missing or forbidden. */
+export function lazyKernel<Calls>(hex: string): () => Kernel<Calls> | undefined {
+  let instance: Kernel<Calls> | null | undefined;
+  return () => {
+    if (!kernelSwitch.isOn) return undefined;
+    if (instance === undefined) {
+      try {
+        // WebAssembly's memory is little-endian, and typed arrays have the machine's order.
+        instance = IS_LITTLE_ENDIAN ? new Kernel(fromHex(hex)) : null;
+      } catch {
+        instance = null;
+      }
     }
-  }
-  return instance ?? undefined;
+    return instance ?? undefined;
+  };
 }
 
-export class Kernel {
-  readonly calls: Exports;
+export class Kernel<Calls> {
+  readonly calls: Exports & Calls;
   readonly bytes: Uint8Array;
   /** Changes whenever the input or the context does, so a reader can tell that its own still hold. */
   turn: number = 0;
@@ -73,7 +70,7 @@ export class Kernel {
   /** The objects in which a DOCTYPE waits for its name. It is the last that was added. */
   private unnamed: { objects: StoredObject[]; index: number } | undefined = undefined;
 
-  constructor() {
+  constructor(binary: Uint8Array<ArrayBuffer>) {
     const host = {
       takeFragment: this.takeFragment.bind(this),
       addLongValue: (start: number, end: number) => this.addObject(this.laneText(start, end)),
@@ -84,8 +81,8 @@ export class Kernel {
       },
       isWideName: (atom: number) => this.names.isName(atom),
     };
-    const module = new WebAssembly.Module(fromBase64(KERNEL_BASE64));
-    this.calls = new WebAssembly.Instance(module, { host }).exports as unknown as Exports;
+    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary), { host });
+    this.calls = exports as unknown as Exports & Calls;
     this.memory = this.calls.memory.buffer;
     this.bytes = new Uint8Array(this.memory);
     this.ints = new Int32Array(this.memory);
@@ -109,7 +106,7 @@ export class Kernel {
   }
 
   /** Gives the run its context, with the names of the elements that it enters. */
-  enter(steps: Bytes, guests: readonly Name[]): boolean {
+  enter(this: Kernel<{ enterContext(): number }>, steps: Bytes, guests: readonly Name[]): boolean {
     if (steps.length > Most.Context) return false;
     this.bytes.set(steps.array.subarray(0, steps.length), Address.Context);
     this.names.setGuests(guests);
@@ -207,4 +204,14 @@ export function rangeOfFragments(
   const range = writer.take(kind, origin, scope);
   writer.dispose();
   return range;
+}
+
+/** The reader that takes over will meet the same fault, and knows its place. */
+export function unlessRefused<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof XmlError) return undefined;
+    throw error;
+  }
 }

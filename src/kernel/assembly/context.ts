@@ -1,5 +1,5 @@
 /** What a run must know of all that came before it: limits, open elements, and the DTD. */
-import { Address, Most, Row, Step } from "../memory-map.js";
+import { Address, Most, Outcome, Row, Step } from "../memory-map.js";
 import {
   areTablesCrowded,
   Atom,
@@ -53,6 +53,11 @@ export function reset(
   if (forgets) forgetAtoms();
   forgetReplacement();
   return forgets;
+}
+
+/** Leaves a finding of the run where JavaScript reads it. @inline */
+export function report(field: Outcome, value: i32): void {
+  store<i32>(Address.Outcomes + 4 * field, value);
 }
 
 function declarationRow(index: i32): Declaration {

@@ -1,9 +1,9 @@
 /** Gives the kernel the stretches of a document that it can take, and the scanner all the rest. */
 import { Char } from "../../infoset/char-codes.js";
 import type { Name } from "../../infoset/names.js";
-import { availableKernel, type Kernel, kernelSwitch } from "../../kernel/kernel.js";
+import { kernelSwitch } from "../../kernel/kernel.js";
 import { Address, Level, Most, Outcome } from "../../kernel/memory-map.js";
-import { captureWholeXml } from "../../kernel/whole-documents.js";
+import { captureWholeXml, xmlKernel, type XmlKernel } from "../../kernel/xml-kernel.js";
 import { NOTHING } from "../../store/fragment.js";
 import type { StoreWriter } from "../../store/store-writer.js";
 import type { Range } from "../../store/store.js";
@@ -73,7 +73,7 @@ export class FastPath {
   /** Captures what it can from `at`, where no text is held, and returns how far that is. */
   run(at: number): number {
     const { input, tags } = this;
-    const kernel = availableKernel();
+    const kernel = xmlKernel();
     if (kernel === undefined) this.isOn = false;
     if (kernel === undefined || input.xml11) return at;
     const { array, length } = input.window;
@@ -97,7 +97,7 @@ export class FastPath {
     return at;
   }
 
-  private runContent(kernel: Kernel, at: number, isAtRoot: boolean): number {
+  private runContent(kernel: XmlKernel, at: number, isAtRoot: boolean): number {
     const { input, tags, writer } = this;
     // The end of a piece is the scanner's to announce.
     const endable = writer.depth - (tags.watcher === undefined ? 0 : 1);
@@ -120,7 +120,7 @@ export class FastPath {
     return end;
   }
 
-  private runPiece(kernel: Kernel, watcher: TagWatcher, at: number): number {
+  private runPiece(kernel: XmlKernel, watcher: TagWatcher, at: number): number {
     const { input } = this;
     const isLoaded =
       this.turn === kernel.turn && this.loadedTo === input.base + input.window.length;
@@ -139,7 +139,7 @@ export class FastPath {
   }
 
   /** Loads the window from `at`, and all that the kernel must know of what came before. */
-  private prepare(kernel: Kernel, at: number, guests: readonly Name[]): boolean {
+  private prepare(kernel: XmlKernel, at: number, guests: readonly Name[]): boolean {
     const { window, limits, base } = this.input;
     const steps = this.context.steps(guests.length);
     if (steps === undefined) return false;
@@ -152,7 +152,7 @@ export class FastPath {
     return kernel.enter(steps, guests);
   }
 
-  private capture(kernel: Kernel, at: number, level: Level): number {
+  private capture(kernel: XmlKernel, at: number, level: Level): number {
     const start = Address.Input + this.input.base + at - this.loadedFrom;
     return at + kernel.calls.captureXml(start, level) - start;
   }

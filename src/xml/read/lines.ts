@@ -7,8 +7,8 @@ import {
   Utf8,
 } from "../../base/utf8.js";
 import { Char } from "../../infoset/char-codes.js";
-import { availableKernel, type Kernel } from "../../kernel/kernel.js";
 import { Address, Most, Outcome } from "../../kernel/memory-map.js";
+import { xmlKernel, type XmlKernel } from "../../kernel/xml-kernel.js";
 
 const SHORTEST_FOR_KERNEL = 128;
 
@@ -20,7 +20,7 @@ export class LineCounter {
 
   advance(source: ByteSource, start: number, end: number, xml11: boolean): void {
     const isLong = !xml11 && !this.afterReturn && end - start >= SHORTEST_FOR_KERNEL;
-    const kernel = isLong ? availableKernel() : undefined;
+    const kernel = isLong ? xmlKernel() : undefined;
     if (kernel !== undefined && end - start <= Most.Input) {
       this.advanceWith(kernel, source.array.subarray(start, end));
       return;
@@ -42,7 +42,7 @@ export class LineCounter {
     this.column--;
   }
 
-  private advanceWith(kernel: Kernel, bytes: Uint8Array): void {
+  private advanceWith(kernel: XmlKernel, bytes: Uint8Array): void {
     kernel.calls.measureLines(Address.Input, kernel.load(bytes));
     const lines = kernel.outcome(Outcome.Lines);
     if (lines > 0) this.startLine(lines);

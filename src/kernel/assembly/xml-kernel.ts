@@ -1,0 +1,31 @@
+/**
+ * kernel/assembly/ is AssemblyScript, which the build compiles to WebAssembly: once from this file,
+ * for XML, and once from fi-kernel.ts. It captures the plain part of either. It may always say "not
+ * mine", and must never accept what the TypeScript readers refuse. The build turns each `inline`
+ * tag in a comment into the decorator.
+ */
+import { Level, Outcome } from "../memory-map.js";
+import { report } from "./context.js";
+import { countLines, trailingCharacters } from "./lines.js";
+import { hasReplacement } from "./values.js";
+import { depth } from "./writer.js";
+import { growth } from "./xml-tags.js";
+import { hasRoot, lowestDepth, readXml } from "./xml.js";
+
+export { enterContext, reset } from "./context.js";
+export { findDeclaration } from "./xml.js";
+
+export function captureXml(start: usize, level: Level): usize {
+  const end = readXml(start, level);
+  report(Outcome.Depth, depth);
+  report(Outcome.LowestDepth, lowestDepth);
+  report(Outcome.HasRoot, hasRoot ? 1 : 0);
+  report(Outcome.Growth, growth);
+  report(Outcome.HasReplacement, hasReplacement ? 1 : 0);
+  return end;
+}
+
+export function measureLines(start: usize, end: usize): void {
+  report(Outcome.Lines, countLines(start, end));
+  report(Outcome.TrailingCharacters, trailingCharacters);
+}
