@@ -12,13 +12,29 @@ export interface ChunkConsumer<Chunk, Item> {
   end(): void;
 }
 
-const DONE: IteratorReturnResult<undefined> = Object.freeze({ done: true, value: undefined });
+/** What async generators inherit, such as `Symbol.asyncDispose` where that exists. */
+function asyncIteratorBase(): new () => object {
+  const { prototype } = async function* (): AsyncGenerator<never> {
+    // Only its prototype is wanted.
+  } as unknown as { prototype: object };
+  function Base(): void {
+    // It has no state.
+  }
+  Base.prototype = Object.getPrototypeOf(Object.getPrototypeOf(prototype)) as object;
+  return Base as unknown as new () => object;
+}
+
+// A base class, unlike a static block, lets a bundler drop this file where no stream is read.
+const AsyncIteratorBase = /* @__PURE__ */ asyncIteratorBase();
 
 /**
  * The items of a source, which is closed however the loop is left. Unlike a generator, it closes
  * one that was never read, and an item that is ready costs one promise.
  */
-export class ItemStream<Chunk, Item extends object> implements AsyncIterableIterator<Item> {
+export class ItemStream<Chunk, Item extends object>
+  extends AsyncIteratorBase
+  implements AsyncIterableIterator<Item>
+{
   readonly #chunks: ChunkReader<Chunk>;
   readonly #consumer: ChunkConsumer<Chunk, Item>;
   readonly #signal: AbortSignal | undefined;
@@ -27,20 +43,12 @@ export class ItemStream<Chunk, Item extends object> implements AsyncIterableIter
   /** The call of `next` that is waiting, behind which any other must queue. */
   #waiting: Promise<unknown> | undefined = undefined;
 
-  static {
-    // What async generators inherit, such as `Symbol.asyncDispose` where that exists.
-    const { prototype } = async function* (): AsyncGenerator<never> {
-      // Only its prototype is wanted.
-    } as unknown as { prototype: object };
-    const inherited: unknown = Object.getPrototypeOf(Object.getPrototypeOf(prototype));
-    Object.setPrototypeOf(this.prototype, inherited as object);
-  }
-
   constructor(
     chunks: ChunkReader<Chunk>,
     consumer: ChunkConsumer<Chunk, Item>,
     signal: AbortSignal | undefined,
   ) {
+    super();
     this.#chunks = chunks;
     this.#consumer = consumer;
     this.#signal = signal;
@@ -98,7 +106,7 @@ export class ItemStream<Chunk, Item extends object> implements AsyncIterableIter
         if ("then" in pulled) return pulled.then((settled) => this.#feed(settled));
         this.#feed(pulled);
       }
-      return DONE;
+      return { done: true, value: undefined };
     } catch (error) {
       return Promise.reject(error as Error);
     }

@@ -15,14 +15,12 @@ import {
 } from "../infoset/items.js";
 import { type Binding, internBinding, internName, type Name } from "../infoset/names.js";
 import { checkedBinding, NamespaceStack, refuseRedeclaration } from "../infoset/namespaces.js";
-import { Scope, standingAlone } from "../infoset/scope.js";
+import { Scope } from "../infoset/scope.js";
 import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
-import { copyEvents, copyStartTag } from "../store/copy.js";
-import { Cursor } from "../store/cursor.js";
+import { appendRange } from "../store/append.js";
 import { NOTHING } from "../store/fragment.js";
 import { Op } from "../store/layout.js";
-import { elementAt, fitsDocument } from "../store/navigate.js";
-import { isStart } from "../store/records.js";
+import { elementAt, firstTree, fitsDocument } from "../store/navigate.js";
 import { StoreWriter } from "../store/store-writer.js";
 import type { BufferKind, Origin, Range } from "../store/store.js";
 import { replay } from "./replay.js";
@@ -168,31 +166,8 @@ export class Assembler implements Origin {
   /** Writes the content of a range, less any DOCTYPE, with each name's namespace unchanged. */
   append(range: Range): void {
     const source = isXml11(range.store.info) === this.xml11 ? range : this.translate(range);
-    const { store } = source;
-    const missing = this.missingBindings(source.scope);
-    const writer = this.write();
-    let uncopied = source.start;
-    /** Copies all that comes before the cursor's record, and passes over the record itself. */
-    const copyUpTo = (cursor: Cursor): void => {
-      copyEvents(writer, store, uncopied, cursor.position);
-      uncopied = cursor.nextPosition;
-    };
-    for (const cursor = Cursor.over(source); cursor.advance();) {
-      if (cursor.op === Op.Doctype) copyUpTo(cursor);
-      if (!isStart(cursor.op)) continue;
-      this.hasElement = true;
-      if (missing.length === 0) {
-        cursor.skipToEnd();
-        continue;
-      }
-      copyUpTo(cursor);
-      copyStartTag(writer, cursor, standingAlone(missing, cursor.bindings));
-      cursor.skipToEnd();
-      copyUpTo(cursor);
-      writer.locate(cursor.location);
-      writer.endElement();
-    }
-    copyEvents(writer, store, uncopied, source.end);
+    appendRange(this.write(), source, this.missingBindings(source.scope));
+    this.hasElement ||= firstTree(source) !== undefined;
     this.lastEnded = undefined;
   }
 

@@ -9,7 +9,7 @@ import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import type { Fragment } from "../store/fragment.js";
 import { Attribute, Slot } from "../store/layout.js";
 import { ATTRIBUTE_TYPES, attributeAt } from "../store/records.js";
-import { visibleContent } from "./visible.js";
+import { showContent } from "./visible.js";
 
 /** A start record. Whoever holds this can move it, and the attributes follow. */
 export interface TagPointer {
@@ -23,7 +23,9 @@ export function pointerTo(fragment: Fragment, at: number): TagPointer {
 
 export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 
-const ITEMS = visibleContent(itemsOf);
+function allItems(this: StoredAttributes): unknown {
+  return itemsOf(this);
+}
 let replays = 0;
 
 /** Reads attributes straight from the store. */
@@ -37,7 +39,7 @@ export class StoredAttributes implements IterableAttributes {
   constructor(tag: TagPointer, isForReplay: boolean = false) {
     this.#tag = tag;
     if (isForReplay) (this as { replay?: number }).replay = ++replays;
-    else Object.defineProperty(this, "items", ITEMS);
+    else showContent(this, "items", allItems);
     Object.freeze(this);
   }
 

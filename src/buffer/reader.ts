@@ -9,7 +9,7 @@ import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import { Ancestry } from "../store/ancestry.js";
 import { Cursor, NO_FRAGMENT } from "../store/cursor.js";
 import { Op } from "../store/layout.js";
-import { elementAt, refuseUnexpanded, treesOf } from "../store/navigate.js";
+import { elementAt, firstTree, refuseUnexpanded } from "../store/navigate.js";
 import { isCharacters, isEnd, isStart } from "../store/records.js";
 import { endOfElement, type Range } from "../store/store.js";
 import { decodeValue, type ValueDecoder } from "../xs/value-decoder.js";
@@ -313,7 +313,7 @@ export class XmlReader {
       );
     }
     const next =
-      depth === 0 ? treesOf({ ...this.#range, start: this.#cursor.nextPosition })() : undefined;
+      depth === 0 ? firstTree(this.#range, undefined, this.#cursor.nextPosition) : undefined;
     if (next === undefined) {
       throw new TypeError(`There is no element to mark at ${this.#describe()}`);
     }

@@ -1,9 +1,9 @@
 import { quote } from "../base/errors.js";
 import { joined } from "../base/strings.js";
 import type { Handler, IterableAttributes } from "../infoset/handler.js";
-import { checkedInfo, isXml11 } from "../infoset/items.js";
 import type { QName } from "../infoset/names.js";
 import { Scope, toMap } from "../infoset/scope.js";
+import { forestOf } from "../store/append.js";
 import { sameInfoset } from "../store/compare.js";
 import { detach } from "../store/copy.js";
 import { Cursor } from "../store/cursor.js";
@@ -11,6 +11,7 @@ import { footprintOf } from "../store/footprint.js";
 import {
   contentOf,
   countTrees,
+  firstTree,
   type NameTest,
   nameTest,
   type Ranges,
@@ -22,13 +23,12 @@ import {
 import { normalForm } from "../store/normal-form.js";
 import type { BufferKind, Range } from "../store/store.js";
 import type { ValueDecoder } from "../xs/value-decoder.js";
-import { Assembler } from "./assembler.js";
 import { INSPECT, StoredAttributes } from "./attributes.js";
 import { eventsOf, type XmlEvent } from "./events.js";
 import { type ReaderOptions, XmlReader } from "./reader.js";
 import { replay } from "./replay.js";
 import { replayAsync, replayLocated, wantsLocations } from "./stepwise.js";
-import { Sequence, visibleContent } from "./visible.js";
+import { Sequence, showContent } from "./visible.js";
 
 /**
  * buffer/ holds the objects that users hold: `XmlBuffer`, its reader, events and attributes, and
@@ -55,9 +55,9 @@ const INTERNAL = Symbol();
 /** Every copy of this package marks its buffers with this. */
 const BRAND = Symbol.for("xml-stream-buffer.buffer");
 
-const CONTENT = visibleContent((buffer: XmlBuffer) =>
-  [...normalForm(rangeOf(buffer), {})].reduce(joined),
-);
+function normalText(this: XmlBuffer): string {
+  return [...normalForm(rangeOf(this), {})].reduce(joined);
+}
 
 /** Whether a value is meant for a buffer. If it is another copy's, `rangeOf` will say so. */
 export function isBuffer(value: unknown): value is XmlBuffer {
@@ -92,18 +92,15 @@ export class XmlBuffer {
   private constructor(range: Range, key: symbol) {
     if (key !== INTERNAL) throw new TypeError("Get a buffer from parseXml or an XmlBuilder");
     this.#range = range;
-    Object.freeze(Object.defineProperty(this, "xml", CONTENT));
+    showContent(this, "xml", normalText);
+    Object.freeze(this);
   }
 
   /**
    * The content of all these buffers, less any DOCTYPE, in a new store that shares whole fragments.
    */
   static forest(trees: Iterable<XmlBuffer>): XmlBuffer {
-    const ranges = Array.from(trees, rangeOf);
-    const version = ranges.some(({ store }) => isXml11(store.info)) ? "1.1" : undefined;
-    const assembler = new Assembler({ info: checkedInfo({ version }), systemId: undefined });
-    for (const range of ranges) assembler.append(range);
-    return bufferOf(assembler.finish("forest"));
+    return bufferOf(forestOf(Array.from(trees, rangeOf)));
   }
 
   /** Whether this is a whole document, a mark of one element, or a forest. */
@@ -166,12 +163,12 @@ export class XmlBuffer {
 
   /** The first of `children()` with this name. The namespace defaults to any. */
   child(localName: string, namespaceURI?: string): XmlBuffer | undefined {
-    return nextMark(treesOf(this.#level(), nameTest(localName, namespaceURI)));
+    return markOf(firstTree(this.#level(), nameTest(localName, namespaceURI)));
   }
 
   /** The first element with this name, the root included. Reads the structure up to it. */
   find(localName: string, namespaceURI?: string): XmlBuffer | undefined {
-    return nextMark(search(this.#range, nameTest(localName, namespaceURI)));
+    return markOf(search(this.#range, nameTest(localName, namespaceURI))());
   }
 
   /** Every element with this name, in document order, found as they are asked for. */
@@ -289,7 +286,7 @@ class MarkIterator implements IterableIterator<XmlBuffer, undefined> {
   }
 
   next(): IteratorResult<XmlBuffer, undefined> {
-    const value = nextMark(this.#nextRange);
+    const value = markOf(this.#nextRange());
     return { done: value === undefined, value } as IteratorResult<XmlBuffer, undefined>;
   }
 
@@ -298,7 +295,6 @@ class MarkIterator implements IterableIterator<XmlBuffer, undefined> {
   }
 }
 
-function nextMark(next: Ranges): XmlBuffer | undefined {
-  const range = next();
+function markOf(range: Range | undefined): XmlBuffer | undefined {
   return range && bufferOf(range);
 }

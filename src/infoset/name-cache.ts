@@ -13,6 +13,13 @@ export function onForget(forget: () => void): void {
   forgetters.push(forget);
 }
 
+/** A table of this many slots, which is emptied with the others. */
+export function forgetfulTable<Entry>(size: number): (Entry | undefined)[] {
+  const table = new Array<Entry | undefined>(size).fill(undefined);
+  onForget(() => table.fill(undefined));
+  return table;
+}
+
 export function forgetNames(): void {
   spentBytes = 0;
   for (const forget of forgetters) forget();

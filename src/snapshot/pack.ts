@@ -38,7 +38,7 @@ export interface PackOptions {
 }
 
 const LARGEST_SNAPSHOT = 2 ** 32 - 16;
-const packers = new Spare(() => new Packer());
+const packers = /* @__PURE__ */ new Spare(() => new Packer());
 
 /**
  * A buffer as bytes that every later release can `unpack`. They are the caller's own, and take time

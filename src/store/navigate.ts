@@ -3,25 +3,24 @@ import { joined } from "../base/strings.js";
 import { hasName, type QName, splitName } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
 import { Cursor } from "./cursor.js";
-import { Op } from "./layout.js";
-import { isCharacters, isStart } from "./records.js";
-import { endOfElement, type Range, type Store } from "./store.js";
+import { Head, Op } from "./layout.js";
+import { fragmentOf, isCharacters, isStart, offsetOf, opOf } from "./records.js";
+import { endOfElement, positionAfter, type Range, type Store } from "./store.js";
 
 /** The element whose start record is at `start`. */
 export function elementAt(store: Store, start: number, scope: Scope | undefined): Range {
-  const end = Cursor.on(store, endOfElement(store, start)).nextPosition;
+  const end = positionAfter(store, endOfElement(store, start));
   return { kind: "element", store, start, end, scope };
 }
 
 /** What lies between the tags of an element. */
 export function contentOf({ store, start, scope }: Range): Range {
-  const tag = Cursor.on(store, start);
   return {
     kind: "forest",
     store,
-    start: tag.nextPosition,
+    start: positionAfter(store, start),
     end: endOfElement(store, start),
-    scope: Scope.extend(scope, tag.bindings),
+    scope: Scope.extend(scope, store.fragments[fragmentOf(start)].bindings(offsetOf(start))),
   };
 }
 
@@ -46,18 +45,35 @@ export function selectorTest(selector: string): NameTest {
   return nameTest(selector.slice(brace + 1), brace < 0 ? undefined : selector.slice(1, brace));
 }
 
-/** The elements at the top of a range, or only those with a name. Each costs constant time. */
-export function treesOf(range: Range, test?: NameTest): Ranges {
-  const { store, scope } = range;
-  const cursor = Cursor.over(range);
-  return () => {
-    while (cursor.advanceToElement()) {
-      const start = cursor.position;
-      const isWanted = test === undefined || test(cursor.name.qname);
-      cursor.skipToEnd();
-      if (isWanted) return { kind: "element", store, start, end: cursor.nextPosition, scope };
+/**
+ * The first element at the top of a range, from `from` on, that passes the test. Each that is passed
+ * over costs constant time. This is what taking a mark costs, so it makes no cursor.
+ */
+export function firstTree(
+  range: Range,
+  test?: NameTest,
+  from: number = range.start,
+): Range | undefined {
+  const { store, end } = range;
+  for (let position = from; position < end; position = positionAfter(store, position)) {
+    const { words, names } = store.fragments[fragmentOf(position)];
+    const head = words[offsetOf(position)];
+    if (!isStart(opOf(head))) continue;
+    if (test === undefined || test(names[head >> Head.OpBits].qname)) {
+      return elementAt(store, position, range.scope);
     }
-    return undefined;
+    position = endOfElement(store, position);
+  }
+  return undefined;
+}
+
+/** The elements at the top of a range, or only those with a name. */
+export function treesOf(range: Range, test?: NameTest): Ranges {
+  let from = range.start;
+  return () => {
+    const tree = firstTree(range, test, from);
+    from = (tree ?? range).end;
+    return tree;
   };
 }
 
@@ -70,9 +86,8 @@ export function countTrees(range: Range): number {
 
 export function rootOf(range: Range): Range {
   if (range.kind === "element") return range;
-  const nextTree = treesOf(range);
-  const root = nextTree();
-  if (root === undefined || (range.kind === "forest" && nextTree() !== undefined)) {
+  const root = firstTree(range);
+  if (root === undefined || (range.kind === "forest" && firstTree(range, undefined, root.end))) {
     throw new TypeError(
       `A forest of ${countTrees(range)} trees has no single root: use children()`,
     );
@@ -82,15 +97,20 @@ export function rootOf(range: Range): Range {
 
 /** The elements with a name at any depth, in document order. */
 export function search(range: Range, test: NameTest): Ranges {
-  const cursor = Cursor.over(range);
-  let { scope } = range;
+  const { store, end } = range;
+  let { start: next, scope } = range;
   return () => {
-    while (cursor.advance()) {
+    while (next < end) {
+      const position = next;
       const outer = scope;
-      if (cursor.op === Op.StartScope) scope = new Scope(scope, cursor.bindings);
-      else if (cursor.op === Op.EndScope) scope = scope?.parent;
-      if (isStart(cursor.op) && test(cursor.name.qname)) {
-        return elementAt(range.store, cursor.position, outer);
+      const fragment = store.fragments[fragmentOf(position)];
+      const head = fragment.words[offsetOf(position)];
+      const op = opOf(head);
+      next = positionAfter(store, position);
+      if (op === Op.StartScope) scope = new Scope(scope, fragment.bindings(offsetOf(position)));
+      else if (op === Op.EndScope) scope = scope?.parent;
+      if (isStart(op) && test(fragment.names[head >> Head.OpBits].qname)) {
+        return elementAt(store, position, outer);
       }
     }
     return undefined;

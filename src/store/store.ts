@@ -3,7 +3,7 @@ import type { QName } from "../infoset/names.js";
 import type { Scope } from "../infoset/scope.js";
 import type { Fragment, StoredObject } from "./fragment.js";
 import { Extent, Slot } from "./layout.js";
-import { fragmentOf, offsetOf } from "./records.js";
+import { fragmentOf, offsetOf, positionOf, recordEnd } from "./records.js";
 
 /**
  * store/ holds captured events: the layout of their words, the one writer that makes fragments of
@@ -50,6 +50,14 @@ export interface Range {
   readonly start: number;
   readonly end: number;
   readonly scope: Scope | undefined;
+}
+
+/** The position of the record that follows the one at `position`. */
+export function positionAfter(store: Store, position: number): number {
+  const index = fragmentOf(position);
+  const { words, length } = store.fragments[index];
+  const next = recordEnd(words, offsetOf(position));
+  return next === length ? positionOf(index + 1, 0) : positionOf(index, next);
 }
 
 /** The position of the end record of the element that starts at `start`. */

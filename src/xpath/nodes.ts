@@ -1,5 +1,5 @@
 import { type FoundNode, TARGET, type Target } from "../buffer/target.js";
-import { visibleContent } from "../buffer/visible.js";
+import { showContent } from "../buffer/visible.js";
 import { bufferOf, isBuffer, rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import type { QName } from "../infoset/names.js";
 import { isStart } from "../store/records.js";
@@ -41,10 +41,10 @@ const TYPES: ReadonlyMap<Kind, XPathNode["type"]> = new Map([
   [Kind.Instruction, "processingInstruction"],
 ] as const);
 
-const VALUE = visibleContent((node: TreeNode) => {
-  const { tree, nodes } = TreeNode.runOf(node);
+function stringValue(this: TreeNode): string {
+  const { tree, nodes } = TreeNode.runOf(this);
   return tree.valueOf(nodes[0]);
-});
+}
 
 export class TreeNode implements XPathNode {
   readonly type: XPathNode["type"];
@@ -61,7 +61,7 @@ export class TreeNode implements XPathNode {
     this.name = tree.nameOf(node, kind);
     // An attribute's value is at hand. Others can be long, or unknown, so they wait to be asked for.
     if (kind === Kind.Attribute) this.value = tree.valueOf(node);
-    else Object.defineProperty(this, "value", VALUE);
+    else showContent(this, "value", stringValue);
   }
 
   static runOf(node: TreeNode): NodeRun {

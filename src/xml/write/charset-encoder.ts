@@ -31,7 +31,7 @@ const LABELS: Readonly<Partial<Record<string, string>>> = {
 const JIS_X_0208 = "A1A1-A1BC A1BE-A1BF A1C3-A1DC A1DE-A1EE A1F0 A1F3-A2CB A2CD-A8FE B0A1-F4FE";
 const BIG5 =
   "A140-A144 A146-A14D A14F-A159 A15B-A1C1 A1C6-A1E2 A1E4-A1F1 A1F4-A1FD A243 A245 A248-A2CB A2CF-A3BF A440-C67E C940-F9D5";
-const WRITTEN_CODES: Readonly<Partial<Record<string, string>>> = {
+const writtenCodes = (): Partial<Record<string, string>> => ({
   shift_jis:
     "A1-DF 8140-815B 815D-815E 8162-817B 817D-8190 8193-81C9 81CB-84FC 8890-9FFC E040-EAFC",
   "windows-31j": "A1-DF 8140-9FFC E040-EAFC FA40-FC4B",
@@ -45,7 +45,7 @@ const WRITTEN_CODES: Readonly<Partial<Record<string, string>>> = {
   big5: BIG5,
   "big5-hkscs": `${BIG5} 8840-A0FE FA40-FEFE`,
   "windows-950": BIG5,
-};
+});
 
 /** In these, a second byte is above 0xA0 too. Their wider relatives use the bytes below. */
 const EUC = /^(euc-|gb2312|iso-2022)/;
@@ -133,7 +133,7 @@ const GB18030_BMP_CODES = 39_420;
 
 /** From each character to its code. Of two codes for one character, the first is written. */
 function codesOf(encoding: string): ReadonlyMap<number, number> {
-  const ranges = WRITTEN_CODES[encoding] ?? "80-FF";
+  const ranges = writtenCodes()[encoding] ?? "80-FF";
   const codes: number[] = [];
   for (const range of ranges.split(" ")) {
     const [first, last = first] = range.split("-").map((digits) => parseInt(digits, 16));

@@ -1,5 +1,5 @@
 import { checkWritable } from "../../infoset/items.js";
-import { onForget, remember } from "../../infoset/name-cache.js";
+import { forgetfulTable, remember } from "../../infoset/name-cache.js";
 import { type Binding, declarationName, LONGEST_KEY, type Name } from "../../infoset/names.js";
 import type { Cursor } from "../../store/cursor.js";
 import type { Escaping } from "./escape.js";
@@ -16,14 +16,14 @@ export interface NameMarkup {
 }
 
 const enum Cache {
-  Mask = (1 << 12) - 1,
+  Size = 1 << 12,
+  Mask = Size - 1,
 }
 
 const BYTES_PER_MARKUP = 260;
 
 /** By the id of the name. */
-const markups = new Array<NameMarkup | undefined>(Cache.Mask + 1).fill(undefined);
-onForget(() => markups.fill(undefined));
+const markups = /* @__PURE__ */ forgetfulTable<NameMarkup>(Cache.Size);
 
 export function markupOf(name: Name): NameMarkup {
   const known = markups[name.id & Cache.Mask];
@@ -58,10 +58,9 @@ export function instructionMarkup(target: string, data: string, xml11: boolean):
 }
 
 /** By the id of the binding. Only those that are spelled alike in all output are kept. */
-const declarations = new Array<{ binding: Binding; markup: string } | undefined>(
-  Cache.Mask + 1,
-).fill(undefined);
-onForget(() => declarations.fill(undefined));
+const declarations = /* @__PURE__ */ forgetfulTable<{ binding: Binding; markup: string }>(
+  Cache.Size,
+);
 
 export function bindingsMarkup(bindings: readonly Binding[], escaping: Escaping): string {
   let all = "";
