@@ -25,11 +25,13 @@ import {
   INSTANCE_NAMESPACE,
   Is,
   isInstanceAttribute,
+  isSchemaHint,
   type Layout,
   nameExpandedAs,
   Nil,
   type Part,
   SCHEMA_HINTS,
+  type SchemaHint,
   type Shape,
   shortened,
   TEXT_TAG,
@@ -57,12 +59,10 @@ export function encodeRoot(
 ): Range {
   try {
     const prefixes = new Prefixes(root.name, options.namespaces, true);
-    const range = new Encoder(prefixes, path).document(root, value);
+    const range = new Encoder(prefixes, options, path).document(root, value);
     if (!prefixes.hasClash) return range;
-    return new Encoder(new Prefixes(root.name, options.namespaces, false), path).document(
-      root,
-      value,
-    );
+    const withNoDefault = new Prefixes(root.name, options.namespaces, false);
+    return new Encoder(withNoDefault, options, path).document(root, value);
   } catch (error) {
     if (!isUnplaced(error)) throw error;
     const steps = path.map((step) => (typeof step === "number" ? `[${step}]` : `.${step}`));
@@ -73,12 +73,14 @@ export function encodeRoot(
 class Encoder {
   private readonly writer: StoreWriter = new StoreWriter();
   private readonly prefixes: Prefixes;
+  private readonly options: EncodeOptions;
   private readonly path: Step[];
   private depth: number = 0;
   /** What the root's start tag declares, before it is known what it must. */
   private guess: Bindings = NOTHING;
 
-  constructor(prefixes: Prefixes, path: Step[]) {
+  constructor(prefixes: Prefixes, options: EncodeOptions, path: Step[]) {
+    this.options = options;
     this.prefixes = prefixes;
     this.path = path;
   }
@@ -86,7 +88,12 @@ class Encoder {
   document(root: Part, value: unknown): Range {
     const { writer, prefixes } = this;
     const isWhole = isWholeElement(root, value);
-    if (isWhole) prefixes.defaultNamespace = "";
+    if (isWhole) {
+      if (SCHEMA_HINTS.some((hint) => this.options[hint] !== undefined)) {
+        throw new TypeError("A root of anyType is written as it is: set its hints with edit");
+      }
+      prefixes.defaultNamespace = "";
+    }
     const guess = (this.guess = lastBindings.get(root) ?? NOTHING);
     this.element(root, value);
     let range = writer.take("document", ORIGIN, undefined);
@@ -114,6 +121,7 @@ class Encoder {
     const undeclares = outerDefault !== "" && part.name.namespaceURI === "";
     if (undeclares) prefixes.defaultNamespace = "";
     writer.startElement(prefixes.nameOf(part));
+    if (writer.depth === 1) for (const hint of SCHEMA_HINTS) this.hint(hint, this.options[hint]);
     if (shape.is === "any" || (value === null && part.nil !== Nil.Never)) {
       this.nil(shape, undeclares);
     } else if (shape.is === "simple") {
@@ -224,14 +232,15 @@ class Encoder {
   /** Writes a key that stands for an `xsi:` attribute. Returns whether it makes the element nil. */
   private extra(part: Part, type: ComplexShape, key: string, value: unknown): boolean {
     const { name, layout } = type;
+    const hint = key.slice(1);
     const isNil = key === "$nil" && value === true && part.nil === Nil.WithAttributes;
     this.path.push(key);
     if (isNil) {
       this.instanceAttribute("nil", "true");
     } else if (key === "$type" && (part.shape.is === "subtypes" || value === name?.localName)) {
       this.instanceAttribute("type", this.encoded(xs.QName, name));
-    } else if (key.startsWith("$") && SCHEMA_HINTS.includes(key.slice(1))) {
-      this.instanceAttribute(key.slice(1), this.encoded(xs.string, value));
+    } else if (key.startsWith("$") && isSchemaHint(hint)) {
+      if (this.writer.depth > 1 || this.options[hint] === undefined) this.hint(hint, value);
     } else {
       refuseKey(layout);
     }
@@ -328,6 +337,10 @@ class Encoder {
       this.path.pop();
     }
     this.path.pop();
+  }
+
+  private hint(name: SchemaHint, value: unknown): void {
+    if (value !== undefined) this.instanceAttribute(name, this.encoded(xs.string, value));
   }
 
   private instanceAttribute(localName: string, value: string | StoredValue): void {

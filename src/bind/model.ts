@@ -10,7 +10,12 @@ import type { SimpleType } from "../xs/simple-type.js";
 export const INSTANCE_NAMESPACE = "http://www.w3.org/2001/XMLSchema-instance";
 
 /** The attributes that say where a schema is. An object keeps each under its name, after a `$`. */
-export const SCHEMA_HINTS: readonly string[] = ["schemaLocation", "noNamespaceSchemaLocation"];
+export const SCHEMA_HINTS: readonly SchemaHint[] = ["schemaLocation", "noNamespaceSchemaLocation"];
+export type SchemaHint = "schemaLocation" | "noNamespaceSchemaLocation";
+
+export function isSchemaHint(localName: string): localName is SchemaHint {
+  return SCHEMA_HINTS.includes(localName as SchemaHint);
+}
 
 /** The tag of text in mixed content. */
 export const TEXT_TAG = "#text";
@@ -296,5 +301,5 @@ export function isInstanceAttribute({
   localName,
 }: Omit<QName, "prefix" | "qualifiedName">): boolean {
   if (namespaceURI !== INSTANCE_NAMESPACE) return false;
-  return localName === "type" || localName === "nil" || SCHEMA_HINTS.includes(localName);
+  return localName === "type" || localName === "nil" || isSchemaHint(localName);
 }

@@ -101,6 +101,10 @@ export interface DecodeOptions {
 export interface EncodeOptions {
   /** The prefixes to write, where their namespaces are used. `""` is the default namespace. */
   readonly namespaces?: NamespaceMap | undefined;
+  /** The root's `xsi:schemaLocation`, in place of any that the value has. */
+  readonly schemaLocation?: string | undefined;
+  /** The same for `xsi:noNamespaceSchemaLocation`. */
+  readonly noNamespaceSchemaLocation?: string | undefined;
 }
 
 /** An element and its value, both ways. It is also a field, for the element around it. */

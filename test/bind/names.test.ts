@@ -1,6 +1,14 @@
 import { describe, expect, it } from "vitest";
-import { parseXml } from "xml-stream-buffer";
-import { attribute, complexType, element, namespace, subtypes, xs } from "xml-stream-buffer/bind";
+import { parseXml, toXml } from "xml-stream-buffer";
+import {
+  anyType,
+  attribute,
+  complexType,
+  element,
+  namespace,
+  subtypes,
+  xs,
+} from "xml-stream-buffer/bind";
 import { bothWays, read, refusal, write, XSI } from "./support.js";
 
 const p = namespace("urn:p", "p");
@@ -141,4 +149,19 @@ describe("xsi:nil and schema hints", () => {
   it.each(["schemaLocation", "noNamespaceSchemaLocation"])("an object keeps xsi:%s", (hint) => {
     bothWays(element("r", {}), `<r ${XSI} xsi:${hint}="a b"/>`, { [`$${hint}`]: "a b" });
   });
+
+  it.each(["schemaLocation", "noNamespaceSchemaLocation"])(
+    "any root can be given xsi:%s",
+    (hint) => {
+      const a = element("a", xs.int);
+      const written = (binding, value) => toXml(binding.encode(value, { [hint]: "a b" }));
+      const given = `${XSI} xsi:${hint}="a b"`;
+      expect(written(a, 1)).toBe(`<a ${given}>1</a>`);
+      expect(written(a.nillable(), null)).toBe(`<a ${given} xsi:nil="true"/>`);
+      expect(written(element("r", { a }), { a: 1, [`$${hint}`]: "old" })).toBe(
+        `<r ${given}><a>1</a></r>`,
+      );
+      expect(() => written(element("a", anyType), parseXml("<a/>"))).toThrow(TypeError);
+    },
+  );
 });

@@ -6,7 +6,7 @@ import { parseXml, toXml } from "xml-stream-buffer";
 import { workspace } from "../cli/support.js";
 import { errorOf } from "../support.js";
 import { losses } from "../xsd/losses.js";
-import { bindingFor, complaintsAbout, evaluated } from "../xsd/modules.js";
+import { bindingFor, complaintsAbout, encodedAgain, evaluated } from "../xsd/modules.js";
 import { data, describeWith, json, program } from "./support.js";
 
 /** A simple value has no place for an `xsi:type`. */
@@ -47,7 +47,7 @@ describeWith("bindings from schemas", [data("schemas/sources.json"), XMLLINT, XA
   function rewritten(exports, element) {
     const binding = bindingFor(exports, element);
     expect(binding, `a binding for ${element.name.qualifiedName}`).toBeDefined();
-    return toXml(binding.encode(binding.decode(element)));
+    return toXml(encodedAgain(binding, element));
   }
 
   function expectRoundTrip(exports, element, schema, schemaText) {

@@ -3,7 +3,6 @@
 const nameOf = ({ namespaceURI, localName }) => `{${namespaceURI}}${localName}`;
 const wordsOf = (text) => text.split(/[ \t\r\n]+/).filter(Boolean);
 const NIL = /^\{.*XMLSchema-instance\}nil$/;
-const HINT = /^\{.*XMLSchema-instance\}(s|noNamespaceS)chemaLocation$/;
 
 function treeOf(buffer) {
   const open = [{ children: [], texts: [""], scope: {} }];
@@ -71,10 +70,7 @@ export function losses(before, after, schemas: string): string[] {
   const mayReorder = /<(\w+:)?all\b/.test(schemas);
 
   function compare(from, to, path) {
-    // A simple value, or null, has no place for a hint of where its schema is.
-    const isBare = to.children.length === 0 && [...to.attributes.keys()].every((n) => NIL.test(n));
     for (const [name, value] of from.attributes) {
-      if (isBare && HINT.test(name)) continue;
       const kept = to.attributes.get(name) ?? (NIL.test(name) ? "false" : undefined);
       if (kept === undefined || !isSameValue(value, kept, from, to)) {
         found.push(`${path}/@${name}: ${value} became ${kept}`);

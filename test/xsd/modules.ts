@@ -2,6 +2,7 @@ import { fileURLToPath } from "node:url";
 import { compileFunction } from "node:vm";
 import { transformSync } from "esbuild";
 import ts from "typescript";
+import { XmlBuffer } from "xml-stream-buffer";
 import * as bind from "xml-stream-buffer/bind";
 
 const source = (path) => fileURLToPath(new URL(`../../src/${path}`, import.meta.url));
@@ -24,6 +25,20 @@ export function bindingFor(exports, { name }) {
       each.name.localName === name.localName &&
       each.name.namespaceURI === name.namespaceURI,
   );
+}
+
+/** A simple value or null has no place for the root's hints, so they go by `encode`'s options. */
+export function encodedAgain(binding, element) {
+  const value = binding.decode(element);
+  if (Object.getPrototypeOf(value ?? 0) === Object.prototype && !Object.isFrozen(value)) {
+    return binding.encode(value);
+  }
+  if (value instanceof XmlBuffer) return binding.encode(value);
+  const hint = (name) => element.attributes.get(name, "http://www.w3.org/2001/XMLSchema-instance");
+  return binding.encode(value, {
+    schemaLocation: hint("schemaLocation"),
+    noNamespaceSchemaLocation: hint("noNamespaceSchemaLocation"),
+  });
 }
 
 /** What the strictest compiler says of each of some modules, in one program. */
