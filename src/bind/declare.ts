@@ -1,9 +1,6 @@
 /** The words in which bindings are declared. */
-import { quote, requireString } from "../base/errors.js";
+import { quote } from "../base/errors.js";
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
-import { checkNcName, isNcName } from "../infoset/characters.js";
-import { internString, type QName, qualify, XML_NAMESPACE } from "../infoset/names.js";
-import { checkedBinding } from "../infoset/namespaces.js";
 import type { SimpleType } from "../xs/simple-type.js";
 import {
   checkedDefault,
@@ -15,16 +12,8 @@ import {
   partsIn,
   simpleShape,
 } from "./fields.js";
-import {
-  ANY_SHAPE,
-  ComplexShape,
-  expandedName,
-  Is,
-  Layout,
-  nameExpandedAs,
-  Part,
-  type Wildcard,
-} from "./model.js";
+import { ANY_SHAPE, ComplexShape, expandedName, Is, Layout, Part, type Wildcard } from "./model.js";
+import { nameFrom } from "./names.js";
 import type {
   AttributeField,
   Binding,
@@ -38,32 +27,6 @@ import type {
   Subtyped,
   Tagged,
 } from "./types.js";
-
-/** A function that gives names in a namespace. `prefix` is written for it unless `encode` is told otherwise. */
-export function namespace(uri: string, prefix: string = ""): (localName: string) => QName {
-  checkedBinding(prefix, uri, false);
-  const namespaceURI = internString(uri);
-  return (localName) => {
-    requireString(localName, "A local name");
-    checkNcName(localName, "local name");
-    return Object.freeze({
-      namespaceURI,
-      prefix,
-      localName,
-      qualifiedName: qualify(prefix, localName),
-    });
-  };
-}
-
-function nameFrom(input: NameInput): QName {
-  if (typeof input !== "string" && Object.isFrozen(input) && isNcName(input.localName)) {
-    return input;
-  }
-  const { namespaceURI, localName } = typeof input === "string" ? nameExpandedAs(input) : input;
-  const prefix =
-    namespaceURI === XML_NAMESPACE ? "xml" : typeof input === "string" ? "" : input.prefix;
-  return namespace(namespaceURI, prefix)(localName);
-}
 
 /** An element that holds a simple type, a declared type, or an object of fields. */
 export function element<Type extends SimpleType<unknown> | Content<unknown> | Fields>(
@@ -166,7 +129,9 @@ export function complexType<Own extends Fields, Base = unknown>(
   const name = options.name === undefined ? undefined : nameFrom(options.name);
   const base = options.base && complexShape(options.base);
   const declare = (): Part[] => partsIn(typeof fields === "function" ? fields() : fields);
-  return new DeclaredType(new ComplexShape(declare, { ...options, name, base }));
+  return new DeclaredType(
+    new ComplexShape(declare, name, base, options.abstract, options.anyOrder),
+  );
 }
 
 /** `base`, or the one of these named types that `xsi:type` says, whose key is then the value's `$type`. */

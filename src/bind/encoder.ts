@@ -3,7 +3,7 @@ import { Assembler } from "../buffer/assembler.js";
 import { isBuffer, rangeOf } from "../buffer/xml-buffer.js";
 import { checkCharacters, isNcName } from "../infoset/characters.js";
 import { checkedInfo, isXml11 } from "../infoset/items.js";
-import { internBinding, type Name } from "../infoset/names.js";
+import { internBinding, type Name, nameExpandedAs } from "../infoset/names.js";
 import { type Scope, standingAlone } from "../infoset/scope.js";
 import { checkedTypedValue, type StoredValue } from "../infoset/typed-value.js";
 import { copyEvents, copyStartTag } from "../store/copy.js";
@@ -27,7 +27,6 @@ import {
   isInstanceAttribute,
   isSchemaHint,
   type Layout,
-  nameExpandedAs,
   Nil,
   type Part,
   SCHEMA_HINTS,
@@ -319,7 +318,8 @@ class Encoder {
     if (others === undefined) return;
     this.path.push(key);
     for (const [expanded, value] of Object.entries(asObject(others))) {
-      const name = nameExpandedAs(expanded);
+      const { namespaceURI = "", localName } = nameExpandedAs(expanded);
+      const name = { namespaceURI, localName };
       const isTaken =
         expanded === "xmlns" ||
         isInstanceAttribute(name) ||

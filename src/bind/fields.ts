@@ -6,8 +6,10 @@ import type { SimpleType } from "../xs/simple-type.js";
 import { decodeRoot } from "./decoder.js";
 import { encodeRoot, type Step } from "./encoder.js";
 import { ComplexShape, Is, Nil, Part, type Shape } from "./model.js";
+import { nameFrom } from "./names.js";
 import type {
   AttributeField,
+  NameInput,
   Binding,
   ComplexType,
   DecodeOptions,
@@ -147,11 +149,12 @@ export class DeclaredType<T> implements ComplexType<T> {
       return simpleShape(type as SimpleType<unknown>);
     }
     const parts = partsIn(type as Fields);
-    return new ComplexShape(() => parts, {});
+    return new ComplexShape(() => parts);
   }
 
-  get typeName(): QName | undefined {
-    return this.#shape.is === "complex" ? this.#shape.name : undefined;
+  named(name: NameInput): ComplexType<T> {
+    const base = this.#shape as ComplexShape;
+    return new DeclaredType(new ComplexShape(undefined, nameFrom(name), base));
   }
 }
 

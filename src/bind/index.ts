@@ -13,7 +13,6 @@ export {
   complexType,
   element,
   mixed,
-  namespace,
   otherAttributes,
   sequence,
   subtypes,
@@ -21,6 +20,7 @@ export {
   type TypeOptions,
 } from "./declare.js";
 export type { Wildcard } from "./model.js";
+export { namespace } from "./names.js";
 export { toSchema } from "./to-schema.js";
 export type {
   AttributeField,

@@ -211,29 +211,28 @@ export class ComplexShape {
   readonly base: ComplexShape | undefined;
   readonly isAbstract: boolean;
   private readonly isAnyOrder: boolean;
-  private readonly declare: () => Part[];
+  private readonly declare: (() => Part[]) | undefined;
   private settled: Layout | undefined = undefined;
 
   constructor(
-    declare: () => Part[],
-    settings: {
-      name?: QName | undefined;
-      base?: ComplexShape | undefined;
-      abstract?: boolean | undefined;
-      anyOrder?: boolean | undefined;
-    },
+    declare: (() => Part[]) | undefined,
+    name?: QName,
+    base?: ComplexShape,
+    isAbstract: boolean = false,
+    isAnyOrder: boolean = false,
   ) {
-    this.name = settings.name;
-    this.base = settings.base;
-    this.isAbstract = settings.abstract === true;
-    this.isAnyOrder = settings.anyOrder === true;
+    this.name = name;
+    this.base = base;
+    this.isAbstract = isAbstract;
+    this.isAnyOrder = isAnyOrder;
     this.declare = declare;
   }
 
   get layout(): Layout {
     if (this.settled !== undefined) return this.settled;
     const inherited = this.base?.layout;
-    const parts = [...(inherited?.parts ?? []), ...this.declare()];
+    if (this.declare === undefined && inherited !== undefined) return (this.settled = inherited);
+    const parts = [...(inherited?.parts ?? []), ...(this.declare?.() ?? [])];
     return (this.settled = new Layout(parts, this.isAnyOrder || inherited?.isAnyOrder));
   }
 }
@@ -247,12 +246,6 @@ export function expandedName({
   localName,
 }: Omit<QName, "prefix" | "qualifiedName">): string {
   return namespaceURI === "" ? localName : `{${namespaceURI}}${localName}`;
-}
-
-/** The reverse of `expandedName`. It checks nothing. */
-export function nameExpandedAs(text: string): { namespaceURI: string; localName: string } {
-  const brace = text.startsWith("{") ? text.lastIndexOf("}") : -1;
-  return { namespaceURI: text.slice(1, Math.max(brace, 1)), localName: text.slice(brace + 1) };
 }
 
 export function allows({ only, except }: Wildcard, uri: string): boolean {

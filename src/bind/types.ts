@@ -20,8 +20,8 @@ export interface Content<T> {
 
 /** A type whose value is an object. */
 export interface ComplexType<T> extends Content<T> {
-  /** The name that `xsi:type` and `toSchema` know it by. */
-  readonly typeName: QName | undefined;
+  /** A subtype that adds nothing but its name. */
+  named(name: NameInput): ComplexType<T>;
 }
 
 /** The fields of an object, in the order that their elements have in a document. */

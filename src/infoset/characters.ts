@@ -8,11 +8,13 @@ export const NAME_START: string =
   "\\u2070-\\u218F\\u2C00-\\u2FEF\\u3001-\\uD7FF\\uF900-\\uFDCF\\uFDF0-\\uFFFD\\u{10000}-\\u{EFFFF}";
 export const NAME_CHARACTERS: string = `${NAME_START}\\-.0-9\\xB7\\u0300-\\u036F\\u203F\\u2040`;
 
-const NC_NAME = new RegExp(`^[${NAME_START}][${NAME_CHARACTERS}]*$`, "u");
+let ncName: RegExp | undefined;
 
 /** Namespaces in XML §3 [4]: a name with no colon. */
 export function isNcName(text: string): boolean {
-  return NC_NAME.test(text);
+  // The full pattern takes milliseconds to compile, and most programs never need it.
+  if (/^[A-Za-z_][\w.-]*$/.test(text)) return true;
+  return (ncName ??= new RegExp(`^[${NAME_START}][${NAME_CHARACTERS}]*$`, "u")).test(text);
 }
 
 let nameToken: RegExp | undefined;

@@ -164,6 +164,18 @@ export function qualify(prefix: string, localName: string): string {
   return prefix === "" ? localName : `${prefix}:${localName}`;
 }
 
+/** Splits `{uri}local`. With no braces there is no URI. It checks nothing. */
+export function nameExpandedAs(text: string): {
+  namespaceURI: string | undefined;
+  localName: string;
+} {
+  const brace = text.startsWith("{") ? text.lastIndexOf("}") : -1;
+  return {
+    namespaceURI: brace < 0 ? undefined : text.slice(1, brace),
+    localName: text.slice(brace + 1),
+  };
+}
+
 export function splitName(qualifiedName: string): [prefix: string, localName: string] {
   const colon = qualifiedName.indexOf(":");
   return [qualifiedName.slice(0, Math.max(colon, 0)), qualifiedName.slice(colon + 1)];

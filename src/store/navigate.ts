@@ -1,6 +1,6 @@
 import { quote, requireString, XmlError } from "../base/errors.js";
 import { joined } from "../base/strings.js";
-import { hasName, type QName, splitName } from "../infoset/names.js";
+import { hasName, nameExpandedAs, type QName, splitName } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
 import { Cursor } from "./cursor.js";
 import { Head, Op } from "./layout.js";
@@ -41,8 +41,8 @@ export function nameTest(wanted: string, namespaceURI: string | undefined): Name
 /** The same for `local`, `prefix:local` or `{uri}local`. */
 export function selectorTest(selector: string): NameTest {
   requireString(selector, "A name to select");
-  const brace = selector.startsWith("{") ? selector.lastIndexOf("}") : -1;
-  return nameTest(selector.slice(brace + 1), brace < 0 ? undefined : selector.slice(1, brace));
+  const { namespaceURI, localName } = nameExpandedAs(selector);
+  return nameTest(localName, namespaceURI);
 }
 
 /**

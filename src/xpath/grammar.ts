@@ -1,6 +1,6 @@
 /** XPath 1.0 §2 and §3, by recursive descent. */
 import { quote } from "../base/errors.js";
-import { splitName, XML_NAMESPACE } from "../infoset/names.js";
+import { nameExpandedAs, splitName, XML_NAMESPACE } from "../infoset/names.js";
 import { unboundReason } from "../infoset/namespaces.js";
 import {
   AXES,
@@ -49,8 +49,8 @@ export function expandName(
   namespaces: Naming["namespaces"],
   offset?: number,
 ): [namespaceURI: string | undefined, localName: string] {
-  const brace = written.lastIndexOf("}");
-  if (brace >= 0) return [written.slice(written.indexOf("{") + 1, brace), written.slice(brace + 1)];
+  const expanded = nameExpandedAs(written.replace(/^Q\{/, "{"));
+  if (expanded.namespaceURI !== undefined) return [expanded.namespaceURI, expanded.localName];
   const [prefix, localName] = splitName(written);
   if (prefix === "") return [undefined, localName];
   const uri = prefix === "xml" ? XML_NAMESPACE : namespaces.get(prefix);

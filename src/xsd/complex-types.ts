@@ -81,7 +81,12 @@ export function writeComplexType(
   ].filter(Boolean);
   const heading = `export interface ${name}${base === undefined ? "" : ` extends ${base}`}`;
   const declared = fields.length === 0 ? "{}" : `() => (${objectCode(fields)})`;
-  const value = `${module.use("complexType")}(${declared}${options.length === 0 ? "" : `, { ${options.join(", ")} }`})`;
+  // Most types of a large schema only rename another, and this form is the quickest to load.
+  const isRenamed =
+    type.isGlobal && base !== undefined && options.length === 2 && fields.length === 0;
+  const value = isRenamed
+    ? `${base}.named(${module.name(type.name)})`
+    : `${module.use("complexType")}(${declared}${options.length === 0 ? "" : `, { ${options.join(", ")} }`})`;
   module.add(
     Section.ComplexTypes,
     `${comment(type.documentation)}${heading} ${objectType(fields)}\n` +

@@ -7,6 +7,7 @@ import {
   element,
   namespace,
   subtypes,
+  toSchema,
   xs,
 } from "xml-stream-buffer/bind";
 import { bothWays, read, refusal, write, XSI } from "./support.js";
@@ -89,7 +90,15 @@ describe("xsi:type", () => {
   it("is a union tagged by $type", () => {
     bothWays(S, '<s id="1"/>', { id: 1 });
     bothWays(S, `<s ${XSI} xsi:type="Circle"><r>2</r></s>`, { $type: "circle", r: 2 });
-    expect([Circle.typeName.localName, complexType({}).typeName]).toEqual(["Circle", undefined]);
+  });
+
+  it("may name a type that only renames another", () => {
+    const Disc = Circle.named("Disc");
+    const binding = element("s", subtypes(Circle, { disc: Disc }));
+    bothWays(binding, `<s ${XSI} xsi:type="Disc"><r>2</r></s>`, { $type: "disc", r: 2 });
+    expect(toXml(toSchema(binding)[0])).toContain(
+      '<xs:complexType name="Disc"><xs:complexContent><xs:extension base="Circle"/>',
+    );
   });
 
   it("may name the element's own type", () => {
