@@ -1,6 +1,6 @@
 import { sha256 } from "#platform";
-import type { CompareOptions } from "../store/compare.js";
-import { normalForm } from "../store/normal-form.js";
+import { comparableName, type CompareOptions } from "../store/compare.js";
+import { type NameSpelling, normalForm } from "../store/normal-form.js";
 import { rangeOf, type XmlBuffer } from "./xml-buffer.js";
 
 /**
@@ -8,5 +8,20 @@ import { rangeOf, type XmlBuffer } from "./xml-buffer.js";
  * with them finds nothing. It is a SHA-256 in 64 hexadecimal digits, and the same in every release.
  */
 export function cacheKey(buffer: XmlBuffer, options: CompareOptions = {}): string {
-  return sha256(normalForm(rangeOf(buffer), options));
+  const spellName = options.ignorePrefixes === true ? withoutPrefixes() : undefined;
+  return sha256(normalForm(rangeOf(buffer), options, spellName));
+}
+
+const LONGEST_SPELLED_URI = 1000;
+
+/** A huge URI stands as its digest, or each name would cost its length. No name holds a NUL. */
+function withoutPrefixes(): NameSpelling {
+  const digests = new Map<string, string>();
+  return (name) => {
+    const { namespaceURI: uri, localName } = name;
+    if (uri.length <= LONGEST_SPELLED_URI) return comparableName(name, false);
+    const digest = digests.get(uri) ?? sha256([uri]);
+    digests.set(uri, digest);
+    return `\0${digest}${localName}`;
+  };
 }

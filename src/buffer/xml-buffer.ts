@@ -56,7 +56,7 @@ const INTERNAL = Symbol();
 const BRAND = Symbol.for("xml-stream-buffer.buffer");
 
 function normalText(this: XmlBuffer): string {
-  return [...normalForm(rangeOf(this), {})].reduce(joined);
+  return [...normalForm(rangeOf(this))].reduce(joined);
 }
 
 /** Whether a value is meant for a buffer. If it is another copy's, `rangeOf` will say so. */

@@ -136,37 +136,43 @@ function compareAttributes(
   withPrefixes: boolean,
 ): Mismatch | undefined {
   if (left.attributeCount === 0 && right.attributeCount === 0) return undefined;
-  const [leftValues, rightValues] = [
-    comparableAttributes(left, withPrefixes),
-    comparableAttributes(right, withPrefixes),
-  ];
-  for (const values of [leftValues, rightValues]) {
-    for (const attribute of values.keys()) {
-      const mismatch = {
-        attribute,
-        left: leftValues.get(attribute),
-        right: rightValues.get(attribute),
-      };
-      if (mismatch.left !== mismatch.right) return mismatch;
+  const keyOf = withPrefixes ? (name: QName): string => name.qualifiedName : shortKeys();
+  const [leftValues, rightValues] = [attributesBy(keyOf, left), attributesBy(keyOf, right)];
+  for (const cursor of [left, right]) {
+    for (let index = 0; index < cursor.attributeCount; index++) {
+      const { qname } = cursor.attributeName(index);
+      const key = keyOf(qname);
+      const [ours, theirs] = [leftValues.get(key), rightValues.get(key)];
+      if (ours === theirs) continue;
+      return { attribute: comparableName(qname, withPrefixes), left: ours, right: theirs };
     }
   }
   return undefined;
 }
 
-/** With prefixes, the qualified name will do as a key, because the scopes are compared as well. */
-export function comparableAttributes(cursor: Cursor, withPrefixes: boolean): Map<string, string> {
+/** Keys with a number for the URI. V8 hashes a very long key by its length alone. */
+function shortKeys(): (name: QName) => string {
+  const numbers = new Map<string, number>();
+  return ({ namespaceURI, localName }) => {
+    if (!numbers.has(namespaceURI)) numbers.set(namespaceURI, numbers.size);
+    return `${numbers.get(namespaceURI)} ${localName}`;
+  };
+}
+
+function attributesBy(keyOf: (name: QName) => string, cursor: Cursor): Map<string, string> {
   const values = new Map<string, string>();
   for (let index = 0; index < cursor.attributeCount; index++) {
-    const { qname } = cursor.attributeName(index);
-    const typed = cursor.fragment.typed(cursor.attributeRef(index));
-    values.set(
-      comparableName(qname, withPrefixes),
-      typed === undefined ? cursor.attributeValue(index) : comparable(typed),
-    );
+    values.set(keyOf(cursor.attributeName(index).qname), comparableValue(cursor, index));
   }
   return values;
 }
 
+export function comparableValue(cursor: Cursor, attribute: number): string {
+  const typed = cursor.fragment.typed(cursor.attributeRef(attribute));
+  return typed === undefined ? cursor.attributeValue(attribute) : comparable(typed);
+}
+
+/** With prefixes, the qualified name will do, because the scopes are compared as well. */
 export function comparableName(name: QName, withPrefixes: boolean): string {
   const { namespaceURI, localName, qualifiedName } = name;
   return withPrefixes || namespaceURI === "" ? qualifiedName : `{${namespaceURI}}${localName}`;

@@ -3,11 +3,10 @@
  * difference. Cache keys are made from it, so it must never change.
  */
 import { joined, replaceEach } from "../base/strings.js";
-import { declarationName } from "../infoset/names.js";
+import { declarationName, type QName } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
 import {
-  comparableAttributes,
-  comparableName,
+  comparableValue,
   type CompareOptions,
   ItemWalker,
 } from "./compare.js";
@@ -15,13 +14,20 @@ import type { Range } from "./store.js";
 
 const PART_LENGTH = 1 << 15;
 
+/** How a name is spelled. With prefixes, that is as it was written. */
+export type NameSpelling = (name: QName) => string;
+
 /** In parts that each end between two items. With no options, ordinary content gives XML. */
-export function* normalForm(range: Range, options: CompareOptions): Generator<string, undefined> {
+export function* normalForm(
+  range: Range,
+  options: CompareOptions = {},
+  spellName: NameSpelling = (name) => name.qualifiedName,
+): Generator<string, undefined> {
   const walker = new ItemWalker(range, options);
   const withPrefixes = options.ignorePrefixes !== true;
   let part = "";
   while (walker.next() !== "nothing") {
-    part = joined(part, spellItem(walker, withPrefixes));
+    part = joined(part, spellItem(walker, withPrefixes, spellName));
     if (part.length < PART_LENGTH) continue;
     yield part;
     part = "";
@@ -29,20 +35,20 @@ export function* normalForm(range: Range, options: CompareOptions): Generator<st
   yield part;
 }
 
-function spellItem(walker: ItemWalker, withPrefixes: boolean): string {
+function spellItem(walker: ItemWalker, withPrefixes: boolean, spellName: NameSpelling): string {
   const { kind, value, cursor } = walker;
   if (kind === "text") return escaped(value, /[&<>\r]/g);
   if (kind === "comment") return `<!--${value}-->`;
   if (kind === "instruction") return `<?${value}?>`;
   if (kind === "reference") return `&${value};`;
-  const name = escaped(comparableName(cursor.name.qname, withPrefixes), IN_NAME);
+  const name = escaped(spellName(cursor.name.qname), IN_NAME);
   if (kind === "end") return `</${name}>`;
   const declarations = withPrefixes ? spellPairs(changedBindings(walker)) : "";
-  const hasAttributes = cursor.attributeCount > 0;
-  const attributes = hasAttributes
-    ? spellPairs([...comparableAttributes(cursor, withPrefixes)])
-    : "";
-  return `<${name}${declarations}${attributes}>`;
+  const attributes = Array.from({ length: cursor.attributeCount }, (_, index): [string, string] => [
+    spellName(cursor.attributeName(index).qname),
+    comparableValue(cursor, index),
+  ]);
+  return `<${name}${declarations}${spellPairs(attributes)}>`;
 }
 
 function changedBindings({ cursor, scopes }: ItemWalker): [string, string][] {

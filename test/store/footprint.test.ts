@@ -37,6 +37,22 @@ it.each([
   expect(left).toBeLessThan(10 * MB);
 });
 
+it("compares and keys many attributes in one long namespace, without their prefixes", () => {
+  const result = inSmallHeap((xml) => {
+    const parsed = (prefix, last, value) =>
+      xml.parseXml(
+        `<r xmlns:${prefix}="${"u".repeat(50_000)}${last}"${xml.list(6000, (at) => ` ${prefix}:n${at}="${value}"`)}/>`,
+      );
+    const [first, ...others] = [parsed("p", 1, 1), parsed("q", 1, 1), parsed("p", 2, 1), parsed("p", 1, 2)];
+    const options = { ignorePrefixes: true };
+    return others.map((other) => [
+      xml.diff(first, other, options) === undefined,
+      xml.cacheKey(first, options) === xml.cacheKey(other, options),
+    ]);
+  });
+  expect(result).toEqual([[true, true], [false, false], [false, false]]);
+});
+
 it("builds a vocabulary of many names in one long namespace", () => {
   const count = inSmallHeap((xml) => {
     const text = `<r xmlns="${"u".repeat(50_000)}">${xml.list(6000, (at) => `<n${at}/>`)}</r>`;

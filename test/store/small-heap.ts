@@ -6,6 +6,7 @@ const PRELUDE = `
   import * as core from "xml-stream-buffer";
   import * as editing from "xml-stream-buffer/edit";
   import * as fi from "xml-stream-buffer/fi";
+  import { diff } from "xml-stream-buffer/matchers";
   const list = (length, item) => Array.from({ length }, (_, at) => item(at)).join("");
   async function memory() {
     for (let pass = 0; pass < 3; pass++) {
@@ -25,7 +26,7 @@ export function inSmallHeap(work, ...values) {
     typeof value === "function" ? String(value) : JSON.stringify(value),
   );
   const input = `${PRELUDE}
-    const tools = { ...core, ...editing, ...fi, list, memory };
+    const tools = { ...core, ...editing, ...fi, diff, list, memory };
     console.log(JSON.stringify(await (${work})(tools, ${spelled})));`;
   const { status, stdout, stderr } = spawnSync(
     process.execPath,

@@ -38,9 +38,9 @@ export class TokenEnd {
       const byte = array[at];
       let step = 1;
       if (this.closer !== "") {
-        const next = array.subarray(at, end).indexOf(this.closer.charCodeAt(0));
-        if (next !== 0) {
-          step = next < 0 ? end - at : next;
+        const first = this.closer.charCodeAt(0);
+        if (byte !== first) {
+          while (at + step < end && array[at + step] !== first) step++;
         } else if (startsWithAscii(array, at, this.closer)) {
           step = this.closer.length;
           this.closer = "";
