@@ -2,6 +2,7 @@ import { legacyDecoder } from "#platform";
 import { concatenated } from "../base/bytes.js";
 import type { LenientDecoder } from "../base/platform.js";
 import { isWide, MULTI_BYTE, refuseEncoding } from "./encoding-names.js";
+import { corrected } from "./multi-byte.js";
 
 /** Decodes the next bytes of a stream. `isLast` comes with the final call. */
 export type Transcoder = (bytes: Uint8Array, isLast: boolean) => string;
@@ -16,7 +17,9 @@ export function transcoderFor(encoding: string): Transcoder {
     return unitTranscoder(encoding.startsWith("utf-16") ? 2 : 4, encoding.endsWith("le"));
   }
   const relative = MULTI_BYTE[encoding];
-  return relative === undefined ? tableTranscoder(encoding) : multiByteTranscoder(relative);
+  return relative === undefined
+    ? tableTranscoder(encoding)
+    : multiByteTranscoder(relative, encoding);
 }
 
 /** By hand, because `TextDecoder` has no UTF-32 and cannot say where UTF-16 goes wrong. */
@@ -25,17 +28,20 @@ function unitTranscoder(size: 2 | 4, littleEndian: boolean): Transcoder {
   return (chunk, isLast) => {
     const bytes = concatenated([leftOver, chunk]);
     const view = new DataView(bytes.buffer);
-    const units: number[] = [];
+    const units = new Uint16Array(bytes.length >> 1);
+    let count = 0;
     let at = 0;
     for (; at + size <= bytes.length; at += size) {
       const code = size === 2 ? view.getUint16(at, littleEndian) : view.getUint32(at, littleEndian);
-      if (size === 2 || code < 0xd800 || (code >= 0xe000 && code <= 0xffff)) units.push(code);
-      else if (code <= 0xffff || code > 0x10ffff) {
-        units.push(INVALID.charCodeAt(0));
-      } else units.push(0xd7c0 + (code >> 10), 0xdc00 + (code & 0x3ff));
+      if (size === 2 || code < 0xd800 || (code >= 0xe000 && code <= 0xffff)) units[count++] = code;
+      else if (code <= 0xffff || code > 0x10ffff) units[count++] = INVALID.charCodeAt(0);
+      else {
+        units[count++] = 0xd7c0 + (code >> 10);
+        units[count++] = 0xdc00 + (code & 0x3ff);
+      }
     }
     leftOver = bytes.slice(at);
-    return fromUnits(units) + (isLast && leftOver.length > 0 ? INVALID : "");
+    return fromUnits(units.subarray(0, count)) + (isLast && leftOver.length > 0 ? INVALID : "");
   };
 }
 
@@ -75,8 +81,8 @@ export function characterTable(encoding: string): readonly number[] {
 function tableTranscoder(encoding: string): Transcoder {
   const table = characterTable(encoding);
   return (bytes) => {
-    const units: number[] = [];
-    for (let at = 0; at < bytes.length; at++) units.push(table[bytes[at]]);
+    const units = new Uint16Array(bytes.length);
+    for (let at = 0; at < bytes.length; at++) units[at] = table[bytes[at]];
     return fromUnits(units);
   };
 }
@@ -107,41 +113,34 @@ function anyDecoder(encoding: string): LenientDecoder {
 const NO_CHARACTER = /[\x80-\x9f\ufffd]/g;
 
 /** A fatal decoder would not say where the fault is, so a lenient one marks it. */
-function multiByteTranscoder(encoding: string): Transcoder {
+function multiByteTranscoder(reader: string, encoding: string): Transcoder {
   // Node's own decoders are right for these two, and iconv-lite has no ISO-2022-JP.
-  const isNative = encoding === "gb18030" || encoding === "iso-2022-jp";
-  const lenient = (isNative ? webDecoder(encoding) : undefined) ?? anyDecoder(encoding);
+  const isNative = reader === "gb18030" || reader === "iso-2022-jp";
+  const decoder = (isNative ? webDecoder(reader) : undefined) ?? anyDecoder(reader);
+  const lenient = corrected(decoder, reader, encoding);
   // Only GB 18030 can spell every character, U+FFFD included.
-  let strict = encoding === "gb18030" ? webDecoder(encoding, true) : undefined;
+  const fatal = reader === "gb18030" ? webDecoder(reader, true) : undefined;
+  let strict = fatal && corrected(fatal, reader, encoding);
   const invalid = strict === undefined ? NO_CHARACTER : /\ufffd/g;
-  const whole = encoding === "big5" ? wholeCharacters() : undefined;
-  return (chunk, isLast) => {
-    const bytes = whole?.(chunk, isLast) ?? chunk;
+  return (bytes, isLast) => {
     const marked = lenient(bytes, isLast).replace(invalid, INVALID);
     const exact = strict?.(bytes, isLast) ?? INVALID;
-    if (exact === INVALID) strict = undefined;
-    return exact === INVALID ? marked : exact;
-  };
-}
-
-/** iconv-lite drops a character if a chunk starts inside a Big5 code that stands for two units. */
-function wholeCharacters(): (chunk: Uint8Array, isLast: boolean) => Uint8Array {
-  let held: Uint8Array = new Uint8Array(0);
-  return (chunk, isLast) => {
-    const bytes = concatenated([held, chunk]);
-    let leads = 0;
-    while (!isLast && bytes[bytes.length - 1 - leads] > 0x80) leads++;
-    held = bytes.slice(bytes.length - (leads % 2));
-    return bytes.subarray(0, bytes.length - held.length);
+    if (exact.isWellFormed()) return exact;
+    strict = undefined;
+    return marked;
   };
 }
 
 const UNITS_PER_CALL = 8192;
 
-function fromUnits(units: readonly number[]): string {
+function fromUnits(units: Uint16Array): string {
   let text = "";
   for (let at = 0; at < units.length; at += UNITS_PER_CALL) {
-    text += String.fromCharCode(...units.slice(at, at + UNITS_PER_CALL));
+    text += Reflect.apply(
+      String.fromCharCode,
+      undefined,
+      units.subarray(at, at + UNITS_PER_CALL),
+    ) as string;
   }
   return text;
 }

@@ -67,8 +67,8 @@ const RELATIVES = {
 const DEPARTURES = {
   // The ideographic space, where they have a private character.
   gbk: "a3a0",
-  // Also the euro sign of GBK, and 18 codes that keep their meaning from before 2022.
-  gb18030: "80 a3a0 82359037-82359134 84318236-84318335",
+  // The euro sign of GBK, and 18 codes that keep their meaning from before 2022.
+  gb18030: "80 82359037-82359134 84318236-84318335",
   // Second codes of HKSCS for characters that Big5 has, and pictures of the controls.
   big5: `8e69 8e6f 8e7e 8eab 8eb4 8ecd 8ed0 8f57 8f69 8f6e 8fcb-8fcc 8ffe 906d 907a 90dc 90f1
     91bf 9244 92af-92b2 92c8 92d1 9447 94ca 95d9 9644 96ed 96fc 9b76 9b78 9b7b 9bc6 9bde
@@ -76,8 +76,6 @@ const DEPARTURES = {
     9f60 9f66 9fcb 9fd8 a063 a077 a0d5 a0df a0e4 a3c0-a3e0 c6cf c6d3 c6d5 c6d7 c6de-c6df
     fa5f fa66 fabd fac5 fad5 fb48 fbb8 fbf3 fbf9 fc4f fc6c fcb9 fce2 fcf1 fdb7-fdb8 fdbb
     fdf1 fe52 fe6f feaa fedd`,
-  // Not the Standard's doing: iconv-lite lacks these private characters, so they are refused.
-  shift_jis: "f941-f9fc",
 };
 
 function departs(reader, code) {
@@ -87,7 +85,7 @@ function departs(reader, code) {
   });
 }
 
-/** All three Japanese encodings are read with Microsoft's table, which is that of windows-31j. */
+/** All three Japanese encodings are read with the extensions of windows-31j. */
 function asShiftJis(code) {
   const pair = /^(?:1b244[02])?([2-7a-f].)([2-7a-f].)(?:1b2842)?$/.exec(code);
   if (pair === null) return "ff";
@@ -166,7 +164,7 @@ describeWith("beside iconv and the JDK", ["iconv", "java", "javac"].map(program)
       }, 600_000);
 
       it.each(Object.entries(MULTI_BYTE))(
-        "every code of %s reads as in one of them",
+        "every code of %s reads as in both of them, or else as in one",
         (name, reader) => {
           const codes = CODES[reader]();
           const output = join(folder, "decoded.txt");
@@ -177,9 +175,11 @@ describeWith("beside iconv and the JDK", ["iconv", "java", "javac"].map(program)
           const wider = (RELATIVES[name] ?? []).flatMap((relative) => oraclesFor(relative, codes));
           if (name.endsWith("-jp")) wider.push(...oraclesFor("windows-31j", codes.map(asShiftJis)));
           const all = [...own, ...wider];
-          const strays = runsOf(
-            codes,
-            (at) => all.every((texts) => texts[at] !== ours[at]) && !departs(reader, codes[at]),
+          const isAgreed = (at) => own[0][at] !== "" && own[0][at] === own[1][at];
+          const strays = runsOf(codes, (at) =>
+            isAgreed(at)
+              ? ours[at] !== own[0][at]
+              : all.every((texts) => texts[at] !== ours[at]) && !departs(reader, codes[at]),
           );
           expect(strays.join(" ")).toBe("");
         },
