@@ -7,9 +7,9 @@ import { Op } from "../store/layout.js";
 import { fitsDocument, rootOf } from "../store/navigate.js";
 import { isEnd, isStart } from "../store/records.js";
 import type { Range } from "../store/store.js";
-import { parseDateTime, spellDateTime } from "../xs/date-time.js";
-import { SCHEMA_NAMESPACE, type SimpleType, spelled } from "../xs/simple-type.js";
+import { SCHEMA_NAMESPACE, spelled } from "../xs/simple-type.js";
 import { xs } from "../xs/xs.js";
+import { Defaulted, defaultOf } from "./defaults.js";
 import { ElementReader } from "./element-reader.js";
 import {
   allows,
@@ -79,7 +79,7 @@ class Decoder extends ElementReader {
     } else if (cursor.attributeCount > 0 && this.isBareNil(part, instance ?? {})) {
       value = null;
     } else if (shape.is === "simple") {
-      value = this.text(shape.type, part.fallback);
+      value = this.text(part);
     } else {
       this.enter();
       this.advanceToChild(shape.layout);
@@ -98,16 +98,17 @@ class Decoder extends ElementReader {
     }
   }
 
-  private text(type: SimpleType<unknown>, fallback: unknown): unknown {
+  private text(part: Part): unknown {
     const source = this.content();
-    return source === "" && fallback !== undefined ? copyOf(fallback) : this.value(type, source);
+    if (source === "" && part.fallback !== undefined) return defaultOf(part);
+    return this.value(part.simpleType, source);
   }
 
   private object(layout: Layout, object: Data): Data {
     const { content } = layout;
     if (layout.attributes.length + this.cursor.attributeCount > 0) this.attributes(layout, object);
     if (content?.is === Is.Text) {
-      put(object, content.key, this.text(content.simpleType, content.fallback));
+      put(object, content.key, this.text(content));
       return object;
     }
     this.enter();
@@ -235,7 +236,7 @@ class Decoder extends ElementReader {
         put(object, part.key, this.value(part.simpleType, this.attribute(index), name));
         taken++;
       } else if (part.fallback !== undefined) {
-        put(object, part.key, copyOf(part.fallback));
+        Defaulted.fill(object, part);
       } else if (part.min > 0) {
         this.fail(`Expected the attribute ${expandedName(name)}, but it is missing`);
       }
@@ -308,7 +309,7 @@ class Decoder extends ElementReader {
     if (!isBare && part.nil === Nil.WithAttributes) this.attributes(chosen.layout, object);
     else this.undeclaredAttributes(undefined, object);
     this.nothing();
-    return isBare || part.nil === Nil.Bare ? null : { $nil: true, ...object };
+    return isBare || part.nil === Nil.Bare ? null : Object.assign(object, { $nil: true });
   }
 
   /** Checks the attributes of an element whose value has no place for any. */
@@ -346,10 +347,4 @@ class Decoder extends ElementReader {
       known.length === 0 ? "no other xsi:type" : `the xsi:type ${known.join(" or ")}`;
     return this.fail(`Expected ${expected}, but found ${expandedName(found)}`);
   }
-}
-
-/** No two results share a default that can be changed. */
-function copyOf(value: unknown): unknown {
-  if (value instanceof Date) return parseDateTime(spellDateTime(value) ?? "");
-  return typeof value === "object" && !Object.isFrozen(value) ? structuredClone(value) : value;
 }

@@ -15,6 +15,7 @@ import { StoreWriter } from "../store/store-writer.js";
 import type { Origin, Range } from "../store/store.js";
 import type { SimpleType } from "../xs/simple-type.js";
 import { xs } from "../xs/xs.js";
+import { Defaulted } from "./defaults.js";
 import {
   allows,
   type ComplexShape,
@@ -57,10 +58,10 @@ export function encodeRoot(
   path: Step[],
 ): Range {
   try {
-    const prefixes = new Prefixes(root.name, options.namespaces, true);
+    const prefixes = new Prefixes(root.name, options, true);
     const range = new Encoder(prefixes, options, path).document(root, value);
     if (!prefixes.hasClash) return range;
-    const withNoDefault = new Prefixes(root.name, options.namespaces, false);
+    const withNoDefault = new Prefixes(root.name, options, false);
     return new Encoder(withNoDefault, options, path).document(root, value);
   } catch (error) {
     if (!isUnplaced(error)) throw error;
@@ -197,6 +198,7 @@ class Encoder {
     for (const attribute of attributes) {
       const value = values[slot++];
       if (value === undefined && attribute.min === 0) continue;
+      if (attribute.fallback !== undefined && Defaulted.isStill(object, attribute, value)) continue;
       path.push(attribute.key);
       this.attribute(this.prefixes.nameOf(attribute), this.encoded(attribute.simpleType, value));
       path.pop();

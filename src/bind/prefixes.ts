@@ -7,10 +7,13 @@ import {
   type QName,
   XML_NAMESPACE,
 } from "../infoset/names.js";
-import { checkedBinding, type NamespaceMap, pairsOf } from "../infoset/namespaces.js";
+import { checkedBinding, pairsOf } from "../infoset/namespaces.js";
 import { Scope } from "../infoset/scope.js";
 import type { WritingContext } from "../xs/simple-type.js";
 import { INSTANCE_NAMESPACE, Is, type Part } from "./model.js";
+import type { EncodeOptions } from "./types.js";
+
+const NO_CHOICES: ReadonlyMap<string, string> = new Map();
 
 let lastState = 0;
 
@@ -27,15 +30,12 @@ export class Prefixes implements WritingContext {
   private readonly uris: Map<string, string> = new Map([["xml", XML_NAMESPACE]]);
   private readonly prefixes: Map<string, string> = new Map([[XML_NAMESPACE, "xml"]]);
   /** The caller's choices: the URI for each prefix, and a prefix for each URI. */
-  private readonly reserved: ReadonlyMap<string, string>;
-  private readonly chosen: ReadonlyMap<string, string>;
+  private reserved: ReadonlyMap<string, string> = NO_CHOICES;
+  private chosen: ReadonlyMap<string, string> = NO_CHOICES;
   private invented: number = 0;
 
-  constructor(root: QName, choices: NamespaceMap | undefined, mayHaveDefault: boolean) {
-    const pairs = choices === undefined ? [] : [...pairsOf(choices)];
-    for (const [prefix, uri] of pairs) checkedBinding(prefix, uri, false);
-    this.reserved = new Map(pairs);
-    this.chosen = new Map(pairs.flatMap(([prefix, uri]) => (prefix === "" ? [] : [[uri, prefix]])));
+  constructor(root: QName, { namespaces, declareAll }: EncodeOptions, mayHaveDefault: boolean) {
+    if (namespaces !== undefined) this.choose([...pairsOf(namespaces)], declareAll === true);
     const isRootBare = root.prefix === "" && !this.chosen.has(root.namespaceURI);
     const uri = this.reserved.get("") ?? (isRootBare ? root.namespaceURI : "");
     if (uri === "" || root.namespaceURI === "" || !mayHaveDefault) return;
@@ -87,6 +87,15 @@ export class Prefixes implements WritingContext {
     );
     const gainsDefault = this.defaultUri !== "" && Scope.lookup(scope, "") === "";
     return gainsDefault ? [...missing, internBinding("", "")] : missing;
+  }
+
+  private choose(pairs: (readonly [string, string])[], declaresAll: boolean): void {
+    for (const [prefix, uri] of pairs) checkedBinding(prefix, uri, false);
+    const prefixed = pairs.filter(([prefix]) => prefix !== "");
+    this.reserved = new Map(pairs);
+    this.chosen = new Map(prefixed.map(([prefix, uri]) => [uri, prefix]));
+    if (!declaresAll) return;
+    for (const [prefix, uri] of prefixed) if (this.isFree(prefix, uri)) this.bind(prefix, uri);
   }
 
   private declared(uri: string, preferred: string): string {

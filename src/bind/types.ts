@@ -87,7 +87,7 @@ export interface Particle<T> extends Field<T> {
 export interface AttributeField<T> extends Field<T> {
   /** It may be absent, and is then undefined. */
   optional(): Field<T | undefined>;
-  /** It may be absent, and then has this value. */
+  /** It may be absent, and then has this value. That is not written back, unless it was changed. */
   default(value: T): Field<T>;
 }
 
@@ -101,6 +101,8 @@ export interface DecodeOptions {
 export interface EncodeOptions {
   /** The prefixes to write, where their namespaces are used. `""` is the default namespace. */
   readonly namespaces?: NamespaceMap | undefined;
+  /** Declares all of `namespaces`, used or not, for the sake of prefixes inside text. */
+  readonly declareAll?: boolean | undefined;
   /** The root's `xsi:schemaLocation`, in place of any that the value has. */
   readonly schemaLocation?: string | undefined;
   /** The same for `xsi:noNamespaceSchemaLocation`. */

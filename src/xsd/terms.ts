@@ -109,12 +109,21 @@ export function fieldsOf(
 }
 
 const MEMBERS_IN_A_KEY = 3;
+const LONGEST_JOINED_KEY = 36;
 
-function keyOf({ kind, key, members }: Term): string {
-  if (key !== "") return key;
-  if (members.length > MEMBERS_IN_A_KEY || members.length === 0) return kind;
+/** A small group is named after all its elements, and any other after its first. */
+function keyOf(term: Term): string {
+  const { kind, key, members } = term;
+  if (key !== "" || members.length === 0) return key || kind;
+  const short = firstKeyIn(term) + capitalized(kind);
+  if (members.length > MEMBERS_IN_A_KEY) return short;
   const [first, ...rest] = members.map(keyOf);
-  return [first, ...rest.map(capitalized)].join(kind === "choice" ? "Or" : "And");
+  const full = [first, ...rest.map(capitalized)].join(kind === "choice" ? "Or" : "And");
+  return full.length <= LONGEST_JOINED_KEY ? full : short;
+}
+
+function firstKeyIn({ key, members }: Term): string {
+  return key || (members.length === 0 ? "empty" : firstKeyIn(members[0]));
 }
 
 function groupCode({ kind, members }: Term, module: ModuleText): Code {

@@ -99,7 +99,21 @@ describe("defaults", () => {
     const noon = "2026-01-01T12:00:00+01:00";
     const R = holding({ at: attribute("at", xs.dateTime).default(xs.dateTime.decode(noon)) });
     read(R, "<r/>").at.setTime(0);
-    expect(write(R, read(R, "<r/>"))).toBe(`<r at="${noon}"/>`);
+    expect(write(R, { ...read(R, "<r/>") })).toBe(`<r at="${noon}"/>`);
+  });
+
+  it("are not written back for an attribute that was absent, unless it has been changed", () => {
+    const R = holding({
+      n: attribute("n", xs.int).default(0),
+      list: attribute("list", xs.NMTOKENS).default(["x"]),
+    });
+    expect(write(R, read(R, '<r n="0"/>'))).toBe('<r n="0"/>');
+    const value = read(R, "<r/>");
+    expect(write(R, value)).toBe("<r/>");
+    value.list.push("y");
+    expect(write(R, value)).toBe('<r list="x y"/>');
+    value.n = 1;
+    expect(write(R, value)).toBe('<r n="1" list="x y"/>');
   });
 
   it("never take the place of an empty value that was written", () => {

@@ -19,6 +19,14 @@ describe("names", () => {
   const R = element(p("r"), { id: attribute(p("id"), xs.int), a: element(q("a"), xs.int) });
   const value = { id: 1, a: 2 };
 
+  it("can keep the declarations that only text uses", () => {
+    const Path = element(p("path"), xs.string);
+    const text = '<x:path xmlns:x="urn:p" xmlns:y="urn:y">/y:a</x:path>';
+    const source = parseXml(text);
+    const options = { namespaces: source.inScopeNamespaces, declareAll: true };
+    expect(toXml(Path.encode(Path.decode(source), options))).toBe(text);
+  });
+
   it("match by URI, not by prefix", () => {
     const source = '<r xmlns="urn:p" xmlns:q="urn:p" q:id="1"><a xmlns="urn:q">2</a></r>';
     expect(read(R, source)).toEqual(value);

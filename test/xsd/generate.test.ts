@@ -69,7 +69,7 @@ describe("content models", () => {
       { a: [{ a: [1, 2] }, { a: [3, 4] }] },
     ],
     ["a choice", choice(A + B), "b", { aOrB: tagged("b", 1) }],
-    ["a long choice", choice(A + B + choice(C + D)), "d", { choice: tagged("d", 1) }],
+    ["a long choice", choice(A + B + choice(C + D)), "d", { aChoice: tagged("d", 1) }],
     [
       "a repeating choice",
       choice(el("a", "xs:int", MANY) + B, MANY),
@@ -816,7 +816,7 @@ describe("the habits of real schemas", () => {
     const { source, read } = generated(
       node + complex("Leaf", derived(extension("Node", attr("x")))) + el("r", "Node"),
     );
-    expect(read("<r/>")).toEqual({ choice: [], tail: [] });
+    expect(read("<r/>")).toEqual({ nodeChoice: [], tail: [] });
     alsoCompile(source, 'r.encode(r.decode(r.encode({ tail: [{ $type: "Leaf", x: 1 }] })));');
   });
 });

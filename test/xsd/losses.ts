@@ -76,10 +76,8 @@ export function losses(before, after, schemas: string): string[] {
         found.push(`${path}/@${name}: ${value} became ${kept}`);
       }
     }
-    for (const [name, value] of to.attributes) {
-      if (!from.attributes.has(name) && !isDefault(value, to)) {
-        found.push(`${path}/@${name} is new`);
-      }
+    for (const name of to.attributes.keys()) {
+      if (!from.attributes.has(name)) found.push(`${path}/@${name} is new`);
     }
     const names = ({ children }) => children.map(({ name }) => name).join(" ");
     if (mayReorder && names(from) !== names(to)) {
