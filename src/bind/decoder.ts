@@ -101,7 +101,7 @@ class Decoder extends ElementReader {
   private text(part: Part): unknown {
     const source = this.content();
     if (source === "" && part.fallback !== undefined) return defaultOf(part);
-    return this.value(part.simpleType, source);
+    return this.simpleValue(part, source);
   }
 
   private object(layout: Layout, object: Data): Data {
@@ -233,7 +233,7 @@ class Decoder extends ElementReader {
       let index = taken === count ? count : 0;
       while (index < count && !isSameName(cursor.attributeName(index).qname, name)) index++;
       if (index < count) {
-        put(object, part.key, this.value(part.simpleType, this.attribute(index), name));
+        put(object, part.key, this.simpleValue(part, this.attribute(index)));
         taken++;
       } else if (part.fallback !== undefined) {
         Defaulted.fill(object, part);

@@ -13,7 +13,7 @@ import { isEnd, isStart } from "../store/records.js";
 import { endOfElement, type Range } from "../store/store.js";
 import { type Encoded, spelled } from "../xs/simple-type.js";
 import { normalizedFor, type ValueContext, type ValueDecoder } from "../xs/value-decoder.js";
-import { expandedName, type Layout, shortened } from "./model.js";
+import { expandedName, Is, type Layout, type Part, shortened, type SimpleShape } from "./model.js";
 
 const NAMES_IN_A_MESSAGE = 12;
 
@@ -95,12 +95,19 @@ export class ElementReader implements ValueContext {
     return typed === undefined ? fragment.value(ref) : copyTypedValue(typed);
   }
 
+  /** The value of a part of a simple type. */
+  simpleValue(part: Part, source: Encoded): unknown {
+    const { type, takesRawText } = part.shape as SimpleShape;
+    // Nearly all text is normalised as it comes, and looking at it twice costs a tenth of the time.
+    const value =
+      takesRawText && typeof source === "string" ? type.decode(source, this) : undefined;
+    return value ?? this.value(type, source, part.is === Is.Attribute ? part.name : undefined);
+  }
+
   /** The value of the element's content or, if `attribute` is given, of that. */
   value<T>(type: ValueDecoder<T>, source: Encoded, attribute?: QName): T {
-    const value =
-      typeof source === "string"
-        ? type.decode(normalizedFor(type, source), this)
-        : (type.fromTyped?.(source) ?? type.decode(normalizedFor(type, spelled(source)), this));
+    const stored = typeof source === "string" ? undefined : type.fromTyped?.(source);
+    const value = stored ?? type.decode(normalizedFor(type, spelled(source)), this);
     if (value !== undefined) return value;
     const problem = `Expected a valid ${type.name}, but found ${quote(spelled(source))}`;
     return this.fail(problem, "invalid-value", attribute);

@@ -2,7 +2,7 @@
 import { quote, XmlError } from "../base/errors.js";
 import { bufferOf, isBuffer, rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import type { QName } from "../infoset/names.js";
-import type { SimpleType } from "../xs/simple-type.js";
+import { type SimpleType, takesRawText } from "../xs/simple-type.js";
 import { decodeRoot } from "./decoder.js";
 import { encodeRoot, type Step } from "./encoder.js";
 import { ComplexShape, Is, Nil, Part, type Shape } from "./model.js";
@@ -162,5 +162,5 @@ export function simpleShape(type: Partial<SimpleType<unknown>> | undefined): Sha
   if (typeof type?.decode !== "function" || typeof type.encode !== "function") {
     throw new TypeError("Expected a simple type that decodes and encodes, such as xs.string");
   }
-  return { is: "simple", type: type as SimpleType<unknown> };
+  return { is: "simple", type: type as SimpleType<unknown>, takesRawText: takesRawText.has(type) };
 }

@@ -50,9 +50,15 @@ export interface Wildcard {
 
 export type Data = Record<string, unknown>;
 
+export interface SimpleShape {
+  readonly is: "simple";
+  readonly type: SimpleType<unknown>;
+  readonly takesRawText: boolean;
+}
+
 /** What an element holds. */
 export type Shape =
-  | { readonly is: "simple"; readonly type: SimpleType<unknown> }
+  | SimpleShape
   | { readonly is: "any" }
   | { readonly is: "array"; readonly item: Part; readonly layout: Layout }
   | ComplexShape
@@ -103,7 +109,7 @@ export class Part {
 
   /** The type of an attribute or of text. */
   get simpleType(): SimpleType<unknown> {
-    return (this.shape as Shape & { is: "simple" }).type;
+    return (this.shape as SimpleShape).type;
   }
 
   get members(): Layout {

@@ -7,6 +7,7 @@ import {
   type Encoded,
   type SimpleType,
   spelled,
+  takesRawText,
   type WritingContext,
 } from "./simple-type.js";
 import { type ItemDecoder, normalizedFor, type ValueContext } from "./value-decoder.js";
@@ -27,6 +28,7 @@ export function derivationOf(type: AnyType): Derivation | undefined {
 
 function derived<T>(derivation: Derivation, type: SimpleType<T>): SimpleType<T> {
   derivations.set(type, derivation);
+  if (derivation.by === "enumeration" && takesRawText.has(derivation.base)) takesRawText.add(type);
   return Object.freeze(type);
 }
 

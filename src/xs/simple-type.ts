@@ -25,18 +25,26 @@ export interface ItemType<T, List> extends SimpleType<T>, ItemDecoder<T, List> {
 /** With nowhere to declare a prefix, a name keeps its own. */
 const NOWHERE: WritingContext = { prefixFor: (_, preferred) => preferred };
 
+/**
+ * The types whose `decode` refuses text that normalising would change, so that it can be tried on
+ * text as it comes. This is no property, which a user's altered copy of a type would inherit.
+ */
+export const takesRawText: WeakSet<object> = new WeakSet();
+
 export function builtIn<T>(
   name: string,
   decode: (text: string, context: ValueContext) => T | undefined,
   encode: (value: T, context: WritingContext) => Encoded | undefined,
   whitespace: ValueDecoder<T>["whitespace"] = "collapse",
 ): SimpleType<T> {
-  return Object.freeze({
+  const type = Object.freeze({
     name: `xs:${name}`,
     whitespace,
     decode,
     encode: (value: T, context: WritingContext = NOWHERE) => encode(value, context),
   });
+  takesRawText.add(type);
+  return type;
 }
 
 /** A type whose value is its text. */

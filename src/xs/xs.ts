@@ -10,7 +10,13 @@ import { calendarTest, isDuration } from "./calendar.js";
 import { parseDateTime, spellDateTime, type XsDateTime } from "./date-time.js";
 import { builtInList, enumerationOf, listOf, textType, unionOf } from "./derived.js";
 import { bigInteger, booleanType, decimalType, floatingType, smallInteger } from "./numbers.js";
-import { builtIn, type ItemType, type SimpleType, stringType } from "./simple-type.js";
+import {
+  builtIn,
+  type ItemType,
+  type SimpleType,
+  stringType,
+  takesRawText,
+} from "./simple-type.js";
 import type { ItemDecoder, ValueDecoder } from "./value-decoder.js";
 import { binaryType } from "./binary.js";
 
@@ -132,7 +138,9 @@ function storable<T, List>(type: SimpleType<T>, toList: (items: T[]) => List): I
   const storedAs = type.name.slice("xs:".length) as TypedValue["type"];
   const fromTyped = ({ type, value }: TypedValue): T | undefined =>
     type === storedAs && value.length === 1 ? (value[0] as T) : undefined;
-  return Object.freeze({ ...type, storedAs, fromTyped, toList });
+  const item = Object.freeze({ ...type, storedAs, fromTyped, toList });
+  takesRawText.add(item);
+  return item;
 }
 
 /** §3.2.18. */
