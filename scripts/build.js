@@ -45,14 +45,20 @@ const oneCoreChunk = {
   },
 };
 
+/**
+ * Blanks the lines that only slow a load: comments, and imports for side effects, of which no chunk
+ * has any. The lines stay, so that the maps are still right.
+ */
+function withoutBallast(code) {
+  const ballast = /^(?:import "\.[^"]*";| *\/\/ .*| *\/\*\*(?:(?!\*\/)[^])*\*\/)$/gm;
+  return code.replace(ballast, (lines) => lines.replace(/.+/g, ""));
+}
+
 async function bundle(platform, options) {
   const alias = { "#platform": `./build/base/platform.${platform}.js` };
   const { metafile } = await build({ ...SHARED, alias, metafile: true, ...options });
   const modules = Object.keys(metafile.outputs).filter((path) => path.endsWith(".js"));
-  // No chunk has side effects, so none need be loaded for them. Blank lines keep the maps right.
-  for (const path of modules) {
-    writeFileSync(path, readFileSync(path, "utf8").replace(/^import "\.[^"]*";$/gm, ""));
-  }
+  for (const path of modules) writeFileSync(path, withoutBallast(readFileSync(path, "utf8")));
   return modules;
 }
 

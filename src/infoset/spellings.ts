@@ -83,7 +83,7 @@ const BYTES_PER_SPELLING = 240;
 /** Only names chosen to collide fill a bucket. Forgetting them keeps look-ups short. */
 const LONGEST_BUCKET = 12;
 
-const buckets = new Array<Spelling | undefined>(1 << BUCKET_BITS).fill(undefined);
+const buckets = new Array<Spelling | undefined>(1 << BUCKET_BITS);
 /** The buckets that are in use, so that forgetting costs no more than remembering did. */
 const filled: number[] = [];
 onForget(forgetAll);

@@ -23,8 +23,7 @@ export const ATTRIBUTE_TYPES: readonly (AttributeType | undefined)[] = [
 /** Indexed by `width << 1 | tabs`: a line feed and that many spaces or tabs. */
 export const INDENTS: readonly string[] = Array.from(
   { length: Capacity.IndentWidth * 2 },
-  (_, index) =>
-    String.fromCharCode(0x0a, ...new Array<number>(index >> 1).fill(index & 1 ? 0x09 : 0x20)),
+  (_, index) => ["\n", (index & 1 ? "\t" : " ").repeat(index >> 1)].join(""),
 );
 
 /**

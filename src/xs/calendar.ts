@@ -10,9 +10,12 @@ const ZONE = "(?:Z|[+-](?:(?:0\\d|1[0-3]):[0-5]\\d|14:00))?";
 
 /** A test for a layout of the letters in `PARTS`, which a zone may follow. */
 export function calendarTest(layout: string): (text: string) => boolean {
-  const pattern = new RegExp(`^${layout.replace(/\w/g, (letter) => PARTS[letter])}${ZONE}$`);
-  if (!layout.endsWith("M-D")) return (text) => pattern.test(text);
-  return (text) => pattern.test(text) && hasSuchADay(text);
+  const hasDay = layout.endsWith("M-D");
+  let pattern: RegExp | undefined;
+  return (text) => {
+    pattern ??= new RegExp(`^${layout.replace(/\w/g, (letter) => PARTS[letter])}${ZONE}$`);
+    return pattern.test(text) && (!hasDay || hasSuchADay(text));
+  };
 }
 
 function hasSuchADay(date: string): boolean {

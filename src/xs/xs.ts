@@ -3,7 +3,7 @@
  * clauses cited are those of XML Schema 1.0 Part 2.
  */
 import { collapseWhitespace } from "../base/strings.js";
-import { isNameToken, isNcName, isQualifiedName, NAME_START } from "../infoset/characters.js";
+import { isNameToken, isNcName, isQualifiedName } from "../infoset/characters.js";
 import { type QName, qualify, splitName } from "../infoset/names.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 import { calendarTest, isDuration } from "./calendar.js";
@@ -164,7 +164,6 @@ function qualifiedNameType(name: string): SimpleType<QName> {
 }
 
 function builtInTypes(): SchemaDecoders {
-  const nameStart = new RegExp(`^[:${NAME_START}]`, "u");
   const NMTOKEN = stringType("NMTOKEN", isNameToken);
   const IDREF = stringType("IDREF", isNcName);
   const ENTITY = stringType("ENTITY", isNcName);
@@ -179,7 +178,7 @@ function builtInTypes(): SchemaDecoders {
         .split("-")
         .every((part, at) => (at === 0 ? /^[a-z]{1,8}$/i : /^[a-z\d]{1,8}$/i).test(part)),
     ),
-    Name: stringType("Name", (text) => nameStart.test(text) && isNameToken(text)),
+    Name: stringType("Name", (text) => isNcName(text.replaceAll(":", "_"))),
     NCName: stringType("NCName", isNcName),
     NMTOKEN,
     NMTOKENS: builtInList("NMTOKENS", NMTOKEN),
