@@ -143,9 +143,12 @@ export function enumerationOf(values: readonly unknown[], base: AnyType): AnyTyp
   );
 }
 
+/** Text that is being written has no prefixes in scope yet, so any will do. */
+const ANY_PREFIX: ValueContext = { lookupNamespaceURI: () => "" };
+
 export function textType(base: AnyType): SimpleType<string> {
-  const checked = (text: string): string | undefined =>
-    base.decode(text, BY_VALUE) === undefined ? undefined : text;
+  const checked = (text: string, context: ValueContext = ANY_PREFIX): string | undefined =>
+    base.decode(text, context) === undefined ? undefined : text;
   return derived<string>(
     { by: "text", base },
     {

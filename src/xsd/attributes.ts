@@ -13,6 +13,15 @@ export interface AttributeUses {
   /** By expanded name. Undefined for one that is prohibited. */
   readonly uses: Map<string, FieldCode | undefined>;
   wildcard: Wildcard | undefined;
+  /** The groups that some of the uses came from. */
+  readonly groups: AttributeGroup[];
+}
+
+export interface AttributeGroup {
+  readonly name: string;
+  /** Those of its inner groups included. */
+  readonly fields: readonly FieldCode[];
+  readonly groups: readonly AttributeGroup[];
 }
 
 /** Writes attribute uses and attribute groups (§3.2, §3.6). */
@@ -20,7 +29,7 @@ export class AttributeWriter {
   private readonly set: SchemaSet;
   private readonly module: ModuleText;
   private readonly simpleTypes: SimpleTypes;
-  private readonly groups: Map<Component, AttributeUses> = new Map();
+  private readonly groups: Map<Component, AttributeUses & AttributeGroup> = new Map();
   private readonly chain: Chain = new Chain();
 
   constructor(set: SchemaSet, module: ModuleText, simpleTypes: SimpleTypes) {
@@ -30,20 +39,54 @@ export class AttributeWriter {
   }
 
   usesIn(holder: Component): AttributeUses {
-    const found: AttributeUses = { uses: new Map(), wildcard: undefined };
+    const found: AttributeUses = { uses: new Map(), wildcard: undefined, groups: [] };
     for (const child of holder.children) {
       if (child.kind === "anyAttribute") {
         found.wildcard = combined(found.wildcard, wildcardOf(child), "both");
       }
       if (child.kind === "attribute") this.addUse(child, found);
       if (child.kind !== "attributeGroup") continue;
-      const group = this.set.find("attributeGroup", child.get("ref") ?? "", child);
-      const inner = this.groups.get(group) ?? this.chain.within(group, () => this.usesIn(group));
-      this.groups.set(group, inner);
+      if (this.addXmlAttributes(child, found)) continue;
+      const inner = this.group(this.set.find("attributeGroup", child.get("ref") ?? "", child));
+      found.groups.push(inner);
       for (const [name, use] of inner.uses) if (use !== undefined) found.uses.set(name, use);
       found.wildcard = combined(found.wildcard, inner.wildcard, "both");
     }
     return found;
+  }
+
+  private group(definition: Component): AttributeUses & AttributeGroup {
+    let group = this.groups.get(definition);
+    if (group === undefined) {
+      const found = this.chain.within(definition, () => this.usesIn(definition));
+      const fields = [...found.uses.values()].filter((use) => use !== undefined);
+      this.groups.set(definition, (group = { ...found, name: definition.name.localName, fields }));
+    }
+    return group;
+  }
+
+  /** Whether a reference is to the group of XML's own attributes, with no schema to define it. */
+  private addXmlAttributes(reference: Component, { uses }: AttributeUses): boolean {
+    const group = reference.resolve(reference.get("ref") ?? "");
+    const isXmls = group.namespaceURI === XML_NAMESPACE && group.localName === "specialAttrs";
+    if (!isXmls || this.set.lookUp("attributeGroup", group, reference) !== undefined) return false;
+    for (const key of ["base", "lang", "space", "id"]) {
+      const name = { namespaceURI: XML_NAMESPACE, localName: key };
+      const simple = this.xmlAttribute(name) as SimpleCode;
+      const code = `${this.attributeCode(name, simple)}.optional()`;
+      uses.set(expandedName(name), {
+        key,
+        code,
+        type: simple.type,
+        isOptional: true,
+        documentation: "",
+      });
+    }
+    return true;
+  }
+
+  private attributeCode(name: ExpandedName, { code }: SimpleCode): string {
+    return `${this.module.use("attribute")}(${this.module.name(name)}, ${code})`;
   }
 
   private addUse(use: Component, { uses }: AttributeUses): void {
@@ -83,7 +126,7 @@ export class AttributeWriter {
         : ` ${constrained.written("fixed") === undefined ? "By default" : "Always"} ${stringLiteral(constraint)}.`;
     uses.set(expandedName(name), {
       key: name.localName,
-      code: `${this.module.use("attribute")}(${this.module.name(name)}, ${simple.code})${absence}`,
+      code: this.attributeCode(name, simple) + absence,
       type: simple.type,
       isOptional,
       documentation: (use.documentation || declaration.documentation) + note,

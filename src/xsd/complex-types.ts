@@ -1,5 +1,5 @@
 import { TEXT_TAG } from "../bind/model.js";
-import type { AttributeUses } from "./attributes.js";
+import type { AttributeGroup, AttributeUses } from "./attributes.js";
 import type { Component } from "./components.js";
 import { firstFree, type ModuleText, Section } from "./module-text.js";
 import type { SimpleCode } from "./simple-types.js";
@@ -8,6 +8,7 @@ import {
   type FieldCode,
   fieldsOf,
   leavesOf,
+  MEMBERS_TO_SHARE,
   objectCode,
   objectType,
   taggedType,
@@ -28,7 +29,7 @@ export interface Definition extends AttributeUses {
 /** Elements have the first choice of keys, and attributes the next. */
 export function fieldsIn(
   module: ModuleText,
-  { uses, wildcard, terms, text, isMixed }: Omit<Definition, "keys" | "isAnyOrder">,
+  { uses, wildcard, terms, text, isMixed }: Omit<Definition, "keys" | "isAnyOrder" | "groups">,
   { keys }: Definition,
   fallback?: unknown,
 ): FieldCode[] {
@@ -55,22 +56,45 @@ export function fieldsIn(
     const items = [{ key: TEXT_TAG, type: "string", documentation: "" }, ...members].map(
       taggedType,
     );
+    const content = {
+      code: `${module.use("mixed")}(${objectCode(members)})`,
+      type: arrayType(unionType(items)),
+    };
+    const isLarge = members.length >= MEMBERS_TO_SHARE;
     fields.push(
-      field(["content"], {
-        code: `${module.use("mixed")}(${objectCode(members)})`,
-        type: arrayType(unionType(items)),
-      }),
+      field(["content"], isLarge ? module.shared(`${members[0].key}Content`, content) : content),
     );
   }
   return [...fields, ...children];
+}
+
+/** Takes out each large attribute group that is among the fields whole, under its own keys. */
+function withSharedGroups(
+  module: ModuleText,
+  all: readonly FieldCode[],
+  groups: readonly AttributeGroup[],
+): { fields: FieldCode[]; spreads: Code[] } {
+  const left = new Map(all.map((field) => [field.key, field]));
+  const spreads: Code[] = [];
+  const candidates = new Set(groups);
+  for (const { name, fields, groups: inner } of candidates) {
+    const isWhole = fields.every(({ key, code }) => left.get(key)?.code === code);
+    if (isWhole && fields.length >= MEMBERS_TO_SHARE) {
+      for (const { key } of fields) left.delete(key);
+      spreads.push(module.shared(name, { code: objectCode(fields), type: objectType(fields) }));
+    } else {
+      for (const group of inner) candidates.add(group);
+    }
+  }
+  return { fields: [...left.values()], spreads };
 }
 
 export function writeComplexType(
   module: ModuleText,
   type: Component,
   name: string,
-  { isAnyOrder }: Definition,
-  fields: FieldCode[],
+  { isAnyOrder, groups }: Definition,
+  all: FieldCode[],
   base: string | undefined,
 ): void {
   const options = [
@@ -79,11 +103,12 @@ export function writeComplexType(
     type.isSet("abstract") && "abstract: true",
     isAnyOrder && "anyOrder: true",
   ].filter(Boolean);
-  const heading = `export interface ${name}${base === undefined ? "" : ` extends ${base}`}`;
-  const declared = fields.length === 0 ? "{}" : `() => (${objectCode(fields)})`;
+  const { fields, spreads } = withSharedGroups(module, all, groups);
+  const parents = [base ?? [], spreads.map(({ type }) => type)].flat().join(", ");
+  const heading = `export interface ${name}${parents && ` extends ${parents}`}`;
+  const declared = all.length === 0 ? "{}" : `() => (${objectCode(fields, spreads)})`;
   // Most types of a large schema only rename another, and this form is the quickest to load.
-  const isRenamed =
-    type.isGlobal && base !== undefined && options.length === 2 && fields.length === 0;
+  const isRenamed = type.isGlobal && base !== undefined && options.length === 2 && all.length === 0;
   const value = isRenamed
     ? `${base}.named(${module.name(type.name)})`
     : `${module.use("complexType")}(${declared}${options.length === 0 ? "" : `, { ${options.join(", ")} }`})`;

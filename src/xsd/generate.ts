@@ -270,6 +270,7 @@ class Generator {
         ...[...own.uses].filter(([, use]) => use !== undefined || !extending),
       ]),
       wildcard: combined(extended?.wildcard, own.wildcard, "either"),
+      groups: [...(inherited?.groups ?? []), ...own.groups],
       terms: [...(extended?.terms ?? []), ...own.terms],
       text:
         type.child("simpleContent") && derivation
@@ -321,6 +322,7 @@ class Generator {
     return {
       uses: new Map(),
       wildcard: {},
+      groups: [],
       terms,
       text: undefined,
       isMixed: true,

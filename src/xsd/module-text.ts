@@ -2,7 +2,7 @@ import { capitalized } from "../base/strings.js";
 import { XML_NAMESPACE } from "../infoset/names.js";
 import type { Component, ExpandedName } from "./components.js";
 import type { SchemaSet } from "./schema-set.js";
-import { block, isIdentifier, stringLiteral } from "./source-text.js";
+import { block, type Code, isIdentifier, stringLiteral } from "./source-text.js";
 
 /** What a module imports, by where it comes from. */
 const BIND_VALUES = `anyElement anyType attribute choice complexType element mixed namespace
@@ -41,6 +41,7 @@ export class ModuleText {
   private readonly imported: Set<string> = new Set();
   private readonly identifiers: Map<Component, string> = new Map();
   private readonly namespaces: Map<string, string> = new Map();
+  private readonly sharedNames: Map<string, string> = new Map();
   private readonly schemas: readonly Component[];
 
   /** Every global gets its name now, so that no name depends on which roots are kept. */
@@ -90,6 +91,20 @@ export class ModuleText {
 
   add(section: Section, statement: string): void {
     this.sections[section].push(statement);
+  }
+
+  /** Gives a large field, or set of fields, a name and one definition, however often it is used. */
+  shared(wish: string, { code, type }: Code): Code {
+    let name = this.sharedNames.get(code + type);
+    if (name === undefined) {
+      this.sharedNames.set(code + type, (name = this.claim(capitalized(wish))));
+      const body = code.startsWith("{") ? `(${code})` : code;
+      this.add(
+        Section.ComplexTypes,
+        `export type ${name} = ${type};\nconst ${name} = () => ${body};`,
+      );
+    }
+    return { code: `${name}()`, type: name };
   }
 
   /** The expression for a name in a document. */

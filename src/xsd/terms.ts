@@ -126,10 +126,16 @@ function firstKeyIn({ key, members }: Term): string {
   return key || (members.length === 0 ? "empty" : firstKeyIn(members[0]));
 }
 
-function groupCode({ kind, members }: Term, module: ModuleText): Code {
+/** A group of this many members, or of attributes, is not spelled out where it is used. */
+export const MEMBERS_TO_SHARE = 6;
+
+function groupCode(term: Term, module: ModuleText): Code {
+  const { kind, key, members } = term;
   const fields = fieldsOf(members, module);
   const type = kind === "choice" ? unionType(fields.map(taggedType)) : objectType(fields);
-  return { code: `${module.use(kind)}(${objectCode(fields)})`, type };
+  const code = { code: `${module.use(kind)}(${objectCode(fields)})`, type };
+  const wish = key === "" ? keyOf(term) : key + capitalized(kind);
+  return members.length < MEMBERS_TO_SHARE ? code : module.shared(wish, code);
 }
 
 export function taggedType({
@@ -141,11 +147,10 @@ export function taggedType({
   return members[1].includes("\n") ? block(members, ";") : `{ ${members.join("; ")} }`;
 }
 
-export function objectCode(fields: readonly FieldCode[]): string {
-  return block(
-    fields.map(({ key, code }) => `${valueKey(key)}: ${code}`),
-    ",",
-  );
+/** `spreads` are objects of further fields. */
+export function objectCode(fields: readonly FieldCode[], spreads: readonly Code[] = []): string {
+  const own = fields.map(({ key, code }) => `${valueKey(key)}: ${code}`);
+  return block([...spreads.map(({ code }) => `...${code}`), ...own], ",");
 }
 
 export function objectType(fields: readonly FieldCode[]): string {

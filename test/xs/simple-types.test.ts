@@ -99,6 +99,7 @@ it.each([
   [xs.asText(xs.int), "007", "007", 7],
   [xs.asText(xs.string), " a ", " a ", 7],
   [xs.asText(xs.int), "+1", "+1", " 1"],
+  [xs.asText(xs.QName), "xml:lang", "xml:lang", "a:b:c"],
 ])("$0.name writes $2, and refuses $3", (type, value, text, misfit) => {
   expect(encode(type, value)).toBe(text);
   expect(decode(type, text)).toEqual(value);

@@ -793,6 +793,36 @@ describe("the habits of real schemas", () => {
     ]);
   });
 
+  it("defines a large group once, however often it is used", () => {
+    const six = (make) => [..."abcdef"].map((name) => make(name)).join("");
+    const use = '<xs:group ref="inline"/><xs:attributeGroup ref="common"/>';
+    const { source, read } = generated(
+      group("inline", choice(six(el))) +
+        attributeGroup(
+          "common",
+          six((name) => attr(name)),
+        ) +
+        complex("One", use) +
+        ["Two", "Three"].map((name) => complex(name, use, 'mixed="true"')).join("") +
+        complex("Clash", seq(A) + '<xs:attributeGroup ref="common"/>') +
+        root(seq(el("one", "One") + el("two", "Two") + el("clash", "Clash"))),
+    );
+    expect(
+      read('<r><one f="1"><b>2</b></one><two a="3">x</two><clash a="4"><a>5</a></clash></r>'),
+    ).toEqual({
+      one: { f: 1, inline: tagged("b", 2) },
+      two: { a: 3, content: [tagged("#text", "x")] },
+      clash: { a: 5, aAttribute: 4 },
+    });
+    expect(source.match(/attribute\("f"|element\("f"/g)).toHaveLength(4);
+    expect(source).toContain("export interface One extends Common {\n  inline: InlineChoice;\n}");
+  });
+
+  it("knows XML's own group of attributes without its schema", () => {
+    const { read } = generated(root('<xs:attributeGroup ref="xml:specialAttrs"/>'));
+    expect(read('<r xml:lang="en" xml:id="x"/>')).toEqual({ lang: "en", id: "x" });
+  });
+
   it("reads a choice whose branches share a later element, as in ISO 20022 and SAML", () => {
     const { read } = generated(root(choice(seq(A + el("b", "xs:int", OPTIONAL)) + B)));
     expect(read(holding("b"))).toEqual({ aAndBOrB: tagged("b", 1) });
