@@ -1,8 +1,8 @@
 // Builds dist/: ES modules for the web, ES modules for Node, CommonJS, and the types of both kinds.
 import { execFileSync } from "node:child_process";
-import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { resolve } from "node:path";
+import { basename, resolve, sep } from "node:path";
 import { build } from "esbuild";
 import { buildKernels } from "./build-kernel.js";
 
@@ -30,17 +30,35 @@ const SHARED = {
   logLevel: "warning",
 };
 
+/** All that the main entry shares with others: the lower floors, and parts of the kernel and of XML. */
+const SHARED_CODE = [
+  /^(base|infoset|store|xs|buffer)\/(?!platform)/,
+  /^(kernel\/kernel|bind\/model|xml\/dtd\/(doctype|validation)|xml\/write\/(doctype-writer|escape|markup))\.js/,
+];
+/** The test kit and the command take only public names from these. */
+const PUBLIC_MODULES =
+  /\/(xml\/read\/(parse|stream)|xml\/write\/(write|canonical)|snapshot\/(un)?pack)\.js$/;
+
 /**
- * Node spends two milliseconds on each file that it imports. esbuild makes a chunk for each set of
- * entries that share code, so if every entry imports the main one, all of that is a single chunk.
+ * Node spends milliseconds on each file that it imports, and esbuild makes a chunk for each set of
+ * entries that share code. So every entry is made to import all that is shared, which is then one
+ * chunk, and the rest of the main entry stays in its own file, which `/bind` need not load.
  */
-const oneCoreChunk = {
-  name: "one-core-chunk",
-  setup({ onLoad, initialOptions }) {
-    const [main, ...others] = initialOptions.entryPoints.map((path) => resolve(path));
-    const importOfMain = `\nimport {} from ${JSON.stringify(main)};`;
+const oneSharedChunk = {
+  name: "one-shared-chunk",
+  setup({ onLoad, onResolve, initialOptions }) {
+    const entries = initialOptions.entryPoints.map((path) => resolve(path));
+    const imports = readdirSync("build", { recursive: true })
+      .map((path) => path.replaceAll(sep, "/"))
+      .filter((path) => path.endsWith(".js") && SHARED_CODE.some((pattern) => pattern.test(path)))
+      .map((path) => `\nimport {} from ${JSON.stringify(resolve("build", path))};`);
     onLoad({ filter: /\.js$/ }, ({ path }) =>
-      others.includes(path) ? { contents: readFileSync(path, "utf8") + importOfMain } : null,
+      entries.includes(path) ? { contents: readFileSync(path, "utf8") + imports.join("") } : null,
+    );
+    onResolve({ filter: PUBLIC_MODULES }, ({ resolveDir }) =>
+      ["cli", "testing"].includes(basename(resolveDir))
+        ? { path: "../index.js", external: true }
+        : null,
     );
   },
 };
@@ -93,7 +111,7 @@ await bundle("web", { entryPoints, outdir: "dist" });
 const modules = await bundle("node", {
   entryPoints: [...entryPoints, "build/cli/main.js"],
   outdir: "dist/node",
-  plugins: [oneCoreChunk],
+  plugins: [oneSharedChunk],
   platform: "node",
 });
 await convertToCommonJs(modules);

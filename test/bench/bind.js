@@ -13,7 +13,7 @@ import { figure, table } from "./report.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const UBL = resolve(ROOT, process.env.XSB_DATA ?? "../shared", "schemas/ubl-2.1");
-const IMPORTS = 9;
+const IMPORTS = 21;
 
 const s = namespace("http://www.w3.org/2003/05/soap-envelope", "s");
 const a = namespace("http://www.w3.org/2005/08/addressing", "a");
@@ -125,8 +125,12 @@ export async function section() {
     const { Invoice } = await import(address);
     const example = readFileSync(join(UBL, "instances/UBL-Invoice-2.1-Example.xml"));
     const speeds = speedTable([...orders, [Invoice, toDocument("UBL's example invoice", example)]]);
-    const [ours, theirs] = importTimes(address, "fast-xml-parser").map(figure);
-    return `${speeds}\n\nA new process imports the module for UBL's invoice, with the library, in ${ours} ms. It imports fast-xml-parser in ${theirs} ms.`;
+    const [ours, library, theirs] = importTimes(
+      address,
+      "xml-stream-buffer/bind",
+      "fast-xml-parser",
+    ).map(figure);
+    return `${speeds}\n\nA new process imports the module for UBL's invoice, with the library, in ${ours} ms; the library alone takes ${library} ms. It imports fast-xml-parser in ${theirs} ms.`;
   } finally {
     rmSync(folder, { recursive: true });
   }
