@@ -16,8 +16,9 @@ export const textReader: Platform["textReader"] = (memory) => {
 
 export const fromHex: Platform["fromHex"] = (text) => {
   const bytes = new Uint8Array(text.length / 2);
-  for (let at = 0; at < bytes.length; at++)
+  for (let at = 0; at < bytes.length; at++) {
     bytes[at] = parseInt(text.slice(2 * at, 2 * at + 2), 16);
+  }
   return bytes;
 };
 
