@@ -3,6 +3,7 @@
  * where others stand. So a decoded object remembers which it was given, where nothing else sees it.
  */
 import { parseDateTime, spellDateTime } from "../xs/date-time.js";
+import { BY_VALUE } from "../xs/derived.js";
 import { spelled } from "../xs/simple-type.js";
 import { type Data, type Part, put } from "./model.js";
 
@@ -27,8 +28,8 @@ export class Defaulted extends Annex {
     if (!(#attributes in object) || !object.#attributes.includes(attribute)) return false;
     const { fallback, simpleType } = attribute;
     if (!isChangeable(fallback)) return Object.is(value, fallback);
-    const encoded = simpleType.encode(value);
-    return encoded !== undefined && spelled(encoded) === spelled(simpleType.encode(fallback) ?? "");
+    const [ours, usual] = [value, fallback].map((each) => simpleType.encode(each, BY_VALUE));
+    return ours !== undefined && spelled(ours) === spelled(usual ?? "");
   }
 }
 

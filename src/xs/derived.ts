@@ -100,7 +100,7 @@ export function unionOf(...members: AnyType[]): AnyType {
 }
 
 /** In which a name is compared by its namespace, and a decimal by its value. */
-const BY_VALUE: ValueContext & WritingContext = {
+export const BY_VALUE: ValueContext & WritingContext = {
   prefixFor: (uri) => `{${uri}}`,
   lookupNamespaceURI: () => undefined,
 };

@@ -116,6 +116,13 @@ describe("defaults", () => {
     expect(write(R, value)).toBe('<r n="1" list="x y"/>');
   });
 
+  it("that are names have changed when their namespace has", () => {
+    const name = (namespaceURI) => ({ namespaceURI, prefix: "p", localName: "x" });
+    const R = holding({ n: attribute("n", xs.QName).default(name("urn:one")) });
+    const value = Object.assign(read(R, "<r/>"), { n: name("urn:two") });
+    expect(write(R, value)).toBe('<r xmlns:p="urn:two" n="p:x"/>');
+  });
+
   it("never take the place of an empty value that was written", () => {
     expect(refusal(() => element("s", xs.string).default("x").encode(""))).toMatch(/default/);
     expect(refusal(() => holding({ s: text(xs.string, "x") }).encode({ s: "" }))).toMatch(/r\.s/);
