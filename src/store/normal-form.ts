@@ -5,11 +5,7 @@
 import { joined, replaceEach } from "../base/strings.js";
 import { declarationName, type QName } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
-import {
-  comparableValue,
-  type CompareOptions,
-  ItemWalker,
-} from "./compare.js";
+import { comparableValue, type CompareOptions, ItemWalker } from "./compare.js";
 import type { Range } from "./store.js";
 
 const PART_LENGTH = 1 << 15;

@@ -2,15 +2,10 @@ import { legacyDecoder } from "#platform";
 import { concatenated } from "../base/bytes.js";
 import type { LenientDecoder } from "../base/platform.js";
 import { isWide, MULTI_BYTE, refuseEncoding } from "./encoding-names.js";
-import { corrected } from "./multi-byte.js";
+import { INVALID, iso2022Decoder, multiByteDecoder } from "./multi-byte.js";
 
 /** Decodes the next bytes of a stream. `isLast` comes with the final call. */
 export type Transcoder = (bytes: Uint8Array, isLast: boolean) => string;
-
-/**
- * Stands for bytes that do not decode: an unpaired surrogate, which the scanner reports in place.
- */
-const INVALID = "\ud800";
 
 export function transcoderFor(encoding: string): Transcoder {
   if (isWide(encoding)) {
@@ -87,10 +82,10 @@ function tableTranscoder(encoding: string): Transcoder {
   };
 }
 
-function webDecoder(encoding: string, fatal: boolean = false): LenientDecoder | undefined {
+function webDecoder(encoding: string): LenientDecoder | undefined {
   let decoder: InstanceType<typeof TextDecoder>;
   try {
-    decoder = new TextDecoder(encoding, { fatal });
+    decoder = new TextDecoder(encoding);
   } catch {
     return undefined;
   }
@@ -109,26 +104,14 @@ function anyDecoder(encoding: string): LenientDecoder {
   return legacyDecoder(encoding) ?? webDecoder(encoding) ?? refuseEncoding(encoding);
 }
 
-/** What decoders make of bytes that mean nothing. */
-const NO_CHARACTER = /[\x80-\x9f\ufffd]/g;
-
 /** A fatal decoder would not say where the fault is, so a lenient one marks it. */
 function multiByteTranscoder(reader: string, encoding: string): Transcoder {
   // Node's own decoders are right for these two, and iconv-lite has no ISO-2022-JP.
   const isNative = reader === "gb18030" || reader === "iso-2022-jp";
-  const decoder = (isNative ? webDecoder(reader) : undefined) ?? anyDecoder(reader);
-  const lenient = corrected(decoder, reader, encoding);
-  // Only GB 18030 can spell every character, U+FFFD included.
-  const fatal = reader === "gb18030" ? webDecoder(reader, true) : undefined;
-  let strict = fatal && corrected(fatal, reader, encoding);
-  const invalid = strict === undefined ? NO_CHARACTER : /\ufffd/g;
-  return (bytes, isLast) => {
-    const marked = lenient(bytes, isLast).replace(invalid, INVALID);
-    const exact = strict?.(bytes, isLast) ?? INVALID;
-    if (exact.isWellFormed()) return exact;
-    strict = undefined;
-    return marked;
-  };
+  const decode = (isNative ? webDecoder(reader) : undefined) ?? anyDecoder(reader);
+  return reader === "iso-2022-jp"
+    ? iso2022Decoder(decode)
+    : multiByteDecoder(decode, reader, encoding);
 }
 
 const UNITS_PER_CALL = 8192;

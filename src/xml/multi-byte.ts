@@ -1,11 +1,21 @@
-/**
- * The codes of multi-byte encodings on which iconv and the JDK agree with each other, and not with
- * the decoder that we use. A signature that either has made holds only for their reading.
- */
+/** Reads the East Asian encodings through a platform's decoder, which has the tables. */
 import { concatenated } from "../base/bytes.js";
 import type { LenientDecoder } from "../base/platform.js";
 
-/** Each is `code:character`, or `first-last:character` for codes that go on in step. */
+/** Stands for bytes that do not decode: an unpaired surrogate, which the scanner reports in place. */
+export const INVALID = "\ud800";
+
+/** What decoders make of bytes that mean nothing. */
+const NO_CHARACTER = /[\x80-\x9f\ufffd]/g;
+
+/** Only GB 18030 can spell every character, U+FFFD included. */
+const GB18030_REPLACEMENT = "132,49,164,55";
+
+/**
+ * The codes on which iconv and the JDK agree with each other and not with our decoder; a signature
+ * that either has made holds only for their reading. Each is `code:character`, or
+ * `first-last:character` for codes that go on in step.
+ */
 const CORRECTIONS: Readonly<Partial<Record<string, string>>> = {
   shift_jis: "8160:301C 8161:2016 817C:2212 8191-8192:A2 81CA:AC F941-F97E:E69D F980-F9FC:E6DB",
   "windows-31j": "F941-F97E:E69D F980-F9FC:E6DB",
@@ -13,7 +23,6 @@ const CORRECTIONS: Readonly<Partial<Record<string, string>>> = {
   "euc-kr": "A2E8:327E",
   gb2312: "A1A4:30FB A1AA:2015",
   gb18030: "A3A0:E5E5",
-  big5: "",
   "big5-hkscs":
     "A145:2022 A14E:FF64 A1C2:203E A1E3:223C A1F2:2641 A1F3:2609 A241:FF0F A242:FF3C A244:A5 A246-A247:A2",
   "windows-950":
@@ -37,31 +46,59 @@ function tableOf(corrections: string): Uint16Array {
   return table;
 }
 
-/** The length of the code that starts with a byte. GB 18030's long codes count as two pairs. */
-function lengthsIn(reader: string): (lead: number) => number {
-  if (reader === "euc-jp") return (lead) => (lead === 0x8f ? 3 : lead > 0x80 ? 2 : 1);
-  if (reader !== "shift_jis") return (lead) => (lead > 0x80 ? 2 : 1);
-  return (lead) => ((lead > 0x80 && lead < 0xa0) || lead >= 0xe0 ? 2 : 1);
+/** The length of the code that starts with two bytes, by the encoding that reads it. */
+function lengthsIn(reader: string): (lead: number, second: number) => number {
+  if (reader === "euc-jp")
+    return (lead) => (lead === 0x8f ? 3 : lead === 0x8e || lead > 0xa0 ? 2 : 1);
+  if (reader === "shift_jis")
+    return (lead) => (lead < 0xa0 || (lead >= 0xe0 && lead < 0xfd) ? 2 : 1);
+  return reader.startsWith("gb")
+    ? (_, second) => (second >= 0x30 && second <= 0x39 ? 4 : 2)
+    : () => 2;
+}
+
+export function iso2022Decoder(decode: LenientDecoder): LenientDecoder {
+  const microsofts = new RegExp(`[${MICROSOFTS}]`, "g");
+  return (chunk, isLast) =>
+    decode(chunk, isLast)
+      .replace(NO_CHARACTER, INVALID)
+      .replace(microsofts, (found) => JIS[MICROSOFTS.indexOf(found)]);
 }
 
 /**
- * `decode`, which reads `reader`, as a decoder of `encoding`. It is given whole codes only, since
- * iconv-lite drops a character if a chunk starts inside a Big5 code that stands for two units.
+ * A decoder of `encoding` that marks its faults, from one of its relative `reader`. That is given
+ * whole codes and keeps no state, since iconv-lite loses characters after a chunk that ends in one.
  */
-export function corrected(
+export function multiByteDecoder(
   decode: LenientDecoder,
   reader: string,
   encoding: string,
 ): LenientDecoder {
-  if (encoding === "iso-2022-jp") {
-    const pattern = new RegExp(`[${MICROSOFTS}]`, "g");
-    return (chunk, isLast) =>
-      decode(chunk, isLast).replace(pattern, (found) => JIS[MICROSOFTS.indexOf(found)]);
-  }
-  const corrections = CORRECTIONS[encoding];
-  if (corrections === undefined) return decode;
-  const table = tableOf(corrections);
+  const corrections = tableOf(CORRECTIONS[encoding] ?? "");
+  const fault = reader === "gb18030" ? /\ufffd/g : NO_CHARACTER;
   const lengthOf = lengthsIn(reader);
+  const lengthAt = (bytes: Uint8Array, at: number): number =>
+    bytes[at] > 0x80 && bytes[at] < 0xff ? lengthOf(bytes[at], bytes[at + 1]) : 1;
+
+  function textOf(codes: Uint8Array): string {
+    const whole = decode(codes, true);
+    if (whole.search(fault) < 0) return whole;
+    // Decoders resume in different places after a fault, so here each code is read by itself.
+    let text = "";
+    for (let at = 0; at < codes.length; at += lengthAt(codes, at)) {
+      text +=
+        codes[at] < 0x80
+          ? String.fromCharCode(codes[at])
+          : characterOf(codes.subarray(at, at + lengthAt(codes, at)));
+    }
+    return text;
+  }
+
+  function characterOf(code: Uint8Array): string {
+    const isReplacement = reader === "gb18030" && code.join() === GB18030_REPLACEMENT;
+    return isReplacement ? "\ufffd" : decode(code, true).replace(fault, INVALID);
+  }
+
   let held: Uint8Array = new Uint8Array(0);
   return (chunk, isLast) => {
     const bytes = concatenated([held, chunk]);
@@ -69,16 +106,16 @@ export function corrected(
     let decodedTo = 0;
     let at = 0;
     while (at < bytes.length) {
-      const length = lengthOf(bytes[at]);
+      const length = lengthAt(bytes, at);
       if (at + length > bytes.length) break;
-      const character = length === 2 ? table[(bytes[at] << 8) | bytes[at + 1]] : 0;
+      const character = length === 2 ? corrections[(bytes[at] << 8) | bytes[at + 1]] : 0;
       if (character !== 0) {
-        text += decode(bytes.subarray(decodedTo, at), false) + String.fromCharCode(character);
+        text += textOf(bytes.subarray(decodedTo, at)) + String.fromCharCode(character);
         decodedTo = at + length;
       }
       at += length;
     }
     held = bytes.slice(at);
-    return text + decode(bytes.subarray(decodedTo, isLast ? bytes.length : at), isLast);
+    return text + textOf(bytes.subarray(decodedTo, isLast ? bytes.length : at));
   };
 }

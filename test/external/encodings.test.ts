@@ -65,6 +65,8 @@ const RELATIVES = {
  * encoding that reads them.
  */
 const DEPARTURES = {
+  // Not the Standard's doing: NEC's second code for the not sign is read as JIS's own is.
+  "iso-2022-jp": "1b24407c7b1b2842 1b24427c7b1b2842",
   // The ideographic space, where they have a private character.
   gbk: "a3a0",
   // The euro sign of GBK, and 18 codes that keep their meaning from before 2022.

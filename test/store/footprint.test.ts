@@ -43,14 +43,23 @@ it("compares and keys many attributes in one long namespace, without their prefi
       xml.parseXml(
         `<r xmlns:${prefix}="${"u".repeat(50_000)}${last}"${xml.list(6000, (at) => ` ${prefix}:n${at}="${value}"`)}/>`,
       );
-    const [first, ...others] = [parsed("p", 1, 1), parsed("q", 1, 1), parsed("p", 2, 1), parsed("p", 1, 2)];
+    const [first, ...others] = [
+      parsed("p", 1, 1),
+      parsed("q", 1, 1),
+      parsed("p", 2, 1),
+      parsed("p", 1, 2),
+    ];
     const options = { ignorePrefixes: true };
     return others.map((other) => [
       xml.diff(first, other, options) === undefined,
       xml.cacheKey(first, options) === xml.cacheKey(other, options),
     ]);
   });
-  expect(result).toEqual([[true, true], [false, false], [false, false]]);
+  expect(result).toEqual([
+    [true, true],
+    [false, false],
+    [false, false],
+  ]);
 });
 
 it("builds a vocabulary of many names in one long namespace", () => {

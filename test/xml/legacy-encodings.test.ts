@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { expect, it } from "vitest";
 import { parseXml, parseXmlStream } from "xml-stream-buffer";
 import { errorOf, hex, utf8 } from "../support.js";
@@ -50,3 +51,34 @@ it.each([
   expect(code).toBe("invalid-encoding");
   expect(reason.toLowerCase()).not.toContain(`such as ${label.toLowerCase()}`);
 });
+
+it.each([
+  ["gbk", "81 20 31 30", "\ufffd 10"],
+  ["windows-949", "81 20 31", "\ufffd 1"],
+  ["euc-jp", "FF B0 A1 C1 A1", "\ufffd亜繊"],
+  ["shift_jis", "FD 88 9F 81 60", "\ufffd亜\u301c"],
+  ["gb18030", "84 31 A4 37 FF B0 A3 A0 A1", "\ufffd\ufffd埃牎"],
+])("repairs %s %s, and loses nothing beside the fault", (encoding, digits, text) => {
+  const bytes = Buffer.concat([utf8("<a>"), hex(digits), utf8("</a>")]);
+  expect(parseXml(bytes, { encoding, recover() {} }).text()).toBe(text);
+});
+
+it.each(["shift_jis", "euc-jp", "euc-kr", "gbk", "gb18030", "big5-hkscs"])(
+  "repairs any bytes of %s alike, wherever the chunks end",
+  async (encoding) => {
+    const byte = fc.oneof(fc.integer({ min: 0x80, max: 0xff }), fc.constantFrom(0x20, 0x31, 0x60));
+    const options = { encoding, recover() {} };
+    const law = fc.asyncProperty(
+      fc.array(byte, { maxLength: 12 }),
+      fc.nat(16),
+      async (body, cut) => {
+        const bytes = Buffer.concat([utf8("<a>"), Buffer.from(body), utf8("</a>")]);
+        const chunks = [bytes.subarray(0, cut), bytes.subarray(cut)];
+        expect((await parseXmlStream(chunks, options)).text()).toBe(
+          parseXml(bytes, options).text(),
+        );
+      },
+    );
+    await fc.assert(law, { seed: 1, numRuns: 500 });
+  },
+);
