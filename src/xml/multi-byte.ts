@@ -48,10 +48,12 @@ function tableOf(corrections: string): Uint16Array {
 
 /** The length of the code that starts with two bytes, by the encoding that reads it. */
 function lengthsIn(reader: string): (lead: number, second: number) => number {
-  if (reader === "euc-jp")
+  if (reader === "euc-jp") {
     return (lead) => (lead === 0x8f ? 3 : lead === 0x8e || lead > 0xa0 ? 2 : 1);
-  if (reader === "shift_jis")
+  }
+  if (reader === "shift_jis") {
     return (lead) => (lead < 0xa0 || (lead >= 0xe0 && lead < 0xfd) ? 2 : 1);
+  }
   return reader.startsWith("gb")
     ? (_, second) => (second >= 0x30 && second <= 0x39 ? 4 : 2)
     : () => 2;
