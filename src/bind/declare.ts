@@ -13,7 +13,7 @@ import {
   simpleShape,
 } from "./fields.js";
 import { ANY_SHAPE, ComplexShape, expandedName, Is, Layout, Part, type Wildcard } from "./model.js";
-import { nameFrom } from "./names.js";
+import { nameFrom, namesIn } from "./names.js";
 import type {
   AttributeField,
   Binding,
@@ -23,24 +23,39 @@ import type {
   Fields,
   Infer,
   NameInput,
+  Namespace,
   Particle,
   Subtyped,
   Tagged,
 } from "./types.js";
+
+/** The names of one namespace. `prefix` is written for it unless `encode` is told otherwise. */
+export function namespace(uri: string, prefix: string = ""): Namespace {
+  const nameOf = namesIn(uri, prefix);
+  const declarations: Pick<Namespace, keyof Namespace> = {
+    element: (localName, type) =>
+      new DeclaredElement<Infer<typeof type>>(() => elementPart(nameOf(localName), type)),
+    subtype: (localName, base) =>
+      new DeclaredType(() => new ComplexShape(undefined, nameOf(localName), complexShape(base))),
+  };
+  return Object.assign(nameOf, declarations);
+}
 
 /** An element that holds a simple type, a declared type, or an object of fields. */
 export function element<Type extends SimpleType<unknown> | Content<unknown> | Fields>(
   name: NameInput,
   type: Type,
 ): Binding<Infer<Type>> {
+  return new DeclaredElement<Infer<Type>>(elementPart(name, type));
+}
+
+function elementPart(name: NameInput, type: object): Part {
   if (Object(type) !== type) {
     throw new TypeError(
       "An element needs a type. One that refers to itself takes complexType(() => …)",
     );
   }
-  return new DeclaredElement<Infer<Type>>(
-    new Part({ is: Is.Element, name: nameFrom(name), shape: DeclaredType.shapeOf(type) }),
-  );
+  return new Part({ is: Is.Element, name: nameFrom(name), shape: DeclaredType.shapeOf(type) });
 }
 
 /** An attribute, which is required unless it is made optional or given a default. */

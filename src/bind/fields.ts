@@ -6,10 +6,8 @@ import { type SimpleType, takesRawText } from "../xs/simple-type.js";
 import { decodeRoot } from "./decoder.js";
 import { encodeRoot, type Step } from "./encoder.js";
 import { ComplexShape, Is, Nil, Part, type Shape } from "./model.js";
-import { nameFrom } from "./names.js";
 import type {
   AttributeField,
-  NameInput,
   Binding,
   ComplexType,
   DecodeOptions,
@@ -21,11 +19,14 @@ import type {
   StandardSchema,
 } from "./types.js";
 
+/** A value, or how to make it on first use. */
+type Deferred<T> = T | (() => T);
+
 /** A field with nothing more to say of it. */
 export class DeclaredField {
-  readonly #part: Part;
+  #part: Deferred<Part>;
 
-  constructor(part: Part) {
+  constructor(part: Deferred<Part>) {
     this.#part = part;
   }
 
@@ -33,6 +34,7 @@ export class DeclaredField {
     if (!(field instanceof DeclaredField)) {
       throw new TypeError(`${quote(key)} must be a field, such as element(…) or attribute(…)`);
     }
+    if (typeof field.#part === "function") field.#part = field.#part();
     return key === "" ? field.#part : new Part(field.#part, { key });
   }
 }
@@ -134,14 +136,17 @@ export class DeclaredElement<T> extends DeclaredParticle<T> implements Binding<T
 
 export class DeclaredType<T> implements ComplexType<T> {
   declare readonly "~content": { readonly value: T } | undefined;
-  readonly #shape: Shape;
+  declare readonly "~complex": true | undefined;
+  #shape: Deferred<Shape>;
 
-  constructor(shape: Shape) {
+  constructor(shape: Deferred<Shape>) {
     this.#shape = shape;
   }
 
   static shapeOf(type: object): Shape {
-    if (#shape in type) return type.#shape;
+    if (#shape in type) {
+      return typeof type.#shape === "function" ? (type.#shape = type.#shape()) : type.#shape;
+    }
     if (type instanceof DeclaredField) {
       throw new TypeError("An element holds a type, or an object of fields: put this field in one");
     }
@@ -150,11 +155,6 @@ export class DeclaredType<T> implements ComplexType<T> {
     }
     const parts = partsIn(type as Fields);
     return new ComplexShape(() => parts);
-  }
-
-  named(name: NameInput): ComplexType<T> {
-    const base = this.#shape as ComplexShape;
-    return new DeclaredType(new ComplexShape(undefined, nameFrom(name), base));
   }
 }
 

@@ -13,6 +13,7 @@ export {
   complexType,
   element,
   mixed,
+  namespace,
   otherAttributes,
   sequence,
   subtypes,
@@ -20,7 +21,6 @@ export {
   type TypeOptions,
 } from "./declare.js";
 export type { Wildcard } from "./model.js";
-export { namespace } from "./names.js";
 export { toSchema } from "./to-schema.js";
 export type {
   AttributeField,
@@ -33,6 +33,7 @@ export type {
   Fields,
   Infer,
   NameInput,
+  Namespace,
   NilWithAttributes,
   Particle,
   Sparse,

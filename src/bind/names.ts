@@ -11,8 +11,7 @@ import {
 import { checkedBinding } from "../infoset/namespaces.js";
 import type { NameInput } from "./types.js";
 
-/** A function that gives names in a namespace. `prefix` is written for it unless `encode` is told otherwise. */
-export function namespace(uri: string, prefix: string = ""): (localName: string) => QName {
+export function namesIn(uri: string, prefix: string = ""): (localName: string) => QName {
   checkedBinding(prefix, uri, false);
   const namespaceURI = internString(uri);
   return (localName) => {
@@ -35,5 +34,5 @@ export function nameFrom(input: NameInput): QName {
     typeof input === "string" ? nameExpandedAs(input) : input;
   const prefix =
     namespaceURI === XML_NAMESPACE ? "xml" : typeof input === "string" ? "" : input.prefix;
-  return namespace(namespaceURI, prefix)(localName);
+  return namesIn(namespaceURI, prefix)(localName);
 }

@@ -20,8 +20,24 @@ export interface Content<T> {
 
 /** A type whose value is an object. */
 export interface ComplexType<T> extends Content<T> {
-  /** A subtype that adds nothing but its name. */
-  named(name: NameInput): ComplexType<T>;
+  /** Only for the compiler, which tells it from other content by this. */
+  readonly "~complex": true | undefined;
+}
+
+/**
+ * Names and declarations in one namespace. The declarations are not worked out, or checked, until
+ * they are used, so a module can hold thousands.
+ */
+export interface Namespace {
+  /** The name with this local part. */
+  (localName: string): QName;
+  /** As `element`, with a name in this namespace. */
+  element<Type extends SimpleType<unknown> | Content<unknown> | Fields>(
+    localName: string,
+    type: Type,
+  ): Binding<Infer<Type>>;
+  /** A subtype of `base` that adds nothing but its name. */
+  subtype<T>(localName: string, base: ComplexType<T>): ComplexType<T>;
 }
 
 /** The fields of an object, in the order that their elements have in a document. */

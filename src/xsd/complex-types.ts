@@ -89,6 +89,10 @@ function withSharedGroups(
   return { fields: [...left.values()], spreads };
 }
 
+/**
+ * Writes a type's interface, and gives the expression for its value. That is its exported name,
+ * unless the type only renames its base and is not shared: each export costs time at load.
+ */
 export function writeComplexType(
   module: ModuleText,
   type: Component,
@@ -96,7 +100,8 @@ export function writeComplexType(
   { isAnyOrder, groups }: Definition,
   all: FieldCode[],
   base: string | undefined,
-): void {
+  isShared: boolean,
+): string {
   const options = [
     type.isGlobal && `name: ${module.name(type.name)}`,
     base !== undefined && `base: ${base}`,
@@ -107,14 +112,23 @@ export function writeComplexType(
   const parents = [base ?? [], spreads.map(({ type }) => type)].flat().join(", ");
   const heading = `export interface ${name}${parents && ` extends ${parents}`}`;
   const declared = all.length === 0 ? "{}" : `() => (${objectCode(fields, spreads)})`;
-  // Most types of a large schema only rename another, and this form is the quickest to load.
-  const isRenamed = type.isGlobal && base !== undefined && options.length === 2 && all.length === 0;
+  // Most types of a large schema only rename another.
+  const isRenamed =
+    type.isGlobal &&
+    type.name.namespaceURI !== "" &&
+    base !== undefined &&
+    options.length === 2 &&
+    all.length === 0;
   const value = isRenamed
-    ? `${base}.named(${module.name(type.name)})`
+    ? module.declaration("subtype", type.name, base)
     : `${module.use("complexType")}(${declared}${options.length === 0 ? "" : `, { ${options.join(", ")} }`})`;
+  const isInline = isRenamed && !isShared;
+  const exported = isInline
+    ? ""
+    : `\nexport const ${name}: ${module.use("ComplexType")}<${name}> = ${value};`;
   module.add(
     Section.ComplexTypes,
-    `${comment(type.documentation)}${heading} ${objectType(fields)}\n` +
-      `export const ${name}: ${module.use("ComplexType")}<${name}> = ${value};`,
+    `${comment(type.documentation)}${heading} ${objectType(fields)}${exported}`,
   );
+  return isInline ? value : name;
 }

@@ -18,6 +18,7 @@ import {
   valueKey,
 } from "./source-text.js";
 import { groupTerm, leafTerm, modelIn, occurrences, simplified, type Term } from "./terms.js";
+import { unsharedTypes } from "./unshared-types.js";
 import { combined, wildcardCode, wildcardOf } from "./wildcards.js";
 
 /**
@@ -55,6 +56,9 @@ class Generator {
   private readonly typeNames: Map<Component, string> = new Map();
   private readonly unions: Map<Component, string> = new Map();
   private readonly definitions: Map<Component, Definition> = new Map();
+  /** The expression for each type that has been defined. */
+  private readonly values: Map<Component, string> = new Map();
+  private readonly unshared: ReadonlySet<Component>;
   /** A type is written after the one that refers to it, not within it, so no chain is too long. */
   private readonly pending: (() => unknown)[] = [];
   private readonly chain: Chain = new Chain();
@@ -63,6 +67,7 @@ class Generator {
   constructor(set: SchemaSet) {
     this.set = set;
     this.module = new ModuleText(set);
+    this.unshared = unsharedTypes(set);
     this.simpleTypes = new SimpleTypes(set, this.module);
     this.attributes = new AttributeWriter(set, this.module, this.simpleTypes);
   }
@@ -108,6 +113,10 @@ class Generator {
       if (constraint !== undefined) {
         modifiers = `.default(${literal(this.simpleTypes.valueOf(simple, constraint, element))})`;
       }
+    } else if (this.unshared.has(complex)) {
+      type = this.typeName(complex);
+      this.definition(complex);
+      code = this.values.get(complex) ?? type;
     } else {
       code = type = this.withDefault(complex, element) ?? this.withSubtypes(complex);
     }
@@ -117,16 +126,12 @@ class Generator {
       modifiers += keeps ? '.nillable("with attributes")' : ".nillable()";
       type += keeps ? ` | null | ${module.use("NilWithAttributes")}<${type}>` : " | null";
     }
-    return {
-      code: `${module.use("element")}(${module.name(element.name)}, ${code})${modifiers}`,
-      type,
-    };
+    return { code: module.element(element.name, code) + modifiers, type };
   }
 
   private wholeElement(name: ExpandedName): Code {
     const { module } = this;
-    const code = `${module.use("element")}(${module.name(name)}, ${module.use("anyType")})`;
-    return { code, type: module.use("XmlBuffer") };
+    return { code: module.element(name, module.use("anyType")), type: module.use("XmlBuffer") };
   }
 
   /** §3.3.2: an element with no type has that of its substitution group's head. */
@@ -190,6 +195,7 @@ class Generator {
         definition,
         fieldsIn(this.module, definition, definition, fallback),
         undefined,
+        true,
       );
     });
     return name;
@@ -299,14 +305,16 @@ class Generator {
       addsFields ? { ...own, text: undefined, isMixed: false } : definition,
       definition,
     );
-    writeComplexType(
+    const value = writeComplexType(
       this.module,
       type,
       this.typeName(type),
       definition,
       fields,
       addsFields ? this.typeName(base) : undefined,
+      !this.unshared.has(type),
     );
+    this.values.set(type, value);
     return definition;
   }
 

@@ -109,7 +109,23 @@ export class ModuleText {
 
   /** The expression for a name in a document. */
   name({ namespaceURI: uri, localName }: ExpandedName): string {
-    if (uri === "") return stringLiteral(localName);
+    const local = stringLiteral(localName);
+    return uri === "" ? local : `${this.namespace(uri)}(${local})`;
+  }
+
+  /** The expression for an element or a renamed type, in the form that is quickest to load. */
+  declaration(kind: "element" | "subtype", name: ExpandedName, type: string): string {
+    return `${this.namespace(name.namespaceURI)}.${kind}(${stringLiteral(name.localName)}, ${type})`;
+  }
+
+  /** The expression for an element of a type. */
+  element(name: ExpandedName, type: string): string {
+    return name.namespaceURI === ""
+      ? `${this.use("element")}(${this.name(name)}, ${type})`
+      : this.declaration("element", name, type);
+  }
+
+  private namespace(uri: string): string {
     let identifier = this.namespaces.get(uri);
     if (identifier === undefined) {
       const prefix = this.prefixOf(uri);
@@ -117,7 +133,7 @@ export class ModuleText {
       const settings = [uri, prefix].filter(Boolean).map(stringLiteral).join(", ");
       this.add(Section.Namespaces, `const ${identifier} = ${this.use("namespace")}(${settings});`);
     }
-    return `${identifier}(${stringLiteral(localName)})`;
+    return identifier;
   }
 
   toString(): string {

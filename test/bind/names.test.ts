@@ -27,6 +27,18 @@ describe("names", () => {
     expect(toXml(Path.encode(Path.decode(source), options))).toBe(text);
   });
 
+  it("can be declared by their namespace, which checks them on first use", () => {
+    const short = p.element("r", { id: attribute(p("id"), xs.int), a: q.element("a", xs.int) });
+    expect(short.name).toEqual(p("r"));
+    expect(short.encode(value)).toEqual(R.encode(value));
+    expect(short.decode(R.encode(value))).toEqual(value);
+
+    const [misnamed, untyped] = [p.element("1", xs.int), p.element("r", undefined)];
+    expect(() => misnamed.encode(1)).toThrow('"1" is not a valid local name');
+    expect(() => untyped.encode(1)).toThrow("An element needs a type");
+    expect(() => element("r", p.subtype("T", xs.int))).toThrow("the result of complexType");
+  });
+
   it("match by URI, not by prefix", () => {
     const source = '<r xmlns="urn:p" xmlns:q="urn:p" q:id="1"><a xmlns="urn:q">2</a></r>';
     expect(read(R, source)).toEqual(value);
@@ -101,7 +113,7 @@ describe("xsi:type", () => {
   });
 
   it("may name a type that only renames another", () => {
-    const Disc = Circle.named("Disc");
+    const Disc = namespace("").subtype("Disc", Circle);
     const binding = element("s", subtypes(Circle, { disc: Disc }));
     bothWays(binding, `<s ${XSI} xsi:type="Disc"><r>2</r></s>`, { $type: "disc", r: 2 });
     expect(toXml(toSchema(binding)[0])).toContain(

@@ -395,6 +395,38 @@ describe("derivation", () => {
   });
 });
 
+describe("a type that only renames another, as most of UBL's do", () => {
+  const types =
+    complex("Base", withText(extension("xs:int", attr("unit")))) +
+    complex("Mass", withText(extension("t:Base")));
+  const moduleWith = (more) => generated({ "main.xsd": inNamespace("urn:t", types + more) });
+  const mass = el("mass", "t:Mass");
+  const inT = (name, rest = "") => `<${name} xmlns="urn:t" ${XSI} unit="1" ${rest}>2</${name}>`;
+
+  it("is written inside the one element that has it, and keeps its name", () => {
+    const { source, exports, read } = moduleWith(mass);
+    expect(exports.Mass).toBeUndefined();
+    expect(source).toContain("export interface Mass extends Base {}");
+    expect(read(inT("mass"))).toEqual({ unit: 1, value: 2 });
+    expect(read(inT("mass", 'xsi:type="Mass"'))).toEqual({ $type: "Mass", unit: 1, value: 2 });
+  });
+
+  it.each([
+    ["no element", el("other", "t:Base"), inT("other")],
+    ["two elements", mass + el("other", "t:Mass"), inT("other")],
+    ["a local element", root(seq(mass)), `<r xmlns="urn:t">${inT("mass")}</r>`],
+    ["an element with a default", el("mass", "t:Mass", 'default="2"'), inT("mass")],
+    ["a substitute", `${mass}<xs:element name="other" substitutionGroup="t:mass"/>`, inT("other")],
+    ["xsi:type", mass + el("other", "t:Base"), inT("other", 'xsi:type="Mass"')],
+    ["an anonymous heir", mass + root(withText(extension("t:Mass"))), inT("r")],
+  ])("is exported when it is used by %s", (_, more, document) => {
+    const { exports, read } = moduleWith(more);
+    const value = read(document);
+    expect(exports.Mass).toBeDefined();
+    expect(value.mass ?? value).toMatchObject({ unit: 1, value: 2 });
+  });
+});
+
 describe("simple types", () => {
   const list = (item) => `<xs:list itemType="${item}"/>`;
   const union = (members, body = "") => `<xs:union memberTypes="${members}">${body}</xs:union>`;
