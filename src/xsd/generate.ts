@@ -47,6 +47,11 @@ export function generateBindings(set: SchemaSet, roots: readonly string[]): stri
 /** Groups that each use the next twice would otherwise make a module of any size. */
 const MOST_PARTICLES = 1_000_000;
 
+/** A type that has been written, with the expression for its value. */
+interface Written extends Definition {
+  readonly code: string;
+}
+
 class Generator {
   private readonly set: SchemaSet;
   private readonly module: ModuleText;
@@ -55,9 +60,7 @@ class Generator {
   private readonly elements: Set<Component> = new Set();
   private readonly typeNames: Map<Component, string> = new Map();
   private readonly unions: Map<Component, string> = new Map();
-  private readonly definitions: Map<Component, Definition> = new Map();
-  /** The expression for each type that has been defined. */
-  private readonly values: Map<Component, string> = new Map();
+  private readonly definitions: Map<Component, Written> = new Map();
   private readonly unshared: ReadonlySet<Component>;
   /** A type is written after the one that refers to it, not within it, so no chain is too long. */
   private readonly pending: (() => unknown)[] = [];
@@ -115,8 +118,7 @@ class Generator {
       }
     } else if (this.unshared.has(complex)) {
       type = this.typeName(complex);
-      this.definition(complex);
-      code = this.values.get(complex) ?? type;
+      code = this.definition(complex).code;
     } else {
       code = type = this.withDefault(complex, element) ?? this.withSubtypes(complex);
     }
@@ -244,14 +246,14 @@ class Generator {
     return name;
   }
 
-  private definition(type: Component): Definition {
+  private definition(type: Component): Written {
     const definition =
       this.definitions.get(type) ?? this.chain.within(type, () => this.define(type));
     this.definitions.set(type, definition);
     return definition;
   }
 
-  private define(type: Component): Definition {
+  private define(type: Component): Written {
     const derivation = derivationIn(type);
     const holder = derivation ?? type;
     const base = derivation && this.complexTypeOf(derivation, "base");
@@ -305,7 +307,7 @@ class Generator {
       addsFields ? { ...own, text: undefined, isMixed: false } : definition,
       definition,
     );
-    const value = writeComplexType(
+    const code = writeComplexType(
       this.module,
       type,
       this.typeName(type),
@@ -314,8 +316,7 @@ class Generator {
       addsFields ? this.typeName(base) : undefined,
       !this.unshared.has(type),
     );
-    this.values.set(type, value);
-    return definition;
+    return { ...definition, code };
   }
 
   private textOf(derivation: Component, inherited: Definition | undefined): SimpleCode {
