@@ -4,6 +4,7 @@ import { xmlAddPrevSibling } from "libxml2-wasm/lib/libxml2.mjs";
 import { expect } from "vitest";
 import { parseXml, toXml } from "xml-stream-buffer";
 import { xpath } from "xml-stream-buffer/xpath";
+import { indexTuning } from "../src/xpath/tree.js";
 import { withFragmentWords } from "../test/support.js";
 import { anyBuffer, fragmentWords, law, outcomeOf } from "./support.js";
 
@@ -181,6 +182,23 @@ law(
     const mark = elements[choice % Math.min(elements.length, 4)];
     expectAllSame(texts, buffer, xml);
     for (const part of [mark, mark.content()]) expectAllSame(texts, part, toXml(part));
+  },
+);
+
+law(
+  "a query gives the same when every step and every text is looked up in an index",
+  [document, expressions, fragmentWords, fc.nat()],
+  (xml, texts, words, choice) => {
+    const buffer = withFragmentWords(words, () => parseXml(xml));
+    const mark = everyElement.elements(buffer).at(choice % 2);
+    const usual = { ...indexTuning };
+    Object.assign(indexTuning, { leastWork: choice % 3, workPerWord: 0 });
+    try {
+      expectAllSame(texts, buffer, xml);
+      for (const part of [mark, mark.content()]) expectAllSame(texts, part, toXml(part));
+    } finally {
+      Object.assign(indexTuning, usual);
+    }
   },
 );
 

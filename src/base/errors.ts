@@ -94,6 +94,27 @@ export function isUnplaced(error: unknown): error is XmlError {
   return error instanceof XmlError && error.line === undefined && error.offset === undefined;
 }
 
+/** What `read` gives, or undefined if it refuses its input. */
+export function unlessRefused<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof XmlError) return undefined;
+    throw error;
+  }
+}
+
+/** Each engine has a class and a message of its own for this. */
+export function isStackOverflow(error: unknown): boolean {
+  const message = String((Object(error) as Partial<Error>).message);
+  return message.startsWith("Maximum call stack") || message === "too much recursion";
+}
+
+/** For a `catch` that blames the input or the platform: a full stack says nothing of either. */
+export function rethrowOverflow(error: unknown): void {
+  if (isStackOverflow(error)) throw error;
+}
+
 const QUOTED_LENGTH = 60;
 
 /** A document's text made fit for a message: short, on one line, with no control characters. */

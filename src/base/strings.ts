@@ -10,6 +10,12 @@ export function joined(first: string, second: string): string {
   return first + second;
 }
 
+/** The same text. Reading a character makes V8 join a string's many small parts, and drop them. */
+export function flattened(text: string): string {
+  text.charCodeAt(0);
+  return text;
+}
+
 export function checkedLength(length: number): number {
   if (length <= LONGEST_STRING) return length;
   return refuse("limit-exceeded", "The result is longer than the longest JavaScript string");
@@ -29,6 +35,8 @@ export function replaceEach(
   let parts: string[] = [];
   let partsLength = 0;
   let done = 0;
+  // `matchAll` starts there, and a search that was cut short may have left it anywhere.
+  pattern.lastIndex = 0;
   for (const match of text.matchAll(pattern)) {
     const replacement = replace(match[0], ...match.slice(1));
     parts.push(text.slice(done, match.index), replacement);

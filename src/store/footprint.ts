@@ -1,6 +1,31 @@
 import { BYTES_PER_NAME, type Name, USES_OF_A_COMMON_NAME } from "../infoset/names.js";
-import { Overhead } from "./fragment.js";
+import { type Fragment, Overhead } from "./fragment.js";
+import { fragmentOf, positionOf } from "./records.js";
 import type { Range } from "./store.js";
+
+/** Adds up something about each fragment that a range touches, given how many of its words it has. */
+function sumOver(
+  { store, start, end }: Range,
+  measure: (words: number, fragment: Fragment) => number,
+): number {
+  let sum = 0;
+  for (let index = fragmentOf(start); positionOf(index, 0) < end; index++) {
+    const fragment = store.fragments[index];
+    const base = positionOf(index, 0);
+    const stop = index === fragmentOf(end) ? end - base : fragment.length;
+    sum += measure(stop - Math.max(start - base, 0), fragment);
+  }
+  return sum;
+}
+
+export function wordsIn(range: Range): number {
+  return sumOver(range, (words) => words);
+}
+
+/** About how many bytes a range's own content takes. */
+export function shareOf(range: Range): number {
+  return sumOver(range, (words, { byteSize, length }) => (byteSize * words) / length);
+}
 
 /** An estimate of the memory that a range keeps alive. Common names belong to no range. */
 export function footprintOf({ store, scope }: Range): number {

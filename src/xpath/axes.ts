@@ -10,7 +10,7 @@ import {
   opOf,
   recordEnd,
 } from "../store/records.js";
-import { FragmentIndex } from "./fragment-index.js";
+import { indexOfFragment } from "./fragment-index.js";
 import { type Axis, Kind, type NodeTest } from "./syntax.js";
 import { attributeNode, isTextual, isWhole, namespaceNode, NO_NODE, type Tree } from "./tree.js";
 
@@ -50,6 +50,7 @@ const LEAVES = Kind.Text | Kind.Comment | Kind.Instruction;
 function scan(tree: Tree, start: number, end: number, test: NodeTest, visit: Visit): boolean {
   if ((test.kinds & LEAVES) === 0) return scanElements(tree, start, end, test, visit);
   for (let position = start; position < end;) {
+    tree.work++;
     const op = tree.opAt(position);
     const isNode = !isEnd(op) && op !== Op.Doctype;
     if (isNode && passes(tree, position, test) && visit(position)) return true;
@@ -91,15 +92,16 @@ function scanElements(
     let at = position - base;
     position = base + Capacity.Words;
     const match = stop - at < SHORT_SCAN ? SEVERAL_MATCHES : soleMatch(names, test);
+    tree.work += match === SEVERAL_MATCHES ? 0 : names.length;
     if (match === NO_MATCH) continue;
     if (match !== SEVERAL_MATCHES) {
-      const { elements } = FragmentIndex.of(fragment);
-
+      const { elements } = indexOfFragment(fragment);
       for (
         let index = elements[match];
         index < elements[match + 1] && elements[index] < stop;
         index++
       ) {
+        tree.work++;
         if (elements[index] >= at && visit(base + elements[index])) return true;
       }
       continue;
@@ -107,6 +109,7 @@ function scanElements(
     while (at < stop) {
       const head = words[at];
       const op = opOf(head);
+      tree.work++;
       if (
         isStart(op) &&
         hasTestedName(test, names[head >> Head.OpBits].qname) &&
@@ -132,6 +135,7 @@ export function siblings(
   const end = Math.min(bound, tree.range.end);
   if ((test.kinds & LEAVES) === 0) return siblingElements(tree, start, end, test, visit);
   for (let position = start; position < end; position = tree.after(position)) {
+    tree.work++;
     const op = tree.opAt(position);
     if (isEnd(op)) break;
     if (op !== Op.Doctype && passes(tree, position, test) && visit(position)) return true;
@@ -155,6 +159,7 @@ function siblingElements(
     while (at < stop) {
       const head = words[at];
       const op = opOf(head);
+      tree.work++;
       if (isEnd(op)) return false;
       if (!isStart(op)) {
         at += op === Op.Instruction ? 2 : 1;
@@ -187,6 +192,7 @@ const descendant: Walk = (tree, node, test, visit, bound) => {
 
 const ancestorOrSelf: Walk = (tree, node, test, visit, bound) => {
   for (let up = node; up !== NO_NODE && up >= bound; up = tree.parentOf(up)) {
+    tree.work++;
     if (passes(tree, up, test) && visit(up)) return true;
   }
   return false;
@@ -262,6 +268,11 @@ export const WALKS: Readonly<Record<Axis, Walk>> = {
       .bindingsOf(node)
       .some((_, index) => self(tree, namespaceNode(node, index), test, visit, bound)),
 };
+
+/** Whether an axis leads only to a node itself, or to what it holds directly. */
+export function goesDown(axis: Axis): boolean {
+  return axis === "child" || axis === "attribute" || axis === "self";
+}
 
 /** Whether an axis can lead to a node that comes earlier. */
 export function leadsBack(axis: Axis): boolean {

@@ -1,36 +1,26 @@
-/** Compiles a syntax tree to closures. Each is made for the type that its caller wants. */
+/** Compiles a syntax tree to closures. */
 import { quote } from "../base/errors.js";
-import { attributeValueOf } from "./axes.js";
-import { builtInNamed, type Operand, type ResultType } from "./functions.js";
+import { goesDown } from "./axes.js";
+import { Anchored, comparison, Compiled } from "./compiled.js";
+import { builtInNamed, type ResultType } from "./functions.js";
 import { CompiledPath } from "./paths.js";
+import { conditionOf, type Predicate } from "./predicates.js";
 import {
-  ignoresContext,
+  anchorOf,
   isBare,
   isPositional,
-  positionReached,
-  positionTaken,
+  positionTestOf,
+  ROOT,
+  usesSize,
   withNameTests,
 } from "./rewrite.js";
-import { CompiledStep, LAST, type Predicate } from "./steps.js";
-import {
-  type Arithmetic,
-  type Comparator,
-  type Expression,
-  Kind,
-  type LocationStep,
-  type NodeTest,
-  nodeTest,
-} from "./syntax.js";
+import { CompiledStep } from "./steps.js";
+import { type Arithmetic, type Expression, Kind, type LocationStep, nodeTest } from "./syntax.js";
 import { refuseXPath } from "./tokens.js";
 import {
   asBoolean,
-  asNumber,
-  asString,
-  compare,
-  compareNode,
   type Evaluate,
   Focus,
-  MIRRORED,
   type NodeSet,
   type Result,
   setOf,
@@ -49,107 +39,32 @@ const ARITHMETIC: Readonly<Record<Arithmetic, (left: number, right: number) => n
   mod: (left, right) => left % right,
 };
 
-/** An expression that has been compiled. Where it is a path, there are shorter ways to an answer. */
-export class Compiled implements Operand {
-  readonly type: ResultType;
-  readonly any: Evaluate<Result>;
-  readonly offset: number;
-  constant: string | number | undefined = undefined;
-  path: CompiledPath | undefined = undefined;
-
-  constructor(type: ResultType, any: Evaluate<Result>, offset: number) {
-    this.type = type;
-    this.any = any;
-    this.offset = offset;
-  }
-
-  /** The name, if this is `@name` and no more. */
-  get attribute(): NodeTest | undefined {
-    const step = this.path?.soleStep;
-    if (step?.axis !== "attribute" || step.hasPredicates || step.test.kinds !== Kind.Attribute) {
-      return undefined;
-    }
-    return step.test.localName !== undefined && step.test.namespaceURI !== undefined
-      ? step.test
-      : undefined;
-  }
-
-  get string(): Evaluate<string> {
-    const { attribute, path } = this;
-    if (attribute !== undefined) {
-      return ({ tree, node }) => {
-        const ref = attributeValueOf(tree, node, attribute);
-        return ref < 0 ? "" : tree.fragmentAt(node).value(ref);
-      };
-    }
-    if (path?.isContextNode === true) return ({ tree, node }) => tree.valueOf(node);
-    const first = path === undefined ? this.any : this.firstNode;
-    return this.type === "string" ? (first as Evaluate<string>) : (focus) => asString(first(focus));
-  }
-
-  get number(): Evaluate<number> {
-    const source = this.type === "nodes" ? this.string : this.any;
-    return this.type === "number"
-      ? (source as Evaluate<number>)
-      : (focus) => asNumber(source(focus));
-  }
-
-  get boolean(): Evaluate<boolean> {
-    const { attribute, path, any } = this;
-    if (attribute !== undefined) {
-      return ({ tree, node }) => attributeValueOf(tree, node, attribute) >= 0;
-    }
-    if (path !== undefined) return (focus) => path.exists(focus);
-    return this.type === "boolean" ? (any as Evaluate<boolean>) : (focus) => asBoolean(any(focus));
-  }
-
-  get nodes(): Evaluate<NodeSet> {
-    const { type, any, offset } = this;
-    const refuse = (found: string): never =>
-      refuseXPath(`Expected nodes, but this is a ${found}`, offset);
-    if (type !== "any") return type === "nodes" ? (any as Evaluate<NodeSet>) : refuse(type);
-    return (focus) => {
-      const result = any(focus);
-      return typeof result === "object" ? result : refuse(typeof result);
-    };
-  }
-
-  get firstNode(): Evaluate<NodeSet> {
-    return this.leading(1);
-  }
-
-  /** A set that starts with the same `count` nodes as `nodes`. */
-  leading(count: number): Evaluate<NodeSet> {
-    const { path } = this;
-    return path === undefined ? this.nodes : (focus) => path.leading(focus, count);
-  }
-}
-
 export class Compiler {
   /** Each variable that is used, with its slot: its place in this order. */
   readonly variables: Map<string, number> = new Map();
   private readonly extensions: ReadonlyMap<string, Extension>;
-  private predicateDepth: number = 0;
-  private rootedSlots: number = 0;
+  private isInPredicate: boolean = false;
+  /** Whether what is being compiled may be asked about one node many times. */
+  private revisits: boolean = false;
+  /** The anchor of the expression around this one, whose result is kept already. */
+  private anchor: number = 0;
+  private extensionCalls: number = 0;
+  private readonly compiled: Map<Expression, Compiled> = new Map();
 
   constructor(extensions: ReadonlyMap<string, Extension>) {
     this.extensions = extensions;
   }
 
   compile(expression: Expression): Compiled {
-    const compiled = this.compileAfresh(expression);
+    const { anchor: outer, extensionCalls } = this;
+    const anchor = (this.anchor = this.isInPredicate ? anchorOf(expression) : 0);
+    const fresh = this.compileAfresh(expression);
+    this.anchor = outer;
     const isAtom = expression.is === "constant" || expression.is === "variable";
-    if (this.predicateDepth === 0 || isAtom || !ignoresContext(expression)) return compiled;
-    // It gives the same for every node that its predicate judges.
-    const slot = this.rootedSlots++;
-    const once: Evaluate<Result> = (focus) => {
-      const { tree, run } = focus;
-      const known = run.rooted[slot];
-      return known?.tree === tree
-        ? known.result
-        : (run.rooted[slot] = { tree, result: compiled.any(focus) }).result;
-    };
-    return new Compiled(compiled.type, once, compiled.offset);
+    const compiled = anchor > outer && !isAtom ? new Anchored(fresh, anchor) : fresh;
+    compiled.isFixed = anchor === ROOT && outer !== ROOT && this.extensionCalls === extensionCalls;
+    this.compiled.set(expression, compiled);
+    return compiled;
   }
 
   private compileAfresh(expression: Expression): Compiled {
@@ -210,6 +125,7 @@ export class Compiler {
       const extension =
         this.extensions.get(name) ??
         refuseXPath(`There is no function named ${quote(name)}`, offset);
+      this.extensionCalls++;
       return new Compiled(
         "any",
         (focus) => extension(operands.map(({ any }) => any(focus))),
@@ -239,56 +155,86 @@ export class Compiler {
     const path = new CompiledPath(
       typeof from === "string" ? from : this.compile(from).nodes,
       this.steps(steps),
+      this.isInPredicate && this.anchor !== ROOT,
     );
     return Object.assign(new Compiled("nodes", (focus) => path.select(focus), offset), { path });
   }
 
   private steps(written: readonly LocationStep[]): CompiledStep[] {
+    const { revisits: outer, isInPredicate } = this;
     const steps: CompiledStep[] = [];
     const wanted = written.filter((step) => !isBare(step, "self")).map(withNameTests);
     for (const [index, { axis, test, predicates: conditions }] of wanted.entries()) {
+      const settings = { isRepeated: isInPredicate, revisits: this.revisits };
+      this.revisits ||= isInPredicate && !goesDown(axis);
       const predicates = this.predicates(conditions);
       const followsDoubleSlash = index > 0 && isBare(wanted[index - 1], "descendant-or-self");
-      if (followsDoubleSlash && axis === "child") {
-        steps.splice(-1, 1, new CompiledStep("descendant", test, predicates, true));
+      // As one step, `//name[n]` finds all before it gives any, which a predicate cannot afford.
+      const canMerge = !isInPredicate || !predicates.some((each) => each.isPositional);
+      if (followsDoubleSlash && axis === "child" && canMerge) {
+        const merged = { ...settings, countsSiblings: true };
+        steps.splice(-1, 1, new CompiledStep("descendant", test, predicates, merged));
         continue;
       }
       if (followsDoubleSlash && axis === "attribute") {
         // Nothing else has attributes.
-        steps.splice(-1, 1, new CompiledStep("descendant-or-self", nodeTest(Kind.Element), []));
+        const elements = nodeTest(Kind.Element);
+        steps.splice(-1, 1, new CompiledStep("descendant-or-self", elements, [], settings));
       }
-      steps.push(new CompiledStep(axis, test, predicates));
+      steps.push(new CompiledStep(axis, test, predicates, settings));
     }
+    this.revisits = outer;
     return steps;
   }
 
   private predicates(written: readonly Expression[]): Predicate[] {
-    this.predicateDepth++;
-    const predicates = written.map((expression) => {
-      const compiled = this.compile(expression);
-      const { type, any } = compiled;
-      const byResult: Evaluate<boolean> = (focus) => {
-        const result = any(focus);
-        return typeof result === "number" ? result === focus.position : asBoolean(result);
-      };
-      const holds = type === "number" || type === "any" ? byResult : compiled.boolean;
-      return {
-        holds,
-        isPositional: isPositional(expression, type),
-        takes: positionTaken(expression),
-        reach: positionReached(expression),
-      };
-    });
-    this.predicateDepth--;
+    const { isInPredicate, anchor } = this;
+    this.isInPredicate = true;
+    this.anchor = 0;
+    const predicates = written.map((expression) => this.predicate(expression));
+    this.isInPredicate = isInPredicate;
+    this.anchor = anchor;
     return predicates;
+  }
+
+  private predicate(expression: Expression): Predicate {
+    const { extensionCalls } = this;
+    const compiled = this.compile(expression);
+    const { type, any } = compiled;
+    const isPure = this.extensionCalls === extensionCalls;
+    if (!isPositional(expression, type)) return conditionOf(compiled.boolean, isPure);
+    const byResult: Evaluate<boolean> = (focus) => {
+      const result = any(focus);
+      return typeof result === "number" ? result === focus.position : asBoolean(result);
+    };
+    const holds = type === "number" || type === "any" ? byResult : compiled.boolean;
+    const { comparator = "!=", value } = positionTestOf(expression) ?? {};
+    const limit = value && this.compiled.get(value)?.any;
+    const end = (comparators: string[], open: number): Evaluate<number> =>
+      limit === undefined || !comparators.includes(comparator)
+        ? () => open
+        : (focus) => {
+            const result = limit(focus);
+            return typeof result === "number" ? Math.floor(result) : open;
+          };
+    return {
+      holds,
+      isPositional: true,
+      usesSize: usesSize(expression),
+      isPure,
+      first: end(["=", ">", ">="], 1),
+      last: end(["=", "<", "<="], Infinity),
+    };
   }
 
   /** §3.3. Positions run through all the trees of a set. */
   private filter({ from, predicates: written }: Expression & { is: "filter" }): Evaluate<NodeSet> {
     const source = this.compile(from);
     const predicates = this.predicates(written);
-    const { takes = LAST } = predicates[0];
-    const select = takes === LAST ? source.nodes : source.leading(takes);
+    const { comparator, value } = positionTestOf(written[0]) ?? {};
+    const taken = comparator === "=" && value?.is === "constant" ? value.value : undefined;
+    const takesOne = typeof taken === "number" && Number.isSafeInteger(taken) && taken > 0;
+    const select = takesOne ? source.leading(taken) : source.nodes;
     return (outer) => {
       let set = select(outer);
       for (const { holds } of predicates) {
@@ -316,33 +262,5 @@ function logical(operands: readonly Compiled[], decisive: boolean): Evaluate<boo
   return (focus) => {
     for (const holds of conditions) if (holds(focus) === decisive) return decisive;
     return !decisive;
-  };
-}
-
-function comparison(comparator: Comparator, left: Compiled, right: Compiled): Evaluate<boolean> {
-  if (left.path === undefined && right.path !== undefined) {
-    return comparison(MIRRORED[comparator], right, left);
-  }
-  const { path, attribute, any: ours } = left;
-  const { any: theirs } = right;
-  if (path === undefined) return (focus) => compare(comparator, ours(focus), theirs(focus));
-  const isEquality = comparator === "=" || comparator === "!=";
-  const { isContextNode } = path;
-  return (focus) => {
-    const other = theirs(focus);
-    if (typeof other === "object" || typeof other === "boolean") {
-      return compare(comparator, ours(focus), other);
-    }
-    const { tree, node } = focus;
-    if (isContextNode) return compareNode(comparator, tree, node, other);
-    if (attribute === undefined) {
-      return path.some(focus, (of, found) => compareNode(comparator, of, found, other));
-    }
-    const ref = attributeValueOf(tree, node, attribute);
-    if (ref < 0) return false;
-    if (isEquality && typeof other === "string") {
-      return tree.fragmentAt(node).valueIs(ref, other) === (comparator === "=");
-    }
-    return compare(comparator, tree.fragmentAt(node).value(ref), other);
   };
 }

@@ -1,17 +1,16 @@
 import type { Fragment } from "../store/fragment.js";
 import { Head, Op } from "../store/layout.js";
 import { isStart, opOf, recordEnd } from "../store/records.js";
-
-const indexes = new WeakMap<Fragment, FragmentIndex>();
+import { boundedCache } from "./bounded-cache.js";
 
 /** Where a fragment's elements and declarations are. It is made when first needed, at two bytes an element. */
-export class FragmentIndex {
+class FragmentIndex {
   /** The offsets of the records that begin or end the scope of declarations. */
   readonly scopes: number[] = [];
   /** First where each name's elements begin in this array, and then their offsets, name by name. */
   readonly elements: Uint16Array | Int32Array;
 
-  private constructor({ words, length, names }: Fragment) {
+  constructor({ words, length, names }: Fragment) {
     const starts: number[] = [];
     for (let at = 0; at < length; at = recordEnd(words, at)) {
       const op = opOf(words[at]);
@@ -28,10 +27,9 @@ export class FragmentIndex {
     }
     for (const at of starts.reverse()) elements[--elements[words[at] >> Head.OpBits]] = at;
   }
-
-  static of(fragment: Fragment): FragmentIndex {
-    let index = indexes.get(fragment);
-    if (index === undefined) indexes.set(fragment, (index = new FragmentIndex(fragment)));
-    return index;
-  }
 }
+
+export const indexOfFragment: (fragment: Fragment) => FragmentIndex = boundedCache(
+  (fragment: Fragment) => new FragmentIndex(fragment),
+  ({ elements, scopes }) => elements.byteLength + 8 * scopes.length,
+);

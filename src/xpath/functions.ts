@@ -1,11 +1,12 @@
 /** The core function library (XPath 1.0 §4), and five of XPath 2.0's. */
-import { collapseWhitespace, joined } from "../base/strings.js";
+import { collapseWhitespace, flattened, joined } from "../base/strings.js";
 import { type QName, XML_NAMESPACE } from "../infoset/names.js";
 import { Cursor } from "../store/cursor.js";
 import { Attribute } from "../store/layout.js";
 import { ATTRIBUTE_TYPES } from "../store/records.js";
 import type { Range } from "../store/store.js";
 import { attributeValueOf } from "./axes.js";
+import { boundedCache } from "./bounded-cache.js";
 import { compilePattern, replaceMatches } from "./patterns.js";
 import { Kind, nodeTest } from "./syntax.js";
 import { Inherited, type Tree } from "./tree.js";
@@ -19,7 +20,6 @@ import {
   type QueryRun,
   type Result,
   setOf,
-  sizeOf,
   valuesOf,
 } from "./values.js";
 
@@ -33,6 +33,7 @@ export interface Operand {
   readonly number: Evaluate<number>;
   readonly boolean: Evaluate<boolean>;
   readonly nodes: Evaluate<NodeSet>;
+  readonly count: Evaluate<number>;
   /** A set that starts with the same node as `nodes`. */
   readonly firstNode: Evaluate<NodeSet>;
   readonly any: Evaluate<Result>;
@@ -104,26 +105,51 @@ function ofName(part: keyof QName): BuiltIn {
 const SURROGATE = /[\ud800-\udfff]/;
 
 /** Lengths and positions count characters, not UTF-16 units. */
-function charactersOf(text: string): string | string[] {
-  return SURROGATE.test(text) ? Array.from(text) : text;
+function unitsAt(text: string, at: number): number {
+  return (text.codePointAt(at) ?? 0) > 0xffff ? 2 : 1;
+}
+
+function lengthOf(text: string): number {
+  if (!SURROGATE.test(text)) return text.length;
+  let count = 0;
+  for (let at = 0; at < text.length; at += unitsAt(text, at)) count++;
+  return count;
+}
+
+/** The offset that follows the first `count` characters. */
+function offsetAfter(text: string, count: number): number {
+  let at = 0;
+  for (let left = count; left > 0 && at < text.length; left--) at += unitsAt(text, at);
+  return at;
 }
 
 /** Any comparison with NaN is false, which leaves nothing. */
 function substring(text: string, from: number, to: number): string {
   const start = Math.max(from, 1);
-  const part = start < to ? charactersOf(text).slice(start - 1, to - 1) : "";
-  return typeof part === "string" ? part : part.join("");
+  if (!(start < to)) return "";
+  if (!SURROGATE.test(text)) return text.slice(start - 1, to - 1);
+  return text.slice(offsetAfter(text, start - 1), offsetAfter(text, to - 1));
 }
 
+const TRANSLATED_AT_ONCE = 4096;
+
 function translator(from: string, to: string): (text: string) => string {
-  const replacements = Array.from(to);
-  const table = new Map(
-    Array.from(from, (character, at) => [character, replacements.at(at) ?? ""] as const).reverse(),
-  );
+  const table = new Map<string, string>();
+  const replacements = to[Symbol.iterator]();
+  for (const character of from) {
+    const { value = "" } = replacements.next();
+    if (!table.has(character)) table.set(character, value);
+  }
   return (text) => {
     let result = "";
-    for (const character of text) result += table.get(character) ?? character;
-    return result;
+    let part = "";
+    for (const character of text) {
+      part += table.get(character) ?? character;
+      if (part.length < TRANSLATED_AT_ONCE) continue;
+      result = joined(result, flattened(part));
+      part = "";
+    }
+    return joined(result, part);
   };
 }
 
@@ -147,12 +173,8 @@ function remembering<T>(
   };
 }
 
-const idIndexes = new WeakMap<Range, ReadonlyMap<string, number>>();
-
 /** §5.2.1, and xml:id. Of two elements with one ID, the first has it. */
-function idsIn({ range }: Tree): ReadonlyMap<string, number> {
-  const known = idIndexes.get(range);
-  if (known !== undefined) return known;
+function indexIds(range: Range): ReadonlyMap<string, number> {
   const ids = new Map<string, number>();
   for (const cursor = Cursor.over(range); cursor.advanceToElement();) {
     for (let index = 0; index < cursor.attributeCount; index++) {
@@ -163,15 +185,25 @@ function idsIn({ range }: Tree): ReadonlyMap<string, number> {
       if (!ids.has(id)) ids.set(id, cursor.position);
     }
   }
-  idIndexes.set(range, ids);
   return ids;
 }
 
+const BYTES_PER_ID = 80;
+const idsIn = boundedCache(indexIds, ({ size }) => size * BYTES_PER_ID);
+/** A tree holds its own, so that other indexes cannot push it out in the middle of a query. */
+const idsOfTrees = new WeakMap<Tree, ReadonlyMap<string, number>>();
+
 function elementsWithIds(tree: Tree, wanted: Result): NodeSet {
-  const ids = idsIn(tree);
-  const texts = typeof wanted === "object" ? valuesOf(wanted) : [asString(wanted)];
-  const tokens = texts.flatMap((text) => text.match(/[^ \t\n\r]+/g) ?? []);
-  return setOf(tree, inOrder(tokens.flatMap((id) => ids.get(id) ?? [])));
+  const ids = idsOfTrees.get(tree) ?? idsIn(tree.range);
+  idsOfTrees.set(tree, ids);
+  const found = new Set<number>();
+  for (const text of typeof wanted === "object" ? valuesOf(wanted) : [asString(wanted)]) {
+    for (const [id] of text.matchAll(/[^ \t\n\r]+/g)) {
+      const element = ids.get(id);
+      if (element !== undefined) found.add(element);
+    }
+  }
+  return setOf(tree, inOrder([...found]));
 }
 
 const languages = new WeakMap<Tree, Inherited<string | undefined>>();
@@ -192,14 +224,7 @@ function languageAt({ tree, node }: Focus): string | undefined {
 const LIBRARY: Readonly<Record<string, BuiltIn>> = {
   last: builtIn("number", 0, 0, () => (focus) => focus.size),
   position: builtIn("number", 0, 0, () => (focus) => focus.position),
-  count: builtIn(
-    "number",
-    1,
-    1,
-    ([{ nodes }]) =>
-      (focus) =>
-        sizeOf(nodes(focus)),
-  ),
+  count: builtIn("number", 1, 1, ([{ count }]) => count),
   id: builtIn(
     "nodes",
     1,
@@ -237,7 +262,7 @@ const LIBRARY: Readonly<Record<string, BuiltIn>> = {
       );
     };
   }),
-  "string-length": ofString("number", 0, (text) => charactersOf(text).length),
+  "string-length": ofString("number", 0, lengthOf),
   "normalize-space": ofString("string", 0, collapseWhitespace),
   translate: builtIn("string", 3, 3, ([{ string }, from, to]) => {
     const translate = remembering(from, to, translator);

@@ -1,8 +1,9 @@
 /** Evaluates location paths, and stops early for those who want only the first few nodes. */
-import { leadsBack, type Visit } from "./axes.js";
+import { goesDown, leadsBack, type Visit } from "./axes.js";
+import { conditionOf } from "./predicates.js";
 import type { CompiledStep } from "./steps.js";
 import type { Tree } from "./tree.js";
-import { type Evaluate, Focus, type NodeSet, setOf } from "./values.js";
+import { type Evaluate, Focus, type NodeSet, setOf, sizeOf } from "./values.js";
 
 /** A query that wants few nodes looks this many words ahead, and then this many times further. */
 const FIRST_WINDOW = 128;
@@ -20,17 +21,18 @@ export class CompiledPath {
   private readonly branches: boolean;
   /** Taken so, they also give document order. */
   private readonly descends: boolean;
+  /** It is in a predicate, and is followed from many nodes. */
+  private readonly isRepeated: boolean;
 
-  constructor(from: CompiledPath["from"], steps: readonly CompiledStep[]) {
+  constructor(from: CompiledPath["from"], steps: readonly CompiledStep[], isRepeated: boolean) {
     const firstBack = steps.findIndex(({ axis }) => leadsBack(axis));
-    const goesDown = ({ axis }: CompiledStep): boolean =>
-      ["child", "attribute", "self"].includes(axis);
     const firstFork = steps.findIndex(({ axis }) => axis !== "parent" && axis !== "self");
     this.branches =
       typeof from === "string" &&
       steps.length <= MOST_NESTED_STEPS &&
-      (firstFork < 0 || steps.slice(firstFork + 1).every(goesDown));
-    this.descends = this.branches && steps.every(goesDown);
+      (firstFork < 0 || steps.slice(firstFork + 1).every(({ axis }) => goesDown(axis)));
+    this.descends = this.branches && steps.every(({ axis }) => goesDown(axis));
+    this.isRepeated = isRepeated;
     this.from = from;
     this.steps = steps;
     this.forwardSteps = firstBack < 0 ? steps.length : firstBack;
@@ -77,6 +79,34 @@ export class CompiledPath {
     return this.widening(focus, 1, true).length > 0;
   }
 
+  /**
+   * Whether the path leads to any node, or any that `passes`, asked as `a[b[c]]` instead of `a/b/c`.
+   * Each step then has all that follows as its predicate, and so an index of it answers at once.
+   * Undefined where that would gain nothing.
+   */
+  semiJoin(passes?: Evaluate<boolean>): Evaluate<boolean> | undefined {
+    const { steps, from, isRepeated, descends } = this;
+    if (!isRepeated || from !== "context" || descends || steps.length > MOST_NESTED_STEPS) {
+      return undefined;
+    }
+    let rest = passes && conditionOf(passes, true);
+    for (const given of steps.toReversed()) {
+      const step = rest === undefined ? given : given.narrowedBy(rest);
+      const isPure = step.predicates.every((predicate) => predicate.isPure);
+      rest = conditionOf((focus) => step.each(focus, focus.node, stop), isPure);
+    }
+    return rest?.holds;
+  }
+
+  count(focus: Focus): number {
+    const { steps, from } = this;
+    if (typeof from !== "string" || steps.length === 0) return sizeOf(this.select(focus));
+    const contexts = this.follow(focus, [this.startOf(focus)], Infinity, steps.length - 1);
+    const last = steps[steps.length - 1];
+    if (contexts.length === 1) return last.count(focus, contexts[0]);
+    return contexts.length === 0 ? 0 : last.fromAll(focus, contexts, Infinity).length;
+  }
+
   /** Whether any node of the result passes a check. */
   some(focus: Focus, check: (tree: Tree, node: number) => boolean): boolean {
     if (this.branches) return this.each(focus, (node) => check(focus.tree, node));
@@ -120,10 +150,15 @@ export class CompiledPath {
     return this.follow(focus, [start], Infinity);
   }
 
-  private follow(focus: Focus, contexts: readonly number[], limit: number): readonly number[] {
+  private follow(
+    focus: Focus,
+    contexts: readonly number[],
+    limit: number,
+    stepCount: number = this.steps.length,
+  ): readonly number[] {
     const { steps, forwardSteps } = this;
     let nodes = contexts;
-    for (let index = 0; index < steps.length && nodes.length > 0; index++) {
+    for (let index = 0; index < stepCount && nodes.length > 0; index++) {
       nodes = steps[index].fromAll(focus, nodes, index < forwardSteps ? limit : Infinity);
     }
     return nodes;

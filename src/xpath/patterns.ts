@@ -1,5 +1,5 @@
 /** The regular expressions of `matches` and `replace` (XPath 3.1 Functions §5.6), as JavaScript's. */
-import { quote } from "../base/errors.js";
+import { quote, rethrowOverflow } from "../base/errors.js";
 import { replaceEach } from "../base/strings.js";
 import { isWhitespace, NAME_CHARACTERS, NAME_START } from "../infoset/characters.js";
 import { refuseXPath } from "./tokens.js";
@@ -24,12 +24,24 @@ export function compilePattern(pattern: string, flags: string, offset: number): 
   if (/[^smixq]/.test(flags)) {
     refuseXPath(`${quote(flags)} are not flags: use s, m, i, x or q`, offset);
   }
-  const source = flags.includes("q")
-    ? pattern.replace(/[$()*+./?[\\\]^{|}]/g, "\\$&")
-    : translate(pattern, flags);
+  const isLiteral = flags.includes("q");
+  const tokens = tokensOf(flags.includes("x") ? withoutWhitespace(pattern) : pattern);
+  // §5.6.2: the i flag leaves \p{Lu} and its kin alone, and JavaScript's does not.
+  const foldsByHand =
+    flags.includes("i") && !isLiteral && tokens.some((token) => /^\\p\{L[ult]/i.test(token));
+  if (foldsByHand && tokens.some((token) => /^\\[1-9]/.test(token))) {
+    refuseXPath(
+      "With the i flag, a back-reference cannot go with \\p{Lu}, \\p{Ll} or \\p{Lt}",
+      offset,
+    );
+  }
   try {
-    return new RegExp(source, flags.includes("i") ? "giu" : "gu");
-  } catch {
+    const source = isLiteral
+      ? pattern.replace(/[$()*+./?[\\\]^{|}]/g, "\\$&")
+      : translate(foldsByHand ? withOtherCases(tokens) : tokens, flags);
+    return new RegExp(source, flags.includes("i") && !foldsByHand ? "giu" : "gu");
+  } catch (error) {
+    rethrowOverflow(error);
     return refuseXPath(
       `${quote(pattern)} is not a regular expression that can be used here`,
       offset,
@@ -37,13 +49,65 @@ export function compilePattern(pattern: string, flags: string, offset: number): 
   }
 }
 
-function translate(pattern: string, flags: string): string {
-  const isMultiline = flags.includes("m");
+function tokensOf(pattern: string): string[] {
+  return pattern.match(/\\[pP]\{[^}]*\}|\\.|-\[|./gsu) ?? [];
+}
 
+/** §5.6.2: the x flag takes whitespace out before the pattern is read, except inside a class. */
+function withoutWhitespace(pattern: string): string {
+  let openClasses = 0;
+  let isEscaped = false;
+  return pattern.replace(/./gs, (character) => {
+    if (openClasses === 0 && isWhitespace(character)) return "";
+    if (!isEscaped && character === "[") openClasses++;
+    if (!isEscaped && character === "]" && openClasses > 0) openClasses--;
+    isEscaped = !isEscaped && character === "\\";
+    return character;
+  });
+}
+
+/** The last character that has another case. */
+const LAST_CASED = 0x1e943;
+let casedCharacters: string | undefined;
+
+/** The characters that a class with these members matches in any case. */
+function inAnyCase(members: string): string[] {
+  casedCharacters ??= Array.from({ length: LAST_CASED + 1 }, (_, code) =>
+    String.fromCodePoint(code),
+  )
+    .filter((character) => character.toLowerCase() !== character.toUpperCase())
+    .join("");
+  return casedCharacters.match(new RegExp(`[${members}]`, "giu")) ?? [];
+}
+
+/** Each letter becomes a class of its cases, and each class gains those of its letters and ranges. */
+function withOtherCases(tokens: readonly string[]): string[] {
+  let members: string | undefined;
+  return tokens.flatMap((token, at) => {
+    const isOpening = token.endsWith("[") && !token.startsWith("\\");
+    if (members === undefined) {
+      if (isOpening) members = "";
+      const isCased = !token.startsWith("\\") && token.toLowerCase() !== token.toUpperCase();
+      return isCased ? ["[", token, ...inAnyCase(token), "]"] : token;
+    }
+    if (token === "]" || token === "-[") {
+      const added = inAnyCase(members.replace(/^\^/, ""));
+      members = token === "]" ? undefined : "";
+      return [...added, token];
+    }
+    // What is added must not make a range with a hyphen that was last.
+    const member = token === "-" && tokens[at + 1] === "]" ? "\\-" : token;
+    if (!/^\\[^-nrt$()*+.?[\\\]^{|}]/.test(member)) members += member;
+    return member;
+  });
+}
+
+function translate(tokens: readonly string[], flags: string): string {
+  const isMultiline = flags.includes("m");
   let openClasses = 0;
   let previous = "";
   let source = "";
-  for (const [token] of pattern.matchAll(/\\[pP]\{[^}]*\}|\\.|-\[|./gsu)) {
+  for (const token of tokens) {
     const isInClass = openClasses > 0;
     if (token.startsWith("\\")) source += translateEscape(token, isInClass);
     else if (token === "-[" && isInClass) {
@@ -60,7 +124,7 @@ function translate(pattern: string, flags: string): string {
     else if (token === ".") source += flags.includes("s") ? "[^]" : "[^\\n\\r]";
     else if (token === "^" && isMultiline) source += "(?<![^\\n])";
     else if (token === "$" && isMultiline) source += "(?![^\\n])";
-    else if (!flags.includes("x") || !isWhitespace(token)) source += token;
+    else source += token;
     previous = token;
   }
   return source;

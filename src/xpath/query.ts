@@ -80,7 +80,7 @@ export function xpath(expression: string, options: XPathOptions = {}): XPathQuer
     return (context, given = {}) => {
       const { tree, nodes } = runOf(context);
       const variables = used.map((name) => variable(given, name));
-      return finish(evaluate(new Focus(tree, nodes[0], { variables, rooted: [] })));
+      return finish(evaluate(new Focus(tree, nodes[0], { variables, notes: undefined })));
     };
   }
   const { any, string, number, boolean } = compiled;

@@ -1,68 +1,86 @@
 /** Turns steps into others that select the same nodes with less work. */
 import { builtInNamed, type ResultType } from "./functions.js";
-import { LAST } from "./steps.js";
 import {
   type Axis,
+  type Comparator,
   type Expression,
   Kind,
   type LocationStep,
   type NodeTest,
   nodeTest,
 } from "./syntax.js";
+import { MIRRORED } from "./values.js";
 
 /** Whether a predicate may depend on a node's position, or on the size of its set (§2.4). */
 export function isPositional(predicate: Expression, type: ResultType): boolean {
-  return type === "number" || type === "any" || asksForPosition(predicate);
+  return type === "number" || type === "any" || calls(predicate, "position") || usesSize(predicate);
+}
+
+export function usesSize(predicate: Expression): boolean {
+  return calls(predicate, "last");
 }
 
 /** Predicates have a context of their own, so they are not looked into. */
-function asksForPosition(expression: Expression): boolean {
+function calls(expression: Expression, name: string): boolean {
   if ("from" in expression) {
-    return typeof expression.from === "object" && asksForPosition(expression.from);
+    return typeof expression.from === "object" && calls(expression.from, name);
   }
   if (!("operands" in expression)) return false;
-  return (
-    isCall(expression, "position") ||
-    isCall(expression, "last") ||
-    expression.operands.some(asksForPosition)
-  );
+  return isCall(expression, name) || expression.operands.some((operand) => calls(operand, name));
 }
 
 function isCall(expression: Expression, name: string): boolean {
   return expression.is === "call" && expression.name === name;
 }
 
-/** The one position that `[n]`, `[last()]` or `[position() = …]` takes. */
-export function positionTaken(predicate: Expression): number | undefined {
-  const wanted =
-    predicate.is === "=" && isCall(predicate.operands[0], "position")
-      ? predicate.operands[1]
-      : predicate;
-  if (isCall(wanted, "last")) return LAST;
-  const value = wanted.is === "constant" ? wanted.value : undefined;
-  return typeof value === "number" && Number.isSafeInteger(value) && value > 0 ? value : undefined;
+/** A predicate as `position() ⋄ value`, where the value is the same for all the nodes of a set. */
+export interface PositionTest {
+  readonly comparator: Comparator;
+  readonly value: Expression;
 }
 
-/** The last position that `[n]`, `[position() < n]` or `[position() <= n]` can take. */
-export function positionReached(predicate: Expression): number {
-  if (predicate.is !== "<" && predicate.is !== "<=") return positionTaken(predicate) ?? Infinity;
-  const [left, right] = predicate.operands;
-  const isBounded =
-    isCall(left, "position") && right.is === "constant" && typeof right.value === "number";
-  return isBounded ? right.value : Infinity;
+export function positionTestOf(predicate: Expression): PositionTest | undefined {
+  if (predicate.is in MIRRORED && "operands" in predicate) {
+    const comparator = predicate.is as Comparator;
+    const [left, right] = predicate.operands;
+    if (isCall(left, "position") && isUniform(right)) return { comparator, value: right };
+    if (!isCall(right, "position") || !isUniform(left)) return undefined;
+    return { comparator: MIRRORED[comparator], value: left };
+  }
+  return isUniform(predicate) ? { comparator: "=", value: predicate } : undefined;
 }
 
-/** Whether an expression gives the same for every context node of a tree. */
-export function ignoresContext(expression: Expression): boolean {
+function isUniform(expression: Expression): boolean {
+  return anchorOf(expression, true) === ROOT;
+}
+
+export const ROOT = Infinity;
+
+/**
+ * How many levels above the context node an expression starts: it gives the same for all nodes that
+ * have that ancestor. `ROOT` if it does for all the nodes of a tree.
+ */
+export function anchorOf(expression: Expression, isSizeFixed: boolean = false): number {
   if ("from" in expression) {
     const { from } = expression;
-    return typeof from === "string" ? from === "root" : ignoresContext(from);
+    if (typeof from === "object") return anchorOf(from, isSizeFixed);
+    return from === "root" || expression.is !== "path" ? ROOT : levelsClimbed(expression.steps);
   }
-  if (!("operands" in expression)) return true;
+  if (!("operands" in expression) || (isSizeFixed && isCall(expression, "last"))) return ROOT;
   const { operands } = expression;
   const isOpaque =
     expression.is === "call" && (expression.name === "lang" || !builtInNamed(expression.name));
-  return !isOpaque && operands.length > 0 && operands.every(ignoresContext);
+  if (isOpaque || operands.length === 0) return 0;
+  return operands.reduce((least, part) => Math.min(least, anchorOf(part, isSizeFixed)), ROOT);
+}
+
+function levelsClimbed(steps: readonly LocationStep[]): number {
+  let levels = 0;
+  for (const step of steps) {
+    if (step.axis === "parent") levels++;
+    if (!isBare(step, "parent") && !isBare(step, "self")) break;
+  }
+  return levels;
 }
 
 /** `*[local-name() = 'a' and namespace-uri() = 'u']` is a name test, written the long way. */

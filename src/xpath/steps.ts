@@ -1,154 +1,212 @@
 /** Takes a step from many context nodes, without going over the same ground twice. */
+import { unlessRefused } from "../base/errors.js";
 import { countUpTo } from "../base/sorted.js";
-import { NOTHING } from "../store/fragment.js";
 import { leadsBack, siblings, type Visit, type Walk, WALKS } from "./axes.js";
+import { type AxisIndex, byParent, INDEXERS, type Row } from "./axis-index.js";
+import { guarded, type Predicate, sift } from "./predicates.js";
 import { type Axis, Kind, type NodeTest } from "./syntax.js";
-import { isWhole, NO_NODE, type Tree } from "./tree.js";
-import { type Evaluate, Focus, inOrder } from "./values.js";
-
-export interface Predicate {
-  readonly holds: Evaluate<boolean>;
-  /** Whether it may depend on a node's position, or on the size of its set. */
-  readonly isPositional: boolean;
-  /** The one position that it takes, if it is `[n]`; `LAST` if it is `[last()]`. */
-  readonly takes: number | undefined;
-  /** The last position that it can take. */
-  readonly reach: number;
-}
-
-export const LAST = Infinity;
-
-/** Keeps the nodes for which each predicate in turn holds. They are in the order of their axis. */
-export function filter(
-  nodes: readonly number[],
-  predicates: readonly Predicate[],
-  focus: Focus,
-): readonly number[] {
-  let kept = nodes;
-  for (const { holds, takes } of predicates) {
-    if (takes !== undefined) {
-      kept = takes === LAST ? kept.slice(-1) : kept.slice(takes - 1, takes);
-      continue;
-    }
-    focus.size = kept.length;
-    kept = kept.filter((node, index) => {
-      focus.node = node;
-      focus.position = index + 1;
-      return holds(focus);
-    });
-  }
-  return kept;
-}
+import { isWhole, type Tree } from "./tree.js";
+import { type Evaluate, Focus, inOrder, perRun } from "./values.js";
 
 /** With more contexts than this, one list of candidates serves better than a walk from each. */
 const FEW_CONTEXTS = 8;
 /** A longer array gets fresh pages from the system each time that it grows. */
 const BATCH_LENGTH = 10_000;
 
+export interface StepSettings {
+  /** For `//name[n]`: it finds descendants, but their positions are among their own siblings. */
+  readonly countsSiblings?: boolean;
+  /** Whether it is taken many times in one run, and whether from the same node. */
+  readonly isRepeated?: boolean;
+  readonly revisits?: boolean;
+}
+
+/** What a step has cost in one run, and the index that replaces its walks once that is too much. */
+interface Usage {
+  work: number;
+  /** Null if a predicate failed on some node. Only a walk can tell whether that one matters. */
+  index: AxisIndex | null | undefined;
+}
+
 export class CompiledStep {
   readonly axis: Axis;
   readonly test: NodeTest;
+  readonly predicates: readonly Predicate[];
+  private readonly settings: StepSettings;
   private readonly walk: Walk;
   private readonly leadsBack: boolean;
-  /** The predicates before the first positional one, which can judge each node as it is met. */
-  private readonly leading: readonly Evaluate<boolean>[];
-  private readonly rest: readonly Predicate[];
-
-  /** For `//name[n]`: it finds descendants, but their positions are among their own siblings. */
-  private readonly countsSiblings: boolean;
+  /** The predicates before the first positional one, those up to the last, and those after it. */
+  private readonly leading: readonly Predicate[];
+  private readonly positional: readonly Predicate[];
+  private readonly trailing: readonly Predicate[];
+  private readonly usesSize: boolean;
+  /** Undefined for a step that no index would help. */
+  private readonly usageIn: Evaluate<Usage> | undefined;
 
   constructor(
     axis: Axis,
     test: NodeTest,
     predicates: readonly Predicate[],
-    countsSiblings: boolean = false,
+    settings: StepSettings = {},
   ) {
-    this.countsSiblings = countsSiblings;
-    const firstPositional = predicates.findIndex(({ isPositional }) => isPositional);
-    const count = firstPositional < 0 ? predicates.length : firstPositional;
     this.axis = axis;
     this.test = test;
+    this.predicates = predicates;
+    this.settings = settings;
     this.walk = WALKS[axis];
     this.leadsBack = leadsBack(axis);
-    this.leading = predicates.slice(0, count).map(({ holds }) => holds);
-    this.rest = predicates.slice(count);
-  }
-
-  get hasPredicates(): boolean {
-    return this.leading.length + this.rest.length > 0;
+    const start = predicates.findIndex(({ isPositional }) => isPositional);
+    const end = predicates.findLastIndex(({ isPositional }) => isPositional) + 1;
+    this.leading = start < 0 ? predicates : predicates.slice(0, start);
+    this.positional = start < 0 ? [] : predicates.slice(start, end);
+    this.trailing = start < 0 ? [] : predicates.slice(end);
+    this.usesSize = predicates.some(({ usesSize }) => usesSize);
+    const mayRepeat =
+      axis in INDEXERS &&
+      (axis === "child" ? settings.revisits === true : settings.isRepeated === true || start >= 0);
+    this.usageIn =
+      mayRepeat && this.leading.every(({ isPure }) => isPure)
+        ? perRun(() => ({ work: 0, index: undefined }))
+        : undefined;
   }
 
   /** Whether `each` finds every node before it visits one. */
   get needsAllFirst(): boolean {
-    return this.countsSiblings && this.rest.length > 0;
+    return this.settings.countsSiblings === true && this.positional.length > 0;
+  }
+
+  /** The same step with one more predicate. */
+  narrowedBy(predicate: Predicate): CompiledStep {
+    return new CompiledStep(this.axis, this.test, [...this.predicates, predicate], this.settings);
   }
 
   /** Visits what one context node leads to, nearest first, and returns whether it was stopped. */
-  each({ tree, run }: Focus, context: number, visit: Visit): boolean {
-    const bound = this.leadsBack ? -Infinity : Infinity;
-    if (!this.hasPredicates) return this.walk(tree, context, this.test, visit, bound);
-    const focus = new Focus(tree, context, run);
-    if (this.rest.length > 0) {
-      const from = this.countsSiblings
-        ? this.fromAll(focus, [context], Infinity)
-        : this.fromOne(focus, context, Infinity);
-      return from.some(visit);
-    }
-    return this.walk(tree, context, this.test, this.guarded(focus, visit), bound);
+  each(outer: Focus, context: number, visit: Visit): boolean {
+    if (this.needsAllFirst) return this.fromAll(outer, [context], Infinity).some(visit);
+    const focus = this.predicates.length === 0 ? outer : new Focus(outer.tree, context, outer.run);
+    return this.positional.length === 0
+      ? this.reach(focus, context, visit, this.leadsBack ? -Infinity : Infinity)
+      : this.byPosition(focus, context, visit, Infinity);
+  }
+
+  /** How many nodes `each` would visit. */
+  count(focus: Focus, context: number): number {
+    const usage = this.positional.length === 0 ? this.usageIn?.(focus) : undefined;
+    const row = usage && this.indexedRow(focus, context, usage);
+    if (row !== undefined) return row.length;
+    let count = 0;
+    this.each(focus, context, () => ++count < 0);
+    return count;
   }
 
   /** The result in document order. A forward step may leave out what lies at `limit` or beyond. */
   fromAll({ tree, run }: Focus, contexts: readonly number[], limit: number): number[] {
     const focus = new Focus(tree, 0, run);
-    if (this.rest.length === 0) return this.candidates(focus, contexts, limit);
-    if (this.countsSiblings) return this.amongSiblings(focus, contexts, limit);
-    const { takes } = this.rest[0];
-    const picks =
-      takes !== undefined && contexts.length > FEW_CONTEXTS && !this.endsNear(tree, contexts);
-    const picker = picks ? PICKERS[this.axis] : undefined;
+    if (this.positional.length === 0) return this.candidates(focus, contexts, limit);
     const found: number[] = [];
-    if (takes !== undefined && picker !== undefined) {
-      const pick = picker(
-        tree,
-        this.candidates(focus, contexts, takes === LAST ? Infinity : limit),
-      );
+    const collect: Visit = (node) => found.push(node) < 0;
+    if (this.needsAllFirst) this.amongSiblings(focus, contexts, collect, limit);
+    else {
+      const index = this.indexOfReached(focus, contexts);
       for (const context of contexts) {
-        const node = pick(context, takes);
-        if (node !== undefined) found.push(node);
+        if (index === undefined) this.byPosition(focus, context, collect, limit);
+        else this.choose(index(context), focus, collect);
       }
-      const later = this.rest.slice(1);
-      return inOrder(found).filter((node) => filter([node], later, focus).length > 0);
-    }
-    for (const context of contexts) {
-      for (const node of this.fromOne(focus, context, limit)) found.push(node);
     }
     return inOrder(found);
   }
 
-  /** Whether each walk ends within a few elements, as in `preceding-sibling::*[1]`. */
-  private endsNear(tree: Tree, contexts: readonly number[]): boolean {
-    const { kinds, localName, namespaceURI } = this.test;
-    const takesAny = (kinds & Kind.Element) !== 0 && (localName ?? namespaceURI) === undefined;
-    return (
-      takesAny &&
-      this.axis.endsWith("sibling") &&
-      this.leading.length === 0 &&
-      this.rest[0].reach <= FEW_CONTEXTS &&
-      contexts.every((node) => tree.kindOf(node) === Kind.Element)
-    );
+  /** Visits what lies on the axis and passes the leading predicates, as a `Walk` does. */
+  private reach(focus: Focus, context: number, visit: Visit, bound: number): boolean {
+    const usage = this.usageIn?.(focus);
+    const row = usage && this.indexedRow(focus, context, usage);
+    if (row === undefined) return this.walkFrom(focus, context, visit, bound, usage);
+    for (let index = 0; index < row.length; index++) {
+      const node = row.at(index) as number;
+      if (this.leadsBack ? node < bound : node >= bound) break;
+      focus.tree.work++;
+      if (visit(node)) return true;
+    }
+    return false;
+  }
+
+  private walkFrom(
+    focus: Focus,
+    context: number,
+    visit: Visit,
+    bound: number,
+    usage: Usage | undefined,
+  ): boolean {
+    const { tree } = focus;
+    const before = tree.work;
+    const stopped = this.walk(tree, context, this.test, guarded(this.leading, focus, visit), bound);
+    if (usage !== undefined) usage.work += tree.work - before;
+    return stopped;
+  }
+
+  /** All that `reach` would visit, once walking has cost more than an index of the tree does. */
+  private indexedRow(focus: Focus, context: number, usage: Usage): Row | undefined {
+    if (usage.index === undefined && focus.tree.repaysIndex(usage.work)) {
+      usage.index = unlessRefused(() => this.index(focus)) ?? null;
+    }
+    // An attribute is no candidate, but it is its own self.
+    const mayBeLeftOut = !isWhole(context) && this.test.kinds === Kind.Any;
+    return mayBeLeftOut && this.axis.endsWith("self") ? undefined : usage.index?.(context);
+  }
+
+  private index({ tree, run }: Focus): AxisIndex | undefined {
+    const nodes: number[] = [];
+    const collect = guarded(this.leading, new Focus(tree, 0, run), (node) => nodes.push(node) < 0);
+    WALKS["descendant-or-self"](tree, tree.root, this.test, collect, Infinity);
+    return INDEXERS[this.axis]?.(tree, nodes);
+  }
+
+  /** Where the caller's functions bar an index of the tree, one of what these contexts reach. */
+  private indexOfReached(focus: Focus, contexts: readonly number[]): AxisIndex | undefined {
+    const isBarred = this.usageIn === undefined && this.axis !== "child";
+    if (!isBarred || contexts.length <= FEW_CONTEXTS || !contexts.every(isWhole)) return undefined;
+    return INDEXERS[this.axis]?.(focus.tree, this.candidates(focus, contexts, Infinity));
+  }
+
+  /** For a step with a positional predicate. `[n]` ends the walk at its node. */
+  private byPosition(focus: Focus, context: number, visit: Visit, limit: number): boolean {
+    const usage = this.usageIn?.(focus);
+    const row = usage && this.indexedRow(focus, context, usage);
+    if (row !== undefined) return this.choose(row, focus, visit);
+    const first = this.positional[0];
+    const nodes: number[] = [];
+    let last: number | undefined;
+    const gather: Visit = (node) =>
+      nodes.push(node) >= (last ??= first.usesSize ? Infinity : first.last(focus));
+    const bound = this.leadsBack ? -Infinity : this.usesSize ? Infinity : limit;
+    this.walkFrom(focus, context, gather, bound, usage);
+    return this.choose(nodes, focus, visit);
+  }
+
+  /** Applies the predicates that follow the leading ones. */
+  private choose(candidates: Row, focus: Focus, visit: Visit): boolean {
+    const { positional, trailing } = this;
+    let row = candidates;
+    for (let index = 0; index < positional.length - 1; index++) {
+      const kept: number[] = [];
+      sift(row, positional[index], focus, (node) => kept.push(node) < 0);
+      row = kept;
+    }
+    return sift(row, positional[positional.length - 1], focus, guarded(trailing, focus, visit));
   }
 
   /** The first candidate in each parent stands for them all, and the others are passed over. */
-  private amongSiblings(focus: Focus, contexts: readonly number[], limit: number): number[] {
-    const { tree } = focus;
-    const { test, rest } = this;
+  private amongSiblings(
+    focus: Focus,
+    contexts: readonly number[],
+    visit: Visit,
+    limit: number,
+  ): void {
     const candidates = this.candidates(focus, contexts, limit);
-    const bound = rest[0].reach === Infinity ? Infinity : limit;
     const isGrouped = new Uint8Array(candidates.length);
-    const found: number[] = [];
     let group: number[] = [];
     let next = 0;
-    const isLateCandidate = this.guarded(focus, () => true);
+    const isLateCandidate = guarded(this.leading, focus, () => true);
     const gather: Visit = (node) => {
       if (candidates[next] !== node) next = countUpTo(candidates, node - 1);
       if (candidates[next] === node) isGrouped[next++] = 1;
@@ -159,44 +217,15 @@ export class CompiledStep {
       if (isGrouped[index] === 1) continue;
       group = [];
       next = index;
-      siblings(tree, candidates[index], bound, test, gather);
-      for (const node of filter(group, rest, focus)) found.push(node);
+      siblings(focus.tree, candidates[index], this.usesSize ? Infinity : limit, this.test, gather);
+      this.choose(group, focus, visit);
     }
-    return inOrder(found);
-  }
-
-  private guarded(focus: Focus, visit: Visit): Visit {
-    const { leading } = this;
-    if (leading.length === 0) return visit;
-    return (node) => {
-      focus.node = node;
-      for (const holds of leading) if (!holds(focus)) return false;
-      return visit(node);
-    };
-  }
-
-  /** For a step with a positional predicate. `[n]` ends the walk at its node. */
-  private fromOne(focus: Focus, context: number, limit: number): readonly number[] {
-    const { takes, reach } = this.rest[0];
-    const nodes: number[] = [];
-    let count = 0;
-    let last = NO_NODE;
-    const visit: Visit = (node) => {
-      if (takes === undefined) nodes.push(node);
-      last = node;
-      return ++count >= reach;
-    };
-    const bound = this.leadsBack ? -Infinity : reach === Infinity ? Infinity : limit;
-    this.walk(focus.tree, context, this.test, this.guarded(focus, visit), bound);
-    if (takes === undefined) return filter(nodes, this.rest, focus);
-    if (takes === LAST ? count === 0 : count < takes) return NOTHING;
-    return this.rest.length === 1 ? [last] : filter([last], this.rest.slice(1), focus);
   }
 
   /** All that the axis reaches from any context, and that passes the leading predicates. */
   private candidates(focus: Focus, contexts: readonly number[], limit: number): number[] {
     const { tree } = focus;
-    const { axis, test, walk } = this;
+    const { axis } = this;
     const batches: number[][] = [];
     let found: number[] = [];
     const batchLength = this.leadsBack ? Infinity : BATCH_LENGTH;
@@ -206,25 +235,18 @@ export class CompiledStep {
       found = [];
       return false;
     };
-    // Many contexts can have one parent, which is then to be judged only once.
-    const visit = axis === "parent" ? collect : this.guarded(focus, collect);
     const isUpward = axis === "ancestor" || axis === "ancestor-or-self";
     let bound = this.leadsBack ? -Infinity : limit;
     for (const context of contexts.length > 1
       ? sufficientContexts(tree, axis, contexts)
       : contexts) {
       const first = found.length;
-      walk(tree, context, test, visit, bound);
+      this.reach(focus, context, collect, bound);
       if (this.leadsBack) reverseFrom(found, first);
       // The ancestors of the next context that lie before this one are this one's too.
       if (isUpward) bound = Math.floor(context);
     }
-    const nodes = inOrder(
-      batches.length === 0 ? found : ([] as number[]).concat(...batches, found),
-    );
-    return axis === "parent" && this.leading.length > 0
-      ? nodes.filter(this.guarded(focus, () => true))
-      : nodes;
+    return inOrder(batches.length === 0 ? found : ([] as number[]).concat(...batches, found));
   }
 }
 
@@ -254,96 +276,8 @@ function sufficientContexts(
     return [contexts.reduce((best, node) => (tree.endOf(node) < tree.endOf(best) ? node : best))];
   }
   if (axis === "preceding") return contexts.slice(-1);
+  if (axis === "parent") return Array.from(byParent(tree, contexts).values(), (nodes) => nodes[0]);
   if (axis !== "following-sibling" && axis !== "preceding-sibling") return contexts;
   const groups = [...byParent(tree, contexts.filter(isWhole)).values()];
   return groups.map((nodes) => nodes[axis === "following-sibling" ? 0 : nodes.length - 1]);
 }
-
-function byParent(tree: Tree, nodes: readonly number[]): Map<number, number[]> {
-  const groups = new Map<number, number[]>();
-  for (const node of nodes) {
-    const parent = tree.parentOf(node);
-    const group = groups.get(parent);
-    if (group === undefined) groups.set(parent, [node]);
-    else group.push(node);
-  }
-  return groups;
-}
-
-/** Finds the candidate at a position on a context's axis. Contexts come in document order. */
-type Picker = (
-  tree: Tree,
-  candidates: readonly number[],
-) => (context: number, takes: number) => number | undefined;
-
-/** The node at a position, counted from 1, among those from `start` up to `end`. */
-function nth(
-  nodes: readonly number[],
-  start: number,
-  end: number,
-  takes: number,
-): number | undefined {
-  const index = takes === LAST ? end - 1 : start + takes - 1;
-  return index >= start && index < end ? nodes[index] : undefined;
-}
-
-function nthBack(nodes: readonly number[], end: number, takes: number): number | undefined {
-  const index = takes === LAST ? 0 : end - takes;
-  return index >= 0 && index < end ? nodes[index] : undefined;
-}
-
-const siblingPicker =
-  (isForward: boolean): Picker =>
-  (tree, candidates) => {
-    const groups = byParent(tree, candidates);
-    return (context, takes) => {
-      const nodes = (isWhole(context) ? groups.get(tree.parentOf(context)) : undefined) ?? NOTHING;
-      return isForward
-        ? nth(nodes, countUpTo(nodes, context), nodes.length, takes)
-        : nthBack(nodes, countUpTo(nodes, context - 1), takes);
-    };
-  };
-
-const ancestorPicker =
-  (withSelf: boolean): Picker =>
-  (tree, candidates) => {
-    const open: number[] = [];
-    let next = 0;
-    const closeBefore = (node: number): void => {
-      while (open.length > 0 && tree.endOf(open[open.length - 1]) < node) open.pop();
-    };
-    return (context, takes) => {
-      while (candidates[next] < context || (withSelf && candidates[next] === context)) {
-        closeBefore(candidates[next]);
-        open.push(candidates[next++]);
-      }
-      closeBefore(context);
-      return nthBack(open, open.length, takes);
-    };
-  };
-
-const PICKERS: Partial<Record<Axis, Picker>> = {
-  descendant: (tree, nodes) => (context, takes) =>
-    nth(
-      nodes,
-      countUpTo(nodes, context),
-      countUpTo(nodes, tree.endOf(context) - (context === tree.root ? 1 : 0)),
-      takes,
-    ),
-  following: (tree, nodes) => (context, takes) =>
-    nth(nodes, countUpTo(nodes, tree.endOf(context)), nodes.length, takes),
-  preceding: (tree, nodes) => (context, takes) => {
-    const from = Math.floor(context);
-    const end = countUpTo(nodes, from - 1);
-    const step = takes === LAST ? 1 : -1;
-    let left = takes === LAST ? 1 : takes;
-    for (let at = takes === LAST ? 0 : end - 1; at >= 0 && at < end; at += step) {
-      if (tree.endOf(nodes[at]) < from && --left === 0) return nodes[at];
-    }
-    return undefined;
-  },
-  "following-sibling": siblingPicker(true),
-  "preceding-sibling": siblingPicker(false),
-  ancestor: ancestorPicker(false),
-  "ancestor-or-self": ancestorPicker(true),
-};

@@ -3,6 +3,7 @@
  * position; one less than the range's start for the root; and for a namespace or an attribute, its
  * element's position and a fraction. A run of text is the position of its first record.
  */
+import { unlessRefused } from "../base/errors.js";
 import { countUpTo } from "../base/sorted.js";
 import {
   type Binding,
@@ -13,7 +14,8 @@ import {
 } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
 import { Cursor } from "../store/cursor.js";
-import { type Fragment, NOTHING } from "../store/fragment.js";
+import { wordsIn } from "../store/footprint.js";
+import type { Fragment } from "../store/fragment.js";
 import { Attribute, Capacity, Head, Op } from "../store/layout.js";
 import { textOf } from "../store/navigate.js";
 import {
@@ -28,12 +30,22 @@ import {
   recordEnd,
 } from "../store/records.js";
 import { endOfElement, type Range, type Store } from "../store/store.js";
-import { FragmentIndex } from "./fragment-index.js";
+import { indexOfFragment } from "./fragment-index.js";
 import { Links } from "./links.js";
 import { Kind } from "./syntax.js";
+import { TextIndex } from "./text-index.js";
+
+/** An index is made after this much work, and this much more for each word. Tests lower both. */
+export const indexTuning: { leastWork: number; workPerWord: number } = {
+  leastWork: 2000,
+  workPerWord: 2,
+};
 
 const PLACES = 2 ** 22;
 const FIRST_ATTRIBUTE = PLACES / 2;
+
+/** The index copies all the text, so it waits for more than an ordinary depth calls for. */
+const PASSES_BEFORE_TEXT_INDEX = 16;
 
 export const NO_NODE = -2;
 
@@ -59,6 +71,12 @@ export class Tree {
   readonly range: Range;
   readonly store: Store;
   readonly root: number;
+  /** How many records walks have looked at. */
+  work: number = 0;
+  private wordCount: number | undefined = undefined;
+  /** How many words string-values have been gathered from. */
+  private textWork: number = 0;
+  private texts: TextIndex | null | undefined = undefined;
   private links: Links | undefined = undefined;
   private scopes: ScopeFinder | undefined = undefined;
   private inScope: { scope: Scope | undefined; bindings: readonly Binding[] } | undefined =
@@ -73,6 +91,12 @@ export class Tree {
   /** The node from which a query on this range starts. */
   get top(): number {
     return this.range.kind === "element" ? this.range.start : this.root;
+  }
+
+  /** Whether this much work is more than one pass over the tree would have been. */
+  repaysIndex(work: number): boolean {
+    const { leastWork, workPerWord } = indexTuning;
+    return work >= leastWork && work >= workPerWord * (this.wordCount ??= wordsIn(this.range));
   }
 
   fragmentAt(position: number): Fragment {
@@ -142,14 +166,15 @@ export class Tree {
   parentOf(node: number): number {
     if (!isWhole(node)) return Math.floor(node);
     if (node <= this.range.start) return node === this.root ? NO_NODE : this.root;
-    return Math.max((this.links ??= Links.of(this.store)).up(node), this.root);
+    return Math.max((this.links ??= new Links(this.range)).up(node), this.root);
   }
 
   /** The record before `position`, or the first of a run of text; `NO_NODE` at the start. */
   previous(position: number): number {
     const { start } = this.range;
     if (position <= start) return NO_NODE;
-    const links = (this.links ??= Links.of(this.store));
+    const links = (this.links ??= new Links(this.range));
+    this.work++;
     let record = links.back(position);
     if (!isTextual(this.opAt(record))) return record;
     while (record > start && isTextual(this.opAt(links.back(record)))) record = links.back(record);
@@ -166,7 +191,10 @@ export class Tree {
     }
     const ref = this.soleValueOf(node);
     if (ref >= 0) return this.fragmentAt(node).value(ref);
-    return textOf({ ...this.range, start: node, end: this.after(node) });
+    const range = { ...this.range, start: node, end: this.after(node) };
+    const indexed = this.textIndex()?.between(node, range.end);
+    if (indexed === undefined) this.textWork += wordsIn(range);
+    return indexed ?? textOf(range);
   }
 
   /** Whether the string-value is this text. It reads no further than the first difference. */
@@ -174,8 +202,12 @@ export class Tree {
     if (node === this.root || !isWhole(node)) return this.valueOf(node) === text;
     const ref = this.soleValueOf(node);
     if (ref >= 0) return this.fragmentAt(node).valueIs(ref, text);
+    const end = this.after(node);
+    const indexed = this.textIndex()?.between(node, end);
+    if (indexed !== undefined) return indexed === text;
     let matched = 0;
-    for (let at = node, end = this.after(node); at < end; at = this.next(at)) {
+    for (let at = node; at < end; at = this.next(at)) {
+      this.textWork++;
       const op = this.opAt(at);
       if (op === Op.Reference) return this.valueOf(node) === text;
       if (!isCharacters(op)) continue;
@@ -204,6 +236,14 @@ export class Tree {
       };
     }
     return this.inScope.bindings;
+  }
+
+  /** Undefined until string-values have been read over and over, as they are in a deep tree. */
+  private textIndex(): TextIndex | undefined {
+    if (this.texts === undefined && this.repaysIndex(this.textWork / PASSES_BEFORE_TEXT_INDEX)) {
+      this.texts = unlessRefused(() => new TextIndex(this.range)) ?? null;
+    }
+    return this.texts ?? undefined;
   }
 
   private bindingOf(node: number): Binding {
@@ -258,9 +298,6 @@ class ScopeFinder {
   private readonly tree: Tree;
   private position: number;
   private scope: Scope | undefined;
-  /** The declarations of the fragment at `position`, and the next of them; -1 until it is entered. */
-  private records: readonly number[] = NOTHING;
-  private next: number = -1;
   private behind: Inherited<Scope | undefined> | undefined = undefined;
 
   constructor(tree: Tree) {
@@ -277,23 +314,20 @@ class ScopeFinder {
       );
       return this.behind.inside(tree.parentOf(node));
     }
-    while (this.position < node) {
-      const fragment = tree.fragmentAt(this.position);
-      const base = this.position - offsetOf(this.position);
-      if (this.next < 0) {
-        this.records = FragmentIndex.of(fragment).scopes;
-        this.next = countUpTo(this.records, this.position - base - 1);
+    let { position, scope } = this;
+    while (position < node) {
+      const fragment = tree.fragmentAt(position);
+      const base = position - offsetOf(position);
+      const { scopes } = indexOfFragment(fragment);
+      let next = countUpTo(scopes, position - base - 1);
+      for (; next < scopes.length && base + scopes[next] < node; next++) {
+        const isOpening = isStart(opOf(fragment.words[scopes[next]]));
+        scope = isOpening ? this.extend(scope, base + scopes[next]) : scope?.parent;
       }
-      const { records } = this;
-      for (; this.next < records.length && base + records[this.next] < node; this.next++) {
-        const at = records[this.next];
-        const isOpening = isStart(opOf(fragment.words[at]));
-        this.scope = isOpening ? this.extend(this.scope, base + at) : this.scope?.parent;
-      }
-      this.position = Math.min(node, base + Capacity.Words);
-      if (this.position === base + Capacity.Words) this.next = -1;
+      position = Math.min(node, base + Capacity.Words);
     }
-    return this.scope;
+    this.position = position;
+    return (this.scope = scope);
   }
 
   private extend(outer: Scope | undefined, element: number): Scope | undefined {

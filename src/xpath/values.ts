@@ -34,11 +34,22 @@ export class Focus {
 /** What one call of a query knows. */
 export interface QueryRun {
   readonly variables: readonly (Result | undefined)[];
-  /** The results of expressions that ignore their context, by their slots, and the trees they are for. */
-  readonly rooted: ({ readonly tree: Tree; readonly result: Result } | undefined)[];
+  /** What parts of the query have noted, each about the tree that it last worked on. */
+  notes: Map<unknown, { readonly tree: Tree; readonly note: unknown }> | undefined;
 }
 
 export type Evaluate<T> = (focus: Focus) => T;
+
+/** Gives a note that lasts for one run on one tree. */
+export function perRun<Note>(makeNote: () => Note): Evaluate<Note> {
+  return ({ tree, run }) => {
+    const known = (run.notes ??= new Map()).get(makeNote) as { tree: Tree; note: Note } | undefined;
+    if (known?.tree === tree) return known.note;
+    const note = makeNote();
+    run.notes.set(makeNote, { tree, note });
+    return note;
+  };
+}
 
 export function setOf(tree: Tree, nodes: readonly number[]): NodeSet {
   return nodes.length === 0 ? NOTHING : [{ tree, nodes }];

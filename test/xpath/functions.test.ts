@@ -222,3 +222,36 @@ it("lang() goes by the nearest xml:lang, in any case, less any suffix", () => {
   expect(selected("(//node() | //@k)[lang('en')]", buffer)).toBe("a @k 't' d");
   expect(xpath("count(//*[lang('en-GB')])").number(buffer)).toBe(2);
 });
+
+describe("the flags of a pattern", () => {
+  const matches = (text, pattern, flags) =>
+    xpath("matches($text, $pattern, $flags)").boolean(parseXml("<a/>"), { text, pattern, flags });
+
+  it.each([
+    ["a", "^\\p{Lu}$", false],
+    ["A", "^\\P{Lu}$", false],
+    ["A", "^[\\p{Ll}]$", false],
+    ["Ab", "^\\p{Lu}B$", true],
+    ["Q", "^[p-r\\p{Ll}-]$", true],
+    ["Q", "^[^p-r\\p{Ll}]$", false],
+    ["\u212aX", "^k\\p{Lu}$", true],
+    ["E", "^[\\p{Lu}-[aeiou]]$", false],
+    ["F", "^[\\p{Lu}-[aeiou]]$", true],
+  ])("i leaves categories alone: %s against %s", (text, pattern, expected) => {
+    expect(matches(text, pattern, "i")).toBe(expected);
+  });
+
+  it("i refuses a back-reference beside a category of case", () => {
+    expect(() => matches("aA", "(\\p{Ll})\\1", "i")).toThrow("back-reference");
+  });
+
+  it.each([
+    ["a b", "a\\ sb"],
+    ["a b", "a [ ] b"],
+    ["A", "\\p{ Lu }"],
+    ["[a", "\\[ a"],
+    ["aa", "^a{ 2 }$"],
+  ])("x takes whitespace out before all else: %s against %s", (text, pattern) => {
+    expect(matches(text, pattern, "x")).toBe(true);
+  });
+});

@@ -1,5 +1,5 @@
 import { concatenated } from "../../base/bytes.js";
-import { joined } from "../../base/strings.js";
+import { flattened, joined } from "../../base/strings.js";
 import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { UTF_8 } from "../encoding-names.js";
 import { encoderFor } from "./charset-encoder.js";
@@ -25,9 +25,7 @@ export function toXml(buffer: XmlBuffer, options: WriteOptions = {}): string {
   for (;;) {
     const chunk = serializer.write(CHUNK_LENGTH);
     if (chunk.length < CHUNK_LENGTH) return joined(text, chunk);
-    // Reading a character makes V8 join the chunk's many small parts while they are still young.
-    chunk.charCodeAt(0);
-    text = joined(text, chunk);
+    text = joined(text, flattened(chunk));
   }
 }
 
