@@ -1,4 +1,4 @@
-import { refuse } from "./errors.js";
+import { refuse, rethrowOverflow } from "./errors.js";
 
 /** Loops may read or write a whole 32-bit word at the last byte, so this much always follows it. */
 const SLACK = 8;
@@ -137,8 +137,8 @@ export class Bytes implements ByteSource {
   private grow(count: number): void {
     const larger = new Uint8Array(Math.max(this.array.length * 2, this.length + count + SLACK));
     larger.set(this.array.subarray(0, this.length));
-    this.array = larger;
     this.view = new DataView(larger.buffer);
+    this.array = larger;
   }
 }
 
@@ -151,7 +151,8 @@ export function decodeUtf8(array: Uint8Array, start: number, end: number): strin
 export function decodeStrictly(bytes: Uint8Array, what: string): string {
   try {
     return strictDecoder.decode(bytes);
-  } catch {
+  } catch (error) {
+    rethrowOverflow(error);
     return refuse("invalid-encoding", `${what} is not valid UTF-8`);
   }
 }

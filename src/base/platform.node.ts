@@ -1,4 +1,4 @@
-import { refuse } from "./errors.js";
+import { refuse, rethrowOverflow } from "./errors.js";
 import type { Platform } from "./platform.js";
 
 // Modules come through `getBuiltinModule`: an `import` of one costs a millisecond at start-up.
@@ -6,13 +6,23 @@ import type { Platform } from "./platform.js";
 type Iconv = typeof import("iconv-lite");
 
 let iconv: Iconv | undefined;
+/** iconv-lite loads its tables as it goes, and a load that is cut short leaves it half made. */
+let isLoading = false;
+const loadedEncodings = new Set<string>();
 
 function loadIconv(): Iconv {
   try {
     const { createRequire } = process.getBuiltinModule("node:module");
     // A bundle in CommonJS has no `import.meta`.
-    return createRequire(import.meta.url || __filename)("iconv-lite") as Iconv;
-  } catch {
+    const require = createRequire(import.meta.url || __filename);
+    for (const path of isLoading ? Object.keys(require.cache) : []) {
+      if (/iconv-lite|safer-buffer/.test(path)) Reflect.deleteProperty(require.cache, path);
+    }
+    loadedEncodings.clear();
+    isLoading = true;
+    return require("iconv-lite") as Iconv;
+  } catch (error) {
+    rethrowOverflow(error);
     return refuse(
       "unsupported-encoding",
       "This encoding needs the package iconv-lite, which is not installed beside this code",
@@ -21,7 +31,11 @@ function loadIconv(): Iconv {
 }
 
 export const legacyDecoder: Platform["legacyDecoder"] = (encoding) => {
-  const decoder = (iconv ??= loadIconv()).getDecoder(encoding);
+  if (iconv === undefined || isLoading) iconv = loadIconv();
+  isLoading = !loadedEncodings.has(encoding);
+  const decoder = iconv.getDecoder(encoding);
+  loadedEncodings.add(encoding);
+  isLoading = false;
   return (bytes, isLast) =>
     decoder.write(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)) +
     (isLast ? (decoder.end() ?? "") : "");

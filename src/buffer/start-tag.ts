@@ -1,4 +1,4 @@
-import { quote, refuse, requireString, XmlError } from "../base/errors.js";
+import { quote, refuse, requireString, rethrowOverflow, XmlError } from "../base/errors.js";
 import { checkCharacters, checkNcName, isQualifiedName } from "../infoset/characters.js";
 import { checkDistinct } from "../infoset/duplicates.js";
 import type { Attributes } from "../infoset/handler.js";
@@ -267,6 +267,7 @@ export function withCheckedValue(
     }
     return { name, value: checkedText(value, "An attribute value", xml11), flags };
   } catch (error) {
+    rethrowOverflow(error);
     const where = `In the attribute ${quote(typeof name === "string" ? name : partsOf(name).qualifiedName)}`;
     if (error instanceof XmlError) refuse(error.code, `${where}: ${error.reason}`);
     throw new TypeError(`${where}: ${(error as Error).message}`, { cause: error });

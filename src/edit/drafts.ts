@@ -4,7 +4,7 @@
  * the known shape; immer's minified builds do not, and get the same results more slowly.
  */
 import { current, isDraft } from "immer";
-import { refuse } from "../base/errors.js";
+import { isStackOverflow, refuse } from "../base/errors.js";
 
 const STATE = Symbol.for("immer-state");
 
@@ -36,9 +36,7 @@ export function withinImmersDepth<T>(work: () => T): T {
   try {
     return work();
   } catch (error) {
-    const isOverflow =
-      error instanceof Error && /call stack|too much recursion/.test(error.message);
-    if (!isOverflow) throw error;
+    if (!isStackOverflow(error)) throw error;
     return refuse("limit-exceeded", "The changed elements are nested too deeply for immer");
   }
 }

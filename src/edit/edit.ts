@@ -7,7 +7,7 @@ import { withinImmersDepth } from "./drafts.js";
 import { nodesOf } from "./materialize.js";
 import type { XmlDraft, XmlNode } from "./nodes.js";
 import { type Patch, patched, patchesBetween } from "./patches.js";
-import { openEdits } from "./places.js";
+import { closeEdits, openEdit } from "./places.js";
 
 /** edit/ shows a buffer as a tree of immer drafts, and writes the changed tree as a new buffer. */
 
@@ -58,7 +58,7 @@ function run(
   const before = nodesOf(range);
   // A draft that is never finished is simply collected, so a recipe may throw.
   const draft = immer.createDraft<XmlDraft>({ children: before }) as XmlDraft;
-  openEdits.push({ range, nodes: before, draft });
+  const outerEdits = openEdit({ range, nodes: before, draft });
   try {
     const result = recipe(draft);
     if (isThenable(result)) throw new TypeError("A recipe cannot be asynchronous");
@@ -68,7 +68,7 @@ function run(
       draft.children = (result as XmlDraft).children;
     }
   } finally {
-    openEdits.pop();
+    closeEdits(outerEdits);
   }
   const { children } = withinImmersDepth(() => immer.finishDraft(draft as never) as XmlDraft);
   return { before, edited: children };

@@ -15,7 +15,26 @@ export interface OpenEdit {
 }
 
 /** Recipes are synchronous, so those under way form a stack. */
-export const openEdits: OpenEdit[] = [];
+const openEdits: OpenEdit[] = [];
+let isSweepDue = false;
+
+/** Returns how many edits were open before this one. */
+export function openEdit(edit: OpenEdit): number {
+  // A time-out skips `finally`. No recipe outlasts its task, so what is open after that is stale.
+  if (!isSweepDue) {
+    queueMicrotask(() => {
+      closeEdits(0);
+      isSweepDue = false;
+    });
+    isSweepDue = true;
+  }
+  return openEdits.push(edit) - 1;
+}
+
+/** Closes all but the outermost `count`. */
+export function closeEdits(count: number): void {
+  openEdits.length = count;
+}
 
 export interface ChildPlace {
   readonly holder: XmlDraft;

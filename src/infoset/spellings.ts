@@ -120,7 +120,7 @@ export function spellingOfText(text: string): Spelling {
 
 /** Cuts the guesses too, or one name that stays in use would keep every later one alive. */
 function forgetAll(): void {
-  for (const bucket of filled.splice(0)) {
+  for (const bucket of filled) {
     let known = buckets[bucket];
     buckets[bucket] = undefined;
     while (known !== undefined) {
@@ -129,4 +129,5 @@ function forgetAll(): void {
       known = next;
     }
   }
+  filled.length = 0;
 }

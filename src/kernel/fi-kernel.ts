@@ -1,17 +1,13 @@
 /** The kernel for Fast Infoset. It is a binary of its own, so that no one else need bundle it. */
+import { unlessRefused } from "../base/errors.js";
 import type { SettledLimits } from "../base/limits.js";
 import { checkedDoctype, checkedInfo, type DocumentInfo, isXml11 } from "../infoset/items.js";
 import { Cursor } from "../store/cursor.js";
 import { rootOf } from "../store/navigate.js";
 import type { Range } from "../store/store.js";
 import { HEX } from "./compiled/fi-kernel.js";
-import {
-  type Kernel,
-  kernelSwitch,
-  lazyKernel,
-  rangeOfFragments,
-  unlessRefused,
-} from "./kernel.js";
+import { type Kernel, lazyKernel, rangeOfFragments } from "./kernel.js";
+import { kernelSwitch } from "./loader.js";
 import { Address, Most, Outcome } from "./memory-map.js";
 
 interface FiCalls {

@@ -1,16 +1,15 @@
 /**
  * kernel/ is the WebAssembly fast path: its source in assembly/, and here its loader, which turns
  * what the kernel wrote into fragments. For each format one instance serves the whole thread, a run
- * at a time, and keeps nothing between runs but names.
+ * at a time, and keeps nothing between runs but names. A stack overflow or a time-out can end a run
+ * anywhere, so the next one starts by making sure that the last was collected.
  */
-import { fromHex, textReader } from "#platform";
+import { textReader } from "#platform";
 import { type Bytes, utf8Encoder } from "../base/bytes.js";
-import { XmlError } from "../base/errors.js";
 import type { SettledLimits } from "../base/limits.js";
 import type { MemoryText } from "../base/platform.js";
 import type { Name } from "../infoset/names.js";
 import type { Scope } from "../infoset/scope.js";
-import { IS_LITTLE_ENDIAN } from "../infoset/typed-value.js";
 import { contentBytes, Fragment, NOTHING, type StoredObject } from "../store/fragment.js";
 import { tuning } from "../store/open-fragment.js";
 import { positionOf } from "../store/records.js";
@@ -18,6 +17,7 @@ import { StoreWriter } from "../store/store-writer.js";
 import { type BufferKind, type Origin, type Range, storeOf } from "../store/store.js";
 import { shortWords } from "../store/words.js";
 import { KernelNames } from "./kernel-names.js";
+import { lazyInstance } from "./loader.js";
 import { Address, Most, type Outcome } from "./memory-map.js";
 
 /** What the kernels of both formats export. */
@@ -34,24 +34,9 @@ interface Exports {
 
 const LARGEST_LIMIT = 2 ** 30;
 
-/** Tests turn the kernel off, and count what it takes. */
-export const kernelSwitch: { isOn: boolean; bytesTaken: number } = { isOn: true, bytesTaken: 0 };
-
 /** Gives a kernel, compiled on first need, or undefined where WebAssembly is missing or forbidden. */
 export function lazyKernel<Calls>(hex: string): () => Kernel<Calls> | undefined {
-  let instance: Kernel<Calls> | null | undefined;
-  return () => {
-    if (!kernelSwitch.isOn) return undefined;
-    if (instance === undefined) {
-      try {
-        // WebAssembly's memory is little-endian, and typed arrays have the machine's order.
-        instance = IS_LITTLE_ENDIAN ? new Kernel(fromHex(hex)) : null;
-      } catch {
-        instance = null;
-      }
-    }
-    return instance ?? undefined;
-  };
+  return lazyInstance(hex, (module) => new Kernel<Calls>(module));
 }
 
 export class Kernel<Calls> {
@@ -65,12 +50,14 @@ export class Kernel<Calls> {
   private readonly textWindow: Uint8Array;
   private readonly text: MemoryText;
   private readonly names: KernelNames;
+  /** Whether a run has begun and has not been collected. */
+  private isRunning: boolean = false;
   private fragments: Fragment[] = [];
   private objects: StoredObject[] | undefined = undefined;
   /** The objects in which a DOCTYPE waits for its name. It is the last that was added. */
   private unnamed: { objects: StoredObject[]; index: number } | undefined = undefined;
 
-  constructor(binary: Uint8Array<ArrayBuffer>) {
+  constructor(module: WebAssembly.Module) {
     const host = {
       takeFragment: this.takeFragment.bind(this),
       addLongValue: (start: number, end: number) => this.addObject(this.laneText(start, end)),
@@ -81,7 +68,7 @@ export class Kernel<Calls> {
       },
       isWideName: (atom: number) => this.names.isName(atom),
     };
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary), { host });
+    const { exports } = new WebAssembly.Instance(module, { host });
     this.calls = exports as unknown as Exports & Calls;
     this.memory = this.calls.memory.buffer;
     this.bytes = new Uint8Array(this.memory);
@@ -94,6 +81,9 @@ export class Kernel<Calls> {
 
   /** Starts a run with nothing open. `depth` elements that it will not be told of count too. */
   start({ maxDepth, maxAttributes, maxNameLength }: SettledLimits, depth: number): void {
+    if (this.isRunning) this.discardRun();
+    this.turn++;
+    this.isRunning = true;
     const hasForgotten = this.calls.reset(
       tuning.fragmentWords,
       Math.min(maxDepth - depth, LARGEST_LIMIT),
@@ -102,7 +92,11 @@ export class Kernel<Calls> {
       this.names.isStale,
     );
     if (hasForgotten !== 0) this.names.clear();
-    this.turn++;
+  }
+
+  /** Starts a run in the context that the last one left, which is the caller's if `turn` is. */
+  resume(): void {
+    this.isRunning = true;
   }
 
   /** Gives the run its context, with the names of the elements that it enters. */
@@ -115,12 +109,14 @@ export class Kernel<Calls> {
 
   /** Copies input that fits to `Address.Input`, and returns where it ends. */
   load(input: Uint8Array): number {
+    this.turn++;
     this.bytes.set(input, Address.Input);
     return this.terminate(input.length);
   }
 
   /** The same for text. Returns 0 if it does not fit. */
   loadText(input: string): number {
+    this.turn++;
     const { read, written } = utf8Encoder.encodeInto(input, this.textWindow);
     const end = this.terminate(written);
     return read === input.length ? end : 0;
@@ -140,6 +136,7 @@ export class Kernel<Calls> {
     this.fragments = [];
     this.objects = this.unnamed = undefined;
     this.names.release();
+    this.isRunning = false;
     return fragments;
   }
 
@@ -148,8 +145,13 @@ export class Kernel<Calls> {
     return this.unnamed;
   }
 
+  /** Nothing that a run which was cut short has written can be trusted, its names included. */
+  private discardRun(): void {
+    this.names.isStale = true;
+    this.collect();
+  }
+
   private terminate(length: number): number {
-    this.turn++;
     this.bytes[Address.Input + length] = 0;
     return Address.Input + length;
   }
@@ -204,14 +206,4 @@ export function rangeOfFragments(
   const range = writer.take(kind, origin, scope);
   writer.dispose();
   return range;
-}
-
-/** The reader that takes over will meet the same fault, and knows its place. */
-export function unlessRefused<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof XmlError) return undefined;
-    throw error;
-  }
 }

@@ -1,18 +1,14 @@
 /** The kernel for XML text, and its one call for a document that is all at hand. */
 import { startsWithAscii } from "../base/bytes.js";
+import { unlessRefused } from "../base/errors.js";
 import type { SettledLimits } from "../base/limits.js";
 import { BYTE_ORDER_MARK } from "../base/signatures.js";
 import { parseDeclaration } from "../infoset/declaration.js";
 import { type DocumentInfo, NO_DECLARATION } from "../infoset/items.js";
 import type { Range } from "../store/store.js";
 import { HEX } from "./compiled/xml-kernel.js";
-import {
-  type Kernel,
-  kernelSwitch,
-  lazyKernel,
-  rangeOfFragments,
-  unlessRefused,
-} from "./kernel.js";
+import { type Kernel, lazyKernel, rangeOfFragments } from "./kernel.js";
+import { kernelSwitch } from "./loader.js";
 import { Address, Level, Most, Outcome } from "./memory-map.js";
 
 interface XmlCalls {
@@ -60,6 +56,7 @@ export function captureWholeXml(
 }
 
 function plainDeclaration(declaration: string, isText: boolean): DocumentInfo | undefined {
+  // The scanner will meet the same fault, and knows its place.
   const info = unlessRefused(() => parseDeclaration(declaration));
   if (info?.version !== "1.0") return undefined;
   const { encoding = "UTF-8" } = info;

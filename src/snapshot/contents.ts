@@ -1,4 +1,4 @@
-import { XmlError } from "../base/errors.js";
+import { isStackOverflow, XmlError } from "../base/errors.js";
 import {
   checkComment,
   checkedDoctype,
@@ -110,7 +110,7 @@ function readObject(source: SnapshotSource, xml11: boolean): StoredObject {
       ? checkedDoctype(parsed, xml11)
       : checkedReference(parsed, xml11);
   } catch (error) {
-    if (error instanceof XmlError) throw error;
+    if (error instanceof XmlError || isStackOverflow(error)) throw error;
     return refuseSnapshot("A DOCTYPE or entity reference is malformed");
   }
 }

@@ -31,9 +31,10 @@ export function readNameTable(source: SnapshotSource, xml11: boolean): readonly 
   if (source.at !== start + length) refuseSnapshot("The name table is not as long as it says");
   if (length <= LONGEST_KNOWN) {
     const bytes = known?.bytes ?? new Bytes(length);
+    knownByLength.delete(length);
     bytes.length = 0;
     bytes.append(source, start, source.at);
-    if (known === undefined && knownByLength.size >= MOST_KNOWN) knownByLength.clear();
+    if (knownByLength.size >= MOST_KNOWN) knownByLength.clear();
     knownByLength.set(length, { bytes, xml11, names });
   }
   return names;

@@ -151,15 +151,22 @@ export class Fragment {
     this.narrow = narrow;
     this.wide = wide;
     this.objects = objects;
+    if (this.repeatCount > 0) this.repeats = this.readRepeats();
+    // Last, so that a call which is cut short leaves all of this to the next.
     this.deferred = undefined;
-    const { words, repeatCount } = this;
-    if (repeatCount === 0) return;
+  }
+
+  private readRepeats(): string[] {
+    const { words, length, repeatCount } = this;
     const repeats = new Array<string>(repeatCount);
     const first = words.length - repeatCount;
     for (let index = 0; index < repeatCount; index++) {
-      repeats[index] = this.value(words[first + index]);
+      const ref = words[first + index];
+      const span = length + 2 * (ref >> Ref.KindBits);
+      const text = kindOf(ref) === Value.Narrow ? this.narrow : this.wide;
+      repeats[index] = text.substring(words[span], words[span + 1]);
     }
-    this.repeats = repeats;
+    return repeats;
   }
 }
 

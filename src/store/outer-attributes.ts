@@ -18,6 +18,8 @@ interface HolderIndex {
   readonly positions: number[];
   readonly holders: (Holder | undefined)[];
   fragmentsRead: number;
+  /** How many entries those fragments gave. Any more are from a reading that was cut short. */
+  length: number;
 }
 
 /** Keyed by the fragments, which the marks of one builder share as it goes on. */
@@ -70,10 +72,10 @@ function hasXmlAttribute(tag: Cursor): boolean {
 
 function indexUpTo(store: Store, lastFragment: number): HolderIndex {
   const known = indexes.get(store.fragments);
-  const index = known ?? { positions: [-1], holders: [undefined], fragmentsRead: 0 };
+  const index = known ?? { positions: [-1], holders: [undefined], fragmentsRead: 0, length: 1 };
   const { positions, holders } = index;
-  for (; index.fragmentsRead <= lastFragment; index.fragmentsRead++) {
-    const at = index.fragmentsRead;
+  positions.length = holders.length = index.length;
+  for (let at = index.fragmentsRead; at <= lastFragment; at++) {
     let holder = holders.at(-1);
     const mayHold = store.fragments[at].names.some(({ qname }) => qname.prefix === "xml");
     if (holder === undefined && !mayHold) continue;
@@ -88,6 +90,8 @@ function indexUpTo(store: Store, lastFragment: number): HolderIndex {
       holders.push(holder);
     }
   }
+  index.fragmentsRead = Math.max(index.fragmentsRead, lastFragment + 1);
+  index.length = positions.length;
   // One look at the names of a small message is no work worth keeping.
   if (lastFragment > 0 || positions.length > 1) indexes.set(store.fragments, index);
   return index;

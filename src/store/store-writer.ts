@@ -43,6 +43,7 @@ export class StoreWriter {
 
   /** `isCopy`: most of what it writes comes from another store, so its names are not met anew. */
   constructor(isCopy: boolean = false) {
+    this.open.clear();
     this.open.isCopy = isCopy;
   }
 

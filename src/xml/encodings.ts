@@ -1,5 +1,6 @@
 import { legacyDecoder } from "#platform";
 import { concatenated } from "../base/bytes.js";
+import { rethrowOverflow } from "../base/errors.js";
 import type { LenientDecoder } from "../base/platform.js";
 import { isWide, MULTI_BYTE, refuseEncoding } from "./encoding-names.js";
 import { INVALID, iso2022Decoder, multiByteDecoder } from "./multi-byte.js";
@@ -86,14 +87,16 @@ function webDecoder(encoding: string): LenientDecoder | undefined {
   let decoder: InstanceType<typeof TextDecoder>;
   try {
     decoder = new TextDecoder(encoding);
-  } catch {
+  } catch (error) {
+    rethrowOverflow(error);
     return undefined;
   }
   return (bytes, isLast) => {
     try {
       // Browsers refuse to decode shared memory.
       return decoder.decode(new Uint8Array(bytes), { stream: !isLast });
-    } catch {
+    } catch (error) {
+      rethrowOverflow(error);
       // Node's lenient decoder throws too, if a fault's marks outnumber the bytes of a small chunk.
       return INVALID;
     }

@@ -1,7 +1,8 @@
-import { describe, expect, it } from "vitest";
-import { parseXml, parseXmlStream, splitXml } from "xml-stream-buffer";
+import { describe, expect, it, vi } from "vitest";
+import { parseXml, parseXmlStream, splitXml, toXml } from "xml-stream-buffer";
 import { FastInfosetDecoder, parseFastInfoset, toFastInfoset } from "xml-stream-buffer/fi";
 import { forgetNames } from "../../src/infoset/name-cache.js";
+import { KernelNames } from "../../src/kernel/kernel-names.js";
 import { Most } from "../../src/kernel/memory-map.js";
 import { Capacity } from "../../src/store/layout.js";
 import { hex, utf8 } from "../support.js";
@@ -231,5 +232,34 @@ describe("between the kernel and the scanner", () => {
     const finf = toFastInfoset(parseXml(`<r>${list(9, (at) => `<n${at}/>`)}\n<n8/></r>`));
     expect(Buffer.from(finf).includes(hex("0a 09"))).toBe(true);
     expect((await expectSameBothWays(decoding(finf))).taken).toBe(finf.length);
+  });
+});
+
+describe("a run that is cut short", () => {
+  const secret = `<a xmlns:s="urn:s">${'<s:b k="v">secret</s:b>'.repeat(20_000)}</a>`;
+
+  /** Ends `work` from inside the kernel's call that takes its third fragment. */
+  function cutShort(work) {
+    const { ofFragment } = KernelNames.prototype;
+    let calls = 0;
+    const spy = vi.spyOn(KernelNames.prototype, "ofFragment").mockImplementation(function (count) {
+      if (++calls === 3) throw new RangeError("Maximum call stack size exceeded");
+      return ofFragment.call(this, count);
+    });
+    expect(work).toThrow(RangeError);
+    spy.mockRestore();
+  }
+
+  it("leaves the next parse neither its content nor its namespaces", () => {
+    cutShort(() => parseXml(secret));
+    expect(toXml(parseXml("<next/>"))).toBe("<next/>");
+    cutShort(() => parseXml(secret));
+    expect(() => parseXml("<s:next/>")).toThrow('prefix "s"');
+  });
+
+  it("leaves nothing in Fast Infoset's kernel either", () => {
+    const [first, next] = [secret, "<next/>"].map((text) => toFastInfoset(parseXml(text)));
+    cutShort(() => parseFastInfoset(first));
+    expect(toXml(parseFastInfoset(next))).toBe("<next/>");
   });
 });

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
 import { pack, unpack, XmlError } from "xml-stream-buffer";
-import { kernelSwitch } from "../../src/kernel/kernel.js";
+import { kernelSwitch } from "../../src/kernel/loader.js";
 import { tuning } from "../../src/store/open-fragment.js";
 import { fastPathTuning } from "../../src/xml/read/fast-path.js";
 

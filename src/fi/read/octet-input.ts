@@ -1,5 +1,5 @@
 import { type Bytes, decodeUtf8 } from "../../base/bytes.js";
-import { quote, refuse } from "../../base/errors.js";
+import { quote, refuse, rethrowOverflow } from "../../base/errors.js";
 import {
   ADD_TO_TABLE,
   CDATA_ALGORITHM,
@@ -362,7 +362,8 @@ export class OctetInput {
 function decodeUtf16(octets: Uint8Array): string {
   try {
     return (utf16 ??= new TextDecoder("utf-16be", { fatal: true, ignoreBOM: true })).decode(octets);
-  } catch {
+  } catch (error) {
+    rethrowOverflow(error);
     return refuse("invalid-encoding", "A string is not UTF-16");
   }
 }

@@ -8,7 +8,7 @@ import {
   guestName,
   qualifiedNameOf,
 } from "./atoms.js";
-import { bind, bindingCount } from "./scope.js";
+import { bind, bindingCount, forgetBindings } from "./scope.js";
 import { forgetReplacement } from "./values.js";
 import { byteAt } from "./vectors.js";
 import { depth, enter, restartSerials, serial, startWriting } from "./writer.js";
@@ -46,11 +46,16 @@ export function reset(
   deepest = min(maxDepth, Most.Depth);
   mostAttributes = min(maxAttributes, Most.Attributes);
   longestName = min(maxNameLength, Most.NameLength);
-  while (declarationCount > 0) declarationRow(--declarationCount).element.declarations = 0;
   const forgets = mustForget || areTablesCrowded() || serial > 1 << 30;
-  if (forgets) restartSerials();
+  if (forgets) {
+    // The last run may have been cut short, so none of its rows is followed.
+    declarationCount = 0;
+    forgetBindings();
+    restartSerials();
+    forgetAtoms();
+  }
+  while (declarationCount > 0) declarationRow(--declarationCount).element.declarations = 0;
   startWriting(fragmentWords);
-  if (forgets) forgetAtoms();
   forgetReplacement();
   return forgets;
 }

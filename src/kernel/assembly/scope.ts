@@ -47,6 +47,11 @@ export function unbind(count: i32): void {
   }
 }
 
+/** Goes with emptying the atoms, which say what each prefix stands for. */
+export function forgetBindings(): void {
+  bindingCount = 0;
+}
+
 /** What a qualified name means here, or null if its prefix is unbound. @inline */
 export function resolve(atom: Atom): NameRow | null {
   const uri = atom.prefix.uri;

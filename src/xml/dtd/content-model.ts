@@ -41,6 +41,11 @@ export class ModelBudget {
   mostKept: number = MOST_KEPT;
   workLeft: number = MOST_WORK;
   readonly keepers: Set<ContentModel> = new Set();
+
+  /** No document pays for the work that an earlier one caused. */
+  renew(): void {
+    this.workLeft = MOST_WORK;
+  }
 }
 
 export class ContentModel {
@@ -132,10 +137,9 @@ export class ContentModel {
       else for (let at = node.next.length - 1; at >= 0; at--) pending.push(node.next[at]);
     }
     if (this.budget.workLeft >= 0) return reached;
-    this.budget.workLeft = MOST_WORK;
     return refuse(
       "limit-exceeded",
-      "A content model is too large and ambiguous to be matched in linear time",
+      "A content model allows so many names at once that these children cannot be matched in linear time",
     );
   }
 

@@ -45,11 +45,11 @@ export class Rules implements DeclarationListener {
   readonly elements: Map<string, ElementRule> = new Map();
   readonly unparsedEntities: Set<string> = new Set();
   readonly violation: Report;
+  readonly budget: ModelBudget = new ModelBudget();
   private readonly notations: Set<string> = new Set();
   /** What can be judged only once the whole DTD is known. */
   private readonly checks: (() => void)[] = [];
   private readonly place: () => Place;
-  private readonly budget: ModelBudget = new ModelBudget();
 
   constructor(report: Report, place: () => Place) {
     this.violation = report;

@@ -54,6 +54,7 @@ export class Validator implements DocumentValidator {
     this.source = source;
     this.report = report;
     this.rules = given?.rules ?? new Rules(report, () => source.place());
+    this.rules.budget.renew();
     this.listener = given === undefined ? this.rules : undefined;
     this.offered = given?.declarations;
     this.hasRules = given !== undefined;

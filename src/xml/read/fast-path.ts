@@ -1,7 +1,7 @@
 /** Gives the kernel the stretches of a document that it can take, and the scanner all the rest. */
 import { Char } from "../../infoset/char-codes.js";
 import type { Name } from "../../infoset/names.js";
-import { kernelSwitch } from "../../kernel/kernel.js";
+import { kernelSwitch } from "../../kernel/loader.js";
 import { Address, Level, Most, Outcome } from "../../kernel/memory-map.js";
 import { captureWholeXml, xmlKernel, type XmlKernel } from "../../kernel/xml-kernel.js";
 import { NOTHING } from "../../store/fragment.js";
@@ -124,7 +124,9 @@ export class FastPath {
     const { input } = this;
     const isLoaded =
       this.turn === kernel.turn && this.loadedTo === input.base + input.window.length;
-    const isReady = (isLoaded && this.context.isCurrent) || this.prepare(kernel, at, NOTHING);
+    const canResume = isLoaded && this.context.isCurrent;
+    if (canResume) kernel.resume();
+    const isReady = canResume || this.prepare(kernel, at, NOTHING);
     const end = isReady ? this.capture(kernel, at, Level.Element) : at;
     const fragments = kernel.collect();
     const { turn } = kernel;

@@ -81,6 +81,13 @@ export function splitXml(
 /** So much is read before any piece of it is handed out. */
 const SPLIT_LENGTH = 1 << 16;
 
+/** A time-out is not caught, and leaves the parser in the middle of a token. */
+const CUT_SHORT = {
+  get error(): Error {
+    return new TypeError("This stream was cut short while it was read, and cannot go on");
+  },
+};
+
 /** Feeds a splitter a little at a time, and hands out what it has made ready. */
 class PieceReader implements ChunkConsumer<string | Uint8Array, XmlBuffer> {
   private readonly splitter: Splitter;
@@ -117,9 +124,11 @@ class PieceReader implements ChunkConsumer<string | Uint8Array, XmlBuffer> {
 
   private read(piece: string | Uint8Array | undefined): void {
     const { parser } = this.splitter;
+    this.fault = CUT_SHORT;
     try {
       if (piece === undefined) parser.end();
       else parser.write(piece, false);
+      this.fault = undefined;
     } catch (error) {
       this.fault = { error };
     }

@@ -43,8 +43,8 @@ function escaper(special: RegExp): (text: string) => string {
     }
     let escaped = "";
     let done = 0;
-    // `test` leaves the place in `lastIndex`, and makes no object. The last call puts it back to 0.
-    for (; all.test(text); done = all.lastIndex) {
+    // `test` leaves the place in `lastIndex`, and makes no object.
+    for (all.lastIndex = 0; all.test(text); done = all.lastIndex) {
       const at = all.lastIndex - 1;
       escaped += text.slice(done, at) + quickReference(text.charCodeAt(at));
     }

@@ -1,0 +1,99 @@
+// One use of each part of the library, for the laws that hold of them all. A new part adds a line.
+import * as core from "xml-stream-buffer";
+import { anyElement, attribute, element } from "xml-stream-buffer/bind";
+import { dtd } from "xml-stream-buffer/dtd";
+import { edit, findElements, removeElement, setText } from "xml-stream-buffer/edit";
+import { FastInfosetDecoder, parseFastInfoset, toFastInfoset } from "xml-stream-buffer/fi";
+import { xpath } from "xml-stream-buffer/xpath";
+
+const { parseXml, toXml, xs } = core;
+
+/** A message in which every name and value holds `word`. */
+export function message(word, lines) {
+  const line = (at) =>
+    `\n <line xmlns:${word}="urn:${word}:${at % 7}" n="${at}" xml:lang="${word}">` +
+    `<${word}:item>${word} &lt;${at}&gt; &amp; 日本<!--${word}--></${word}:item></line>`;
+  return `<order>${Array.from({ length: lines }, (_, at) => line(at)).join("")}\n</order>`;
+}
+
+const lineBinding = (callback) =>
+  element("line", {
+    n: attribute("n", { ...xs.string, decode: callback, encode: callback }),
+    language: attribute("{http://www.w3.org/XML/1998/namespace}lang", xs.string),
+    item: anyElement(),
+  });
+const orderBinding = (callback) => element("order", { lines: lineBinding(callback).many() });
+
+const DTD = "<!ELEMENT order (line*)><!ELEMENT line ANY><!ATTLIST line n NMTOKEN #REQUIRED>";
+let onInvalid;
+const validation = dtd({ text: DTD, onInvalid: (violation) => onInvalid(violation) });
+
+/** All that `work` tells the function that it is given, each passed through `callback`. */
+function heard(callback, work) {
+  const all = [];
+  work((value) => void all.push(callback(value)));
+  return all;
+}
+
+/** Each takes a message as text and as a buffer, and calls `callback` wherever a user's code can run. */
+export const OPERATIONS = {
+  parse: ({ text }) => toXml(parseXml(text)),
+  "parse a fragment": ({ text }) => toXml(parseXml(text + text, { fragment: true })),
+  "parse with repairs": ({ text, callback }) =>
+    heard(callback, (note) =>
+      parseXml(text.replaceAll("&amp;", "&"), { recover: ({ line }) => note(line) }),
+    ),
+  "parse with entities": ({ text, callback }) =>
+    toXml(
+      parseXml(`<!DOCTYPE a [<!ENTITY e SYSTEM "e"><!ATTLIST line k CDATA "v">]><a>&e;</a>`, {
+        resolveEntity: () => callback(text),
+      }),
+    ),
+  "go through another encoding": ({ buffer }) =>
+    toXml(parseXml(core.toXmlBytes(buffer, { encoding: "Shift_JIS" }))),
+  "go through Fast Infoset": ({ buffer }) => toXml(parseFastInfoset(toFastInfoset(buffer))),
+  "decode a connection": ({ buffer }) =>
+    new FastInfosetDecoder({ carryVocabulary: true }).write(toFastInfoset(buffer)).map(toText),
+  "go through a snapshot": ({ buffer }) => toXml(core.unpack(core.pack(buffer))),
+  replay: ({ buffer, callback }) => heard(callback, (text) => buffer.replay({ text })),
+  write: ({ buffer }) => [toXml(buffer), toXml(buffer, { indent: 2 })],
+  "write bytes": ({ buffer }) => Buffer.from(core.toXmlBytes(buffer)).toString(),
+  canonicalise: ({ buffer }) => [
+    core.toCanonicalXml(buffer, { exclusive: true }),
+    core.toCanonicalXml([...buffer.children()].at(-1).content(), { inheritXmlAttributes: true }),
+  ],
+  "make a key": ({ buffer }) => core.cacheKey(buffer),
+  "fill a template": ({ buffer, callback }) => {
+    function* lines() {
+      for (const line of buffer.children()) yield callback(line);
+    }
+    return toXml(core.xml`<reply xmlns="urn:reply">${lines()}</reply>`);
+  },
+  edit: ({ buffer, callback }) =>
+    toXml(
+      edit(buffer, (draft) => {
+        removeElement(draft, buffer.child("line"));
+        for (const item of findElements(draft, "item")) setText(item, callback("redacted"));
+      }),
+    ),
+  query: ({ buffer, callback }) =>
+    xpath("//*:item[pass(string(../@n)) > 0][../preceding-sibling::line]", {
+      functions: { pass: callback },
+    })
+      .elements(buffer)
+      .map(toText),
+  bind: ({ buffer, callback }) => {
+    const binding = orderBinding(callback);
+    return toXml(binding.encode(binding.decode(buffer)));
+  },
+  "validate with a DTD": ({ text, buffer, callback }) =>
+    heard(callback, (note) => {
+      onInvalid = ({ reason }) => note(reason);
+      parseXml(text, { validate: validation });
+      validation.check(buffer);
+    }),
+};
+
+function toText(buffer) {
+  return toXml(buffer);
+}
