@@ -53,7 +53,16 @@ export function decodeRoot(root: Part, source: Range, options: DecodeOptions): u
 /** The attributes that XML Schema allows on any element, by their local names. */
 type InstanceAttributes = Partial<Record<string, string>>;
 
-const SKIP_ADVICE = '. Declare it, or decode with unknown: "skip"';
+/** Up to this many, searching an element's attributes for each field is quicker than a map. */
+const FEW_ATTRIBUTES = 16;
+
+/** What is declared under the same local name was probably meant, and skipping would lose it. */
+function adviceOn(namesakes: readonly Part[]): string {
+  if (namesakes.length === 0) return '. Declare it, or decode with unknown: "skip"';
+  const { namespaceURI } = namesakes[0].name;
+  const wanted = namespaceURI === "" ? "no namespace" : `the namespace ${quote(namespaceURI)}`;
+  return `: ${expandedName(namesakes[0].name)} is declared, so it should be in ${wanted}`;
+}
 
 /**
  * Matches children to fields by their names, and never goes back: XML Schema's content models are
@@ -127,7 +136,9 @@ class Decoder extends ElementReader {
   private finish(layout: Layout): void {
     const { next } = this;
     if (next === undefined) return;
-    const problem = layout.knows(next) ? " here: it is out of order, or one too many" : SKIP_ADVICE;
+    const problem = layout.knows(next)
+      ? " here: it is out of order, or one too many"
+      : adviceOn(layout.namesakes(next.localName, Is.Element));
     this.fail(`Did not expect the element ${expandedName(next)}${problem}`);
   }
 
@@ -227,10 +238,11 @@ class Decoder extends ElementReader {
   private attributes(layout: Layout, object: Data): void {
     const { cursor } = this;
     const count = cursor.attributeCount;
+    const places = count > FEW_ATTRIBUTES ? this.placesOfAttributes(layout) : undefined;
     let taken = 0;
     for (const part of layout.attributes) {
       const { name } = part;
-      let index = taken === count ? count : 0;
+      let index = taken === count ? count : places === undefined ? 0 : (places.get(part) ?? count);
       while (index < count && !isSameName(cursor.attributeName(index).qname, name)) index++;
       if (index < count) {
         put(object, part.key, this.simpleValue(part, this.attribute(index)));
@@ -244,23 +256,28 @@ class Decoder extends ElementReader {
     if (taken < count) this.undeclaredAttributes(layout, object);
   }
 
+  private placesOfAttributes(layout: Layout): Map<Part | undefined, number> {
+    const { cursor } = this;
+    const places = new Map<Part | undefined, number>();
+    for (let index = 0; index < cursor.attributeCount; index++) {
+      places.set(layout.attributeFor(cursor.attributeName(index).qname), index);
+    }
+    return places;
+  }
+
   private undeclaredAttributes(layout: Layout | undefined, object: Data): void {
     const { cursor } = this;
     const others = layout?.otherAttributes;
     const kept: Data = {};
     for (let index = 0; index < cursor.attributeCount; index++) {
       const name = cursor.attributeName(index).qname;
-      if (
-        isInstanceAttribute(name) ||
-        layout?.attributes.some((part) => isSameName(part.name, name))
-      ) {
-        continue;
-      }
+      if (isInstanceAttribute(name) || layout?.attributeFor(name) !== undefined) continue;
       if (others !== undefined && allows(others.wildcard, name.namespaceURI)) {
         put(kept, expandedName(name), cursor.attributeValue(index));
         put(object, others.key, kept);
       } else if (!this.skipsUnknown) {
-        this.fail(`Did not expect the attribute ${expandedName(name)}${SKIP_ADVICE}`);
+        const advice = adviceOn(layout?.namesakes(name.localName, Is.Attribute) ?? []);
+        this.fail(`Did not expect the attribute ${expandedName(name)}${advice}`);
       }
     }
   }
@@ -336,7 +353,7 @@ class Decoder extends ElementReader {
   }
 
   private nothing(): void {
-    const text = spelled(this.content());
+    const text = spelled(this.content(this.skipsUnknown));
     if (!isWhitespace(text)) {
       this.fail(`Expected a nil element to be empty, but found ${quote(text)}`);
     }

@@ -16,16 +16,16 @@ class Annex {
 }
 
 export class Defaulted extends Annex {
-  readonly #attributes: Part[] = [];
+  readonly #attributes: Set<Part> = new Set();
 
   static fill(object: Data, attribute: Part): void {
     put(object, attribute.key, defaultOf(attribute));
-    (#attributes in object ? object : new Defaulted(object)).#attributes.push(attribute);
+    (#attributes in object ? object : new Defaulted(object)).#attributes.add(attribute);
   }
 
   /** Whether an attribute was absent when the object was read, and still has its default. */
   static isStill(object: Data, attribute: Part, value: unknown): boolean {
-    if (!(#attributes in object) || !object.#attributes.includes(attribute)) return false;
+    if (!(#attributes in object) || !object.#attributes.has(attribute)) return false;
     const { fallback, simpleType } = attribute;
     if (!isChangeable(fallback)) return Object.is(value, fallback);
     const [ours, usual] = [value, fallback].map((each) => simpleType.encode(each, BY_VALUE));

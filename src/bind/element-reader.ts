@@ -61,8 +61,11 @@ export class ElementReader implements ValueContext {
     }
   }
 
-  /** Reads from a start tag to its end tag. A typed value that is all the content stays one. */
-  content(): Encoded {
+  /**
+   * Reads from a start tag to its end tag. A typed value that is all the content stays one. Where
+   * the text is a value, no child may be skipped: what is left would be another value.
+   */
+  content(skipsChildren: boolean = false): Encoded {
     const { cursor } = this;
     cursor.advance();
     if (cursor.op === Op.Typed && isEnd(cursor.peek() ?? Op.End)) {
@@ -74,7 +77,7 @@ export class ElementReader implements ValueContext {
     for (; !isEnd(cursor.op); cursor.advance()) {
       if (cursor.op === Op.Text && text === "") text = cursor.fragment.value(cursor.operand);
       else if (!isStart(cursor.op)) text = joined(text, this.characters());
-      else if (this.skipsUnknown) cursor.skipToEnd();
+      else if (skipsChildren) cursor.skipToEnd();
       else this.fail(`Expected only text, but found ${expandedName(cursor.name.qname)}`);
     }
     return text;

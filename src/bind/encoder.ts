@@ -4,7 +4,7 @@ import { isBuffer, rangeOf } from "../buffer/xml-buffer.js";
 import { checkCharacters, isNcName } from "../infoset/characters.js";
 import { checkedInfo, isXml11 } from "../infoset/items.js";
 import { internBinding, type Name, nameExpandedAs } from "../infoset/names.js";
-import { type Scope, standingAlone } from "../infoset/scope.js";
+import { FEW_BINDINGS, Scope, standingAlone } from "../infoset/scope.js";
 import { checkedTypedValue, type StoredValue } from "../infoset/typed-value.js";
 import { copyEvents, copyStartTag } from "../store/copy.js";
 import { Cursor } from "../store/cursor.js";
@@ -103,7 +103,7 @@ class Encoder {
     if (!isWhole && !isRight) {
       // Copying shares whole fragments, so it costs little.
       this.copyElement(range, bindings);
-      lastBindings.set(root, bindings);
+      if (bindings.length <= FEW_BINDINGS) lastBindings.set(root, bindings);
       range = writer.take("document", ORIGIN, undefined);
     }
     writer.dispose();
@@ -325,7 +325,7 @@ class Encoder {
       const isTaken =
         expanded === "xmlns" ||
         isInstanceAttribute(name) ||
-        layout.attributes.some((part) => expandedName(part.name) === expanded);
+        layout.attributeFor(name) !== undefined;
       const isName = isNcName(name.localName) && expandedName(name) === expanded;
       if (!isName || isTaken) {
         misfit("local or {uri}local, of an attribute that has no field", expanded);
@@ -387,13 +387,14 @@ class Encoder {
     }
     let range = source.kind === "element" ? source : rootOf(source);
     if (isXml11(range.store.info)) {
+      this.prefixes.repetition.allow(Scope.inForce(range.scope), range);
       const assembler = new Assembler(ORIGIN);
       assembler.append(range);
       range = assembler.finish();
     }
     const { name, bindings } = Cursor.on(range.store, range.start);
     if (!part.beginsWith(name.qname)) misfit(part.beginnings()[0], expandedName(name.qname));
-    this.copyElement(range, standingAlone(this.prefixes.lackedBy(range.scope), bindings));
+    this.copyElement(range, standingAlone(this.prefixes.lackedBy(range), bindings));
   }
 
   private copyElement(range: Range, declarations: Bindings): void {

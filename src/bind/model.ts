@@ -165,6 +165,7 @@ export class Layout {
     prototype: Object.prototype,
   }) as never;
   private readonly elements: Map<string, Part[]> = new Map();
+  private readonly attributesByName: Map<string, Part[]> = new Map();
   private readonly others: readonly Part[];
 
   constructor(parts: readonly Part[], isAnyOrder: boolean = false) {
@@ -179,9 +180,9 @@ export class Layout {
     this.slots = new Map(this.parts.map(({ key }, slot) => [key, slot]));
     this.isAnyOrder = isAnyOrder;
     this.others = this.children.filter(({ is }) => is !== Is.Element);
-    for (const part of ofKind(Is.Element)) {
-      const { localName } = part.name;
-      this.elements.set(localName, [...(this.elements.get(localName) ?? []), part]);
+    for (const part of ofKind(Is.Element, Is.Attribute)) {
+      const byName = part.is === Is.Element ? this.elements : this.attributesByName;
+      if (byName.get(part.localName)?.push(part) === undefined) byName.set(part.localName, [part]);
     }
     if (content.length + Math.min(this.children.length, 1) > 1) {
       throw new TypeError("A type with text() or mixed() can have no other fields but attributes");
@@ -202,6 +203,22 @@ export class Layout {
       if (part.name.namespaceURI === name.namespaceURI) return part;
     }
     return this.others.find((part) => part.beginsWith(name));
+  }
+
+  attributeFor({
+    localName,
+    namespaceURI,
+  }: Omit<QName, "prefix" | "qualifiedName">): Part | undefined {
+    return this.attributesByName
+      .get(localName)
+      ?.find(({ name }) => name.namespaceURI === namespaceURI);
+  }
+
+  /** The fields, at any depth of groups, that have this local name. */
+  namesakes(localName: string, is: Is.Element | Is.Attribute): readonly Part[] {
+    if (is === Is.Attribute) return this.attributesByName.get(localName) ?? NOTHING;
+    const inGroups = this.others.flatMap(({ group }) => group?.namesakes(localName, is) ?? []);
+    return [...(this.elements.get(localName) ?? NOTHING), ...inGroups];
   }
 
   /** Whether an element of this name has a place anywhere among the children. */

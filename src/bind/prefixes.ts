@@ -9,6 +9,8 @@ import {
 } from "../infoset/names.js";
 import { checkedBinding, pairsOf } from "../infoset/namespaces.js";
 import { Scope } from "../infoset/scope.js";
+import { Repetition } from "../store/repetition.js";
+import type { Range } from "../store/store.js";
 import type { WritingContext } from "../xs/simple-type.js";
 import { INSTANCE_NAMESPACE, Is, type Part } from "./model.js";
 import type { EncodeOptions } from "./types.js";
@@ -21,6 +23,7 @@ let lastState = 0;
 export class Prefixes implements WritingContext {
   /** What the root must declare, so far. */
   readonly bindings: Binding[] = [];
+  readonly repetition: Repetition = new Repetition();
   /** A name with no namespace was needed in a value, where a default namespace was in force. */
   hasClash: boolean = false;
   /** Changes whenever a name may be spelled differently, so that parts can remember theirs. */
@@ -33,6 +36,9 @@ export class Prefixes implements WritingContext {
   private reserved: ReadonlyMap<string, string> = NO_CHOICES;
   private chosen: ReadonlyMap<string, string> = NO_CHOICES;
   private invented: number = 0;
+  /** The prefixes among the first so many of `bindings`. */
+  private scope: Scope | undefined = undefined;
+  private scopedCount: number = 0;
 
   constructor(root: QName, { namespaces, declareAll }: EncodeOptions, mayHaveDefault: boolean) {
     if (namespaces !== undefined) this.choose([...pairsOf(namespaces)], declareAll === true);
@@ -79,11 +85,23 @@ export class Prefixes implements WritingContext {
     return this.declared(uri, "");
   }
 
-  /** What content from `scope` must declare here to mean what it meant there. */
-  lackedBy(scope: Scope | undefined): readonly Binding[] {
-    const missing = Scope.inForce(scope).filter(
-      ({ qname: { prefix, namespaceURI } }) =>
-        namespaceURI !== (prefix === "" ? this.defaultUri : this.uris.get(prefix)),
+  /** What an element must declare here to mean what it meant where it was. */
+  lackedBy(element: Range): readonly Binding[] {
+    return this.repetition.allow(this.missingFrom(element.scope), element, (missing) => {
+      for (const { qname } of missing) {
+        const { prefix, namespaceURI } = qname;
+        if (this.isFree(prefix, namespaceURI)) this.bind(prefix, namespaceURI);
+      }
+      return this.missingFrom(element.scope);
+    });
+  }
+
+  private missingFrom(scope: Scope | undefined): readonly Binding[] {
+    const added = this.bindings.slice(this.scopedCount).filter(({ qname }) => qname.prefix !== "");
+    this.scope = Scope.extend(this.scope, added);
+    this.scopedCount = this.bindings.length;
+    const missing = Scope.lacking(scope, this.scope).filter(
+      ({ qname }) => qname.prefix !== "" || qname.namespaceURI !== this.defaultUri,
     );
     const gainsDefault = this.defaultUri !== "" && Scope.lookup(scope, "") === "";
     return gainsDefault ? [...missing, internBinding("", "")] : missing;

@@ -21,6 +21,7 @@ import { appendRange } from "../store/append.js";
 import { NOTHING } from "../store/fragment.js";
 import { Op } from "../store/layout.js";
 import { elementAt, firstTree, fitsDocument } from "../store/navigate.js";
+import { canHoist, Repetition } from "../store/repetition.js";
 import { StoreWriter } from "../store/store-writer.js";
 import type { BufferKind, Origin, Range } from "../store/store.js";
 import { replay } from "./replay.js";
@@ -36,7 +37,7 @@ import {
 interface OpenElement {
   readonly name: Name;
   /** The scope around the element, and the length of the stack there. */
-  readonly outerScope: Scope | undefined;
+  outerScope: Scope | undefined;
   readonly outerBindings: number;
 }
 
@@ -50,6 +51,7 @@ export class Assembler implements Origin {
   private readonly open: OpenElement[] = [];
   private scope: Scope | undefined;
   private readonly declared: Map<string, Binding> = new Map();
+  private readonly repetition: Repetition = new Repetition();
   private lastEnded: { start: number; scope: Scope | undefined } | undefined = undefined;
   private isEmpty: boolean = true;
   private hasElement: boolean = false;
@@ -166,9 +168,15 @@ export class Assembler implements Origin {
   /** Writes the content of a range, less any DOCTYPE, with each name's namespace unchanged. */
   append(range: Range): void {
     const source = isXml11(range.store.info) === this.xml11 ? range : this.translate(range);
-    appendRange(this.write(), source, this.missingBindings(source.scope));
+    const missing = this.inProportion(this.missingBindings(source.scope), source);
+    appendRange(this.write(), source, missing);
     this.hasElement ||= firstTree(source) !== undefined;
     this.lastEnded = undefined;
+  }
+
+  /** What a prefix stands for where the next event will go. */
+  lookup(prefix: string): string | undefined {
+    return this.stack.lookup(prefix);
   }
 
   /** What content from `scope` must declare here to mean what it meant there. */
@@ -176,6 +184,14 @@ export class Assembler implements Origin {
     const missing = Scope.lacking(scope, this.scope);
     const gainsDefault = this.stack.lookup("") !== "" && Scope.lookup(scope, "") === "";
     return gainsDefault ? [...missing, internBinding("", "")] : missing;
+  }
+
+  /** Those of these bindings that each tree of `content` is to declare. The result inherits the rest. */
+  inProportion(missing: readonly Binding[], content: Range | undefined): readonly Binding[] {
+    return this.repetition.allow(missing, content, () => {
+      this.inherit(missing.filter((binding) => canHoist(binding, this.scope, this.stack.outer)));
+      return missing.filter(({ qname }) => this.stack.lookup(qname.prefix) !== qname.namespaceURI);
+    });
   }
 
   mark(): Range {
@@ -245,9 +261,22 @@ export class Assembler implements Origin {
 
   /** Content from the other version of XML is checked event by event against this one. */
   private translate(range: Range): Range {
+    this.repetition.allow(Scope.inForce(range.scope), range);
     const translator = new Assembler(this);
     replay(range, { ...Assembler.handlerFor(() => translator), doctype: undefined }, true);
     return translator.finish("forest");
+  }
+
+  /** Puts bindings in scope around all that has been written, and all that will be. */
+  private inherit(bindings: readonly Binding[]): void {
+    const { stack, open } = this;
+    let scope = (stack.outer = Scope.extend(stack.outer, bindings));
+    for (const [depth, element] of open.entries()) {
+      element.outerScope = scope;
+      const own = stack.bindings.slice(element.outerBindings, open.at(depth + 1)?.outerBindings);
+      scope = Scope.extend(scope, own);
+    }
+    this.scope = scope;
   }
 
   private write(): StoreWriter {

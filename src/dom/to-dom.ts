@@ -5,6 +5,7 @@ import type { Handler } from "../infoset/handler.js";
 import type { Doctype } from "../infoset/items.js";
 import { declarationName, XMLNS_NAMESPACE } from "../infoset/names.js";
 import { fitsDocument } from "../store/navigate.js";
+import { inheritedByEach } from "../store/repetition.js";
 import {
   documentOf,
   type DomDocument,
@@ -43,6 +44,8 @@ export function toDom<Parent extends DomNode>(
   if (isDocument && hasChild(parent, NodeType.Element)) {
     throw new TypeError("The DOM document already has a root");
   }
+  // Each top element will get an attribute for each binding.
+  inheritedByEach(range);
   const nodes: DomNode[] = [];
   buffer.replay(nodeMaker(document, nodes, isDocument && !hasChild(parent, NodeType.Doctype)));
   const undeclares = isUnderDefaultNamespace(parent);

@@ -25,10 +25,9 @@ export class NamespaceStack {
   /** A number that no other stack has, replaced whenever a binding comes or goes. */
   state: number = ++lastState;
   private index: PrefixIndex | undefined = undefined;
+  /** What is in scope around all that is declared here. It may gain prefixes that were unbound. */
+  outer: Scope | undefined;
 
-  readonly outer: Scope | undefined;
-
-  /** `outer` is in scope around all that is declared here. */
   constructor(outer?: Scope) {
     this.outer = outer;
   }

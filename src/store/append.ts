@@ -6,6 +6,7 @@ import { copyEvents, copyStartTag } from "./copy.js";
 import { Cursor } from "./cursor.js";
 import { Op } from "./layout.js";
 import { isStart } from "./records.js";
+import { canHoist, Repetition } from "./repetition.js";
 import { StoreWriter } from "./store-writer.js";
 import type { Range } from "./store.js";
 
@@ -39,12 +40,21 @@ export function appendRange(writer: StoreWriter, range: Range, missing: readonly
 export function forestOf(ranges: readonly Range[]): Range {
   const xml11 = ranges.some(({ store }) => isXml11(store.info));
   const writer = new StoreWriter(false);
+  const repetition = new Repetition();
+  let shared: Scope | undefined;
   for (const range of ranges) {
     if (xml11 && !isXml11(range.store.info)) checkAsXml11(range);
-    appendRange(writer, range, Scope.lacking(range.scope, undefined));
+    const missing = repetition.allow(Scope.lacking(range.scope, shared), range, (all) => {
+      shared = Scope.extend(
+        shared,
+        all.filter((binding) => canHoist(binding, shared)),
+      );
+      return Scope.lacking(range.scope, shared);
+    });
+    appendRange(writer, range, missing);
   }
   const info = checkedInfo({ version: xml11 ? "1.1" : undefined });
-  const forest = writer.take("forest", { info, systemId: undefined }, undefined);
+  const forest = writer.take("forest", { info, systemId: undefined }, shared);
   writer.dispose();
   return forest;
 }

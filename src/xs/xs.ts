@@ -88,7 +88,7 @@ export interface SchemaDecoders {
   readonly QName: SimpleType<QName>;
   /** A `QName`. That it is declared is not checked. */
   readonly NOTATION: SimpleType<QName>;
-  /** A `Date` that knows its zone. A plain `Date` is written in UTC. */
+  /** A `Date` that knows its zone. A plain one, or a clone, is written in UTC: see `asText`. */
   readonly dateTime: SimpleType<XsDateTime>;
   /** As written, with its zone or none: `2026-02-28`, `2026-02-28+01:00`. */
   readonly date: SimpleType<string>;

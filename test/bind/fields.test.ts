@@ -229,10 +229,34 @@ describe("unknown content", () => {
     ['<r z=""><a>1</a></r>', "At /r: Did not expect the attribute z. Declare it"],
     ['<r><a z="">1</a></r>', "At /r/a: Did not expect the attribute z"],
     ["<r> z <a>1</a></r>", 'At /r: Expected only elements, but found the text "z"'],
-    ["<r><a>1<z>2</z></a></r>", "At /r/a: Expected only text, but found z"],
   ])("in %s is refused, or skipped on request", (source, reason) => {
     expect(refusal(() => read(R, source))).toContain(`not-valid: ${reason}`);
     expect(read(R, source, skip)).toEqual({ a: 1 });
+  });
+
+  it.each([
+    [xs.int, "1<x>.</x>5"],
+    [xs.base64Binary, '<x href="cid:1"/>'],
+  ])("is never skipped inside a value, which would become another", (type, content) => {
+    for (const options of [{}, skip]) {
+      expect(refusal(() => read(element("n", type), `<n>${content}</n>`, options))).toContain(
+        "not-valid: At /n: Expected only text, but found x",
+      );
+    }
+  });
+
+  it("in the wrong namespace is named as such, with no advice to drop it", () => {
+    const T = element("{urn:t}r", {
+      k: attribute("k", xs.string).optional(),
+      group: sequence({ note: element("{urn:t}note", xs.string) }).optional(),
+    });
+    const reasons = ["><note/></t:r>", ' t:k=""/>'].map((rest) =>
+      refusal(() => read(T, `<t:r xmlns:t="urn:t"${rest}`)),
+    );
+    expect(reasons[0]).toMatch(
+      /{urn:t}note is declared, so it should be in the namespace "urn:t"$/,
+    );
+    expect(reasons[1]).toMatch(/k is declared, so it should be in no namespace$/);
   });
 
   it("does not include a known element in the wrong place", () => {

@@ -157,3 +157,10 @@ it("serves a stored typed value without its text, and otherwise through it", () 
   expect(holding("int", Int32Array.of(7), "0").elementAs(xs.int)).toBe(70);
   expect(holding("int", Int32Array.of(70)).elementAs(xs.hexBinary)).toEqual(bytes(0x70));
 });
+
+it("keeps a time's zone through a clone only as text", () => {
+  const time = parseXml("<t>2026-01-01T23:30:00-05:00</t>");
+  const cloned = (type) => type.encode(structuredClone(time.elementAs(type)));
+  expect(cloned(xs.dateTime)).toBe("2026-01-02T04:30:00Z");
+  expect(cloned(xs.asText(xs.dateTime))).toBe("2026-01-01T23:30:00-05:00");
+});

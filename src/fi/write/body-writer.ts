@@ -2,12 +2,13 @@ import { refuse } from "../../base/errors.js";
 import { Item, Octet, Shift } from "../../base/fi-octets.js";
 import type { Doctype } from "../../infoset/items.js";
 import type { Binding } from "../../infoset/names.js";
-import { Scope, standingAlone } from "../../infoset/scope.js";
+import { standingAlone } from "../../infoset/scope.js";
 import type { StoredValue } from "../../infoset/typed-value.js";
 import { Cursor } from "../../store/cursor.js";
 import type { Fragment } from "../../store/fragment.js";
 import { Op, Ref, Value } from "../../store/layout.js";
 import { INDENTS, isEnd, isStart, isText, kindOf } from "../../store/records.js";
+import { inheritedByEach } from "../../store/repetition.js";
 import type { Range } from "../../store/store.js";
 import type { ValueBytes } from "../../store/value-bytes.js";
 import { INDEX_2, INDEX_3, INDEX_4 } from "../numbers.js";
@@ -38,7 +39,7 @@ export class BodyWriter {
     this.output = output;
     this.options = options;
     this.cursor = Cursor.over(range);
-    this.inherited = Scope.inForce(range.scope);
+    this.inherited = inheritedByEach(range);
     this.whitespace =
       options.dropWhitespace === true ? new WhitespaceFilter(range, options) : undefined;
   }

@@ -6,6 +6,7 @@ import { Scope, standingAlone } from "../../infoset/scope.js";
 import { Cursor } from "../../store/cursor.js";
 import { Op } from "../../store/layout.js";
 import { INDENTS, isCharacters, isEnd, isStart } from "../../store/records.js";
+import { inheritedByEach } from "../../store/repetition.js";
 import type { Range } from "../../store/store.js";
 import type { CharsetEncoder } from "./charset-encoder.js";
 import { doctypeMarkup, mayHoldReferences } from "./doctype-writer.js";
@@ -79,7 +80,13 @@ export class Serializer {
     const endsLines = lineEnd !== undefined && !hasTextAtTop(range);
     this.afterItem = endsLines && indent === undefined ? "\n" : "";
     this.tail = endsLines && indent !== undefined && range.start < range.end ? "\n" : "";
-    this.inherited = Scope.inForce(range.scope);
+    this.inherited = inheritedByEach(
+      range,
+      Scope.inForce(range.scope).filter(
+        ({ qname }) =>
+          qname.prefix === "" || Scope.lookup(this.outer, qname.prefix) !== qname.namespaceURI,
+      ),
+    );
     const isDocument = range.kind === "document";
     const declares =
       this.xml11 ||
