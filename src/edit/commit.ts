@@ -1,9 +1,9 @@
-import { refuse } from "../base/errors.js";
+import { isUnplaced, refuse } from "../base/errors.js";
 import { Assembler } from "../buffer/assembler.js";
 import type { AttributeEntry } from "../buffer/start-tag.js";
 import { isBuffer, rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { isXml11 } from "../infoset/items.js";
-import { declarationName } from "../infoset/names.js";
+import { type Binding, declarationName, internBinding } from "../infoset/names.js";
 import { type NamespaceMap, pairsOf } from "../infoset/namespaces.js";
 import { Scope } from "../infoset/scope.js";
 import { copyEvents } from "../store/copy.js";
@@ -12,9 +12,10 @@ import { fitsDocument, rootOf } from "../store/navigate.js";
 import { originOf } from "../store/outer-attributes.js";
 import { endOfElement, type Range, type Store } from "../store/store.js";
 import { nameToWrite } from "./helpers.js";
+import { HOLE } from "./holes.js";
 import type { AttributeNode, ElementNode, NamespaceNode, XmlNode } from "./nodes.js";
 import { elementOrigin, intactOrigin, type NodeOrigin } from "./origin.js";
-import { realScope, type ScopeNotes } from "./scope-notes.js";
+import { realScope, renamedUri, type ScopeNotes } from "./scope-notes.js";
 
 /** Writes the nodes that replace the content of `base`. */
 export function commit(base: Range, nodes: readonly XmlNode[]): Range {
@@ -22,7 +23,9 @@ export function commit(base: Range, nodes: readonly XmlNode[]): Range {
   const doctypeAt = nodes.findLastIndex((node) => node.type === "doctype");
   const isMisplaced = nodes
     .slice(0, Math.max(doctypeAt, 0))
-    .some((node) => node.type !== "comment" && node.type !== "processingInstruction");
+    .some(
+      (node) => node !== HOLE && node.type !== "comment" && node.type !== "processingInstruction",
+    );
   if (doctypeAt >= 0 && (base.kind !== "document" || isMisplaced)) {
     refuse("invalid-structure", "A DOCTYPE is allowed once, before a document's root element");
   }
@@ -89,6 +92,7 @@ class TreeWriter {
   }
 
   private writeNode(node: XmlNode, frame: Frame): void {
+    if (node === HOLE) return;
     const origin = intactOrigin(node);
     const isNestedDoctype =
       origin !== undefined && node.type === "doctype" && frame.element !== undefined;
@@ -133,7 +137,7 @@ class TreeWriter {
       this.copy(origin.store, origin.start, tag.nextPosition);
       this.assembler.enter(tag.name, tag.bindings);
     } else {
-      this.flush().start(nameToWrite(element.name), this.tagEntries(element, origin, disowned));
+      this.writeTag(element, this.tagEntries(element, origin, disowned));
     }
     this.frames.push({
       element,
@@ -143,6 +147,15 @@ class TreeWriter {
       fittingScope: null,
       disowned,
     });
+  }
+
+  private writeTag({ name }: ElementNode, entries: readonly AttributeEntry[]): void {
+    try {
+      this.flush().start(nameToWrite(name), entries);
+    } catch (error) {
+      if (!isUnplaced(error) || !error.reason.includes("claims the namespace")) throw error;
+      refuse(error.code, `${error.reason}. To change a namespace, use renameNamespace`);
+    }
   }
 
   private disownedBy(
@@ -168,12 +181,7 @@ class TreeWriter {
     const { attributes = [], namespaces = [], name } = element as Partial<ElementNode>;
     checkList(attributes, "attributes");
     const declared = new Map<string, string>();
-    const { inherited } = element;
-    const former = origin ?? (inherited && { scope: realScope(inherited) });
-    for (const { qname } of former === undefined
-      ? []
-      : this.assembler.missingBindings(former.scope)) {
-      if (disowned.includes(qname.prefix)) continue;
+    for (const { qname } of this.lostBindings(element, origin, disowned)) {
       const isRebound = qname.prefix === name?.prefix && qname.namespaceURI !== name.namespaceURI;
       if (!isRebound) declared.set(qname.prefix, qname.namespaceURI);
     }
@@ -192,6 +200,27 @@ class TreeWriter {
         flags: flags?.get(attribute) ?? 0,
       })),
     ];
+  }
+
+  /** What an element inherited where it came from, still wants, and would not inherit here. */
+  private lostBindings(
+    { inherited, renamed }: ScopeNotes,
+    origin: NodeOrigin | undefined,
+    disowned: readonly string[],
+  ): readonly Binding[] {
+    const { assembler } = this;
+    const former = origin ?? (inherited && { scope: realScope(inherited) });
+    if (former === undefined) return [];
+    const lost = assembler.missingBindings(former.scope).flatMap((binding) => {
+      const { prefix, namespaceURI } = binding.qname;
+      if (disowned.includes(prefix)) return [];
+      if (renamed === undefined) return binding;
+      const uri = renamedUri(prefix, namespaceURI, renamed);
+      return uri === undefined || uri === assembler.lookup(prefix)
+        ? []
+        : internBinding(prefix, uri);
+    });
+    return assembler.inProportion(lost, undefined);
   }
 
   private close({ element, copiedFrom }: Frame): void {

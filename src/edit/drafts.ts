@@ -8,16 +8,17 @@ import { isStackOverflow, refuse } from "../base/errors.js";
 
 const STATE = Symbol.for("immer-state");
 
-interface DraftState {
+export interface DraftState {
   readonly base_: unknown;
   readonly copy_: unknown;
   readonly modified_: boolean;
+  finalized_: boolean;
   readonly scope_: { readonly drafts_: readonly DraftState[] };
   /** immer notes each write to the draft here. */
   assigned_: unknown;
 }
 
-function stateOf(value: object): DraftState | undefined {
+export function stateOf(value: object): DraftState | undefined {
   const state = (value as { readonly [STATE]?: Partial<DraftState> })[STATE];
   const scope: Partial<DraftState["scope_"]> | undefined = state?.scope_;
   const isKnown = scope?.drafts_?.at(0)?.modified_ !== undefined && "assigned_" in Object(state);
@@ -59,7 +60,12 @@ export class Watch {
     return scope && watches.get(scope);
   }
 
-  /** Makes a change that adds, removes and renames no element, and so need not be counted. */
+  /** Whether it is certain that every node of the edit is still where it was read, or is gone. */
+  static hasSeenNoMove(draft: object): boolean {
+    return watches.get(stateOf(draft)?.scope_ ?? draft)?.count() === 0;
+  }
+
+  /** Makes a change that adds, moves and renames no element, and so need not be counted. */
   static quietly(draft: object, change: () => void): void {
     const watch = watches.get(stateOf(draft)?.scope_ ?? draft);
     const writes = watch?.count() ?? 0;

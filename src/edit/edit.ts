@@ -4,6 +4,7 @@ import { isThenable } from "../infoset/handler.js";
 import type { Range } from "../store/store.js";
 import { commit } from "./commit.js";
 import { withinImmersDepth } from "./drafts.js";
+import { withHoles } from "./holes.js";
 import { nodesOf } from "./materialize.js";
 import type { XmlDraft, XmlNode } from "./nodes.js";
 import { type Patch, patched, patchesBetween } from "./patches.js";
@@ -70,6 +71,7 @@ function run(
   } finally {
     closeEdits(outerEdits);
   }
-  const { children } = withinImmersDepth(() => immer.finishDraft(draft as never) as XmlDraft);
+  const finish = (): XmlDraft => immer.finishDraft(draft as never);
+  const { children } = withinImmersDepth(() => withHoles(draft, finish));
   return { before, edited: children };
 }

@@ -1,7 +1,8 @@
 import { type FoundNode, isTarget, type Target, targetOf } from "../buffer/target.js";
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
 import { hasName } from "../infoset/names.js";
-import { nameTest } from "../store/navigate.js";
+import { type NameTest, nameTest } from "../store/navigate.js";
+import { removeChildren, withHoles } from "./holes.js";
 import type { ElementNode, XmlDraft } from "./nodes.js";
 import { placesOf } from "./places.js";
 import { elementIn, firstSlot, slotsOf } from "./search.js";
@@ -26,8 +27,10 @@ export function findElement(
   namespaceURI?: string,
 ): ElementNode | undefined {
   if (isTarget(wanted)) return elementOf(parent, wanted);
-  const slot = firstSlot(parent, wanted, namespaceURI);
-  return slot && elementIn(slot);
+  return withHoles(parent, () => {
+    const slot = firstSlot(parent, wanted, namespaceURI);
+    return slot && elementIn(slot);
+  });
 }
 
 /** As `findElement`, for every such element, in document order. */
@@ -44,7 +47,8 @@ export function findElements(
   namespaceURI?: string,
 ): ElementNode[] {
   if (isList(wanted)) return [...wanted].flatMap((found) => elementOf(parent, found) ?? []);
-  return Array.from(slotsOf(parent, nameTest(wanted, namespaceURI)), elementIn);
+  const test = nameTest(wanted, namespaceURI);
+  return withHoles(parent, () => Array.from(slotsOf(parent, test), elementIn));
 }
 
 /** Removes the element that `findElement` would find. Returns whether there was one. */
@@ -60,9 +64,11 @@ export function removeElement(
   if (typeof wanted !== "string") {
     throw new TypeError("Expected a name, a mark or an XPath node: did the query find one?");
   }
-  const slot = firstSlot(parent, wanted, namespaceURI);
-  if (slot !== undefined) removeChildren(elementIn(slot.parent), new Set([slot.index]));
-  return slot !== undefined;
+  return withHoles(parent, () => {
+    const slot = firstSlot(parent, wanted, namespaceURI);
+    if (slot !== undefined) removeChildren(elementIn(slot.parent), [slot.index]);
+    return slot !== undefined;
+  });
 }
 
 /**
@@ -76,15 +82,20 @@ export function removeElements(
   wanted: string | Iterable<Found>,
   namespaceURI?: string,
 ): number {
+  const chosen = isList(wanted) ? new Set(wanted) : nameTest(wanted, namespaceURI);
+  return withHoles(parent, () => removeAll(parent, chosen));
+}
+
+function removeAll(parent: XmlDraft, chosen: ReadonlySet<Found> | NameTest): number {
   const doomed = new Map<XmlDraft, Set<number>>();
   const doom = (holder: XmlDraft, index: number): void => {
     doomed.set(holder, (doomed.get(holder) ?? new Set<number>()).add(index));
   };
   let count = 0;
-  if (isList(wanted)) {
-    for (const found of new Set(wanted)) if (removeFound(parent, targetOf(found), doom)) count++;
+  if (typeof chosen === "object") {
+    for (const found of chosen) if (removeFound(parent, targetOf(found), doom)) count++;
   } else {
-    for (const slot of [...slotsOf(parent, nameTest(wanted, namespaceURI))]) {
+    for (const slot of [...slotsOf(parent, chosen)]) {
       if (!slot.isInsideMatch) doom(elementIn(slot.parent), slot.index);
       count++;
     }
@@ -116,20 +127,12 @@ function removeFound(
   });
 }
 
-function removeChildren({ children }: XmlDraft, indexes: ReadonlySet<number>): void {
-  let length = 0;
-  for (let index = 0, end = children.length; index < end; index++) {
-    if (indexes.has(index)) continue;
-    if (length < index) children[length] = children[index];
-    length++;
-  }
-  children.length = length;
-}
-
 export function elementOf(parent: XmlDraft, found: Found): ElementNode | undefined {
   const target = targetOf(found);
-  const place = placesOf(parent, target).at(0);
-  const node = place?.holder.children[place.index];
+  const node = withHoles(parent, () => {
+    const place = placesOf(parent, target).at(0);
+    return place?.holder.children[place.index];
+  });
   if (node === undefined) return undefined;
   if (node.type === "element" && target.attribute === undefined) return node;
   throw new TypeError("Expected an element, but the query found another kind of node");

@@ -8,6 +8,7 @@ import { Scope } from "../infoset/scope.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 import { peek, Watch } from "./drafts.js";
 import { elementOf, type Found } from "./find.js";
+import { withHoles } from "./holes.js";
 import { nodesOf } from "./materialize.js";
 import type { ElementNode, XmlNode } from "./nodes.js";
 import { intactOrigin } from "./origin.js";
@@ -180,9 +181,11 @@ export function setText(target: ElementNode | Found, value: string): void {
 
 /** Returns false, and does nothing, if the target is an element. */
 function setValue(target: Target, value: string): boolean {
-  const places = placesOf(editOf(target).draft, target);
-  for (const [at, { holder, index }] of places.entries()) {
-    const node = holder.children[index];
+  const { draft } = editOf(target);
+  const nodes = withHoles(draft, () =>
+    placesOf(draft, target).map(({ holder, index }) => holder.children[index]),
+  );
+  for (const [at, node] of nodes.entries()) {
     if (target.attribute !== undefined) setAttribute(node as ElementNode, target.attribute, value);
     else if (node.type === "element") return false;
     else if (node.type === "comment") node.value = value;
@@ -190,5 +193,5 @@ function setValue(target: Target, value: string): boolean {
     // In place, so that the node is found again.
     else Object.assign(node, { type: "text", value: at === 0 ? value : "" });
   }
-  return places.length > 0;
+  return nodes.length > 0;
 }

@@ -9,3 +9,4 @@ export { findElement, findElements, type Found, removeElement, removeElements } 
 export { element, graft, removeNamespace, setAttribute, setText } from "./helpers.js";
 export type { AttributeNode, ElementNode, NamespaceNode, XmlDraft, XmlNode } from "./nodes.js";
 export type { Patch } from "./patches.js";
+export { renameNamespace } from "./rename.js";

@@ -3,7 +3,7 @@
 import { isDraft, original } from "immer";
 import type { Target } from "../buffer/target.js";
 import type { Range } from "../store/store.js";
-import { peek } from "./drafts.js";
+import { peek, Watch } from "./drafts.js";
 import type { ElementNode, XmlDraft, XmlNode } from "./nodes.js";
 import { intactOrigin, type NodeOrigin } from "./origin.js";
 
@@ -49,7 +49,10 @@ export function editOf({ store, position }: Target): OpenEdit {
   throw new TypeError("This mark or node is not from the buffer that is being edited");
 }
 
-/** Where a target is below `top`: nowhere if it has been removed, and for text perhaps severally. */
+/**
+ * Where a target is below `top`: nowhere if it has been removed, and for text perhaps severally.
+ * The places hold within the `withHoles` that this is called in.
+ */
 export function placesOf(top: XmlDraft, target: Target): ChildPlace[] {
   const edit = editOf(target);
   const lineage: Step[] = [];
@@ -66,12 +69,18 @@ export function placesOf(top: XmlDraft, target: Target): ChildPlace[] {
     last.push({ node: siblings[index], index });
   }
   const first = lineage.findIndex(({ node }) => node === baseOf(top)) + 1;
+  const mayHaveMoved = !Watch.hasSeenNoMove(top);
   let holder: XmlDraft | undefined = top;
   for (const step of lineage.slice(first)) {
-    const place: ChildPlace | undefined = holder && placeIn(holder, step);
+    const place: ChildPlace | undefined = holder && placeIn(holder, step, mayHaveMoved);
     holder = place?.holder.children[place.index] as ElementNode | undefined;
   }
-  return last.flatMap((step) => (holder && placeIn(holder, step)) ?? movedPlace(top, step) ?? []);
+  return last.flatMap(
+    (step) =>
+      (holder && placeIn(holder, step, mayHaveMoved)) ??
+      (mayHaveMoved ? movedPlace(top, step) : undefined) ??
+      [],
+  );
 }
 
 /** A node as it was read, and where it stood among its siblings. */
@@ -100,10 +109,15 @@ function indexAt(nodes: readonly XmlNode[], position: number): number {
 }
 
 /** Looks outwards from where the node used to be. */
-function placeIn(holder: XmlDraft, { node, index: former }: Step): ChildPlace | undefined {
+function placeIn(
+  holder: XmlDraft,
+  { node, index: former }: Step,
+  mayHaveMoved: boolean,
+): ChildPlace | undefined {
   const { children } = holder;
   const { length } = children;
-  for (let distance = 0; distance <= former || former + distance < length; distance++) {
+  const furthest = mayHaveMoved ? Math.max(former, length - 1 - former) : 0;
+  for (let distance = 0; distance <= furthest; distance++) {
     for (const index of [former - distance, former + distance]) {
       if (index >= 0 && index < length && baseOf(children[index]) === node) {
         return { holder, index };
@@ -117,7 +131,7 @@ function placeIn(holder: XmlDraft, { node, index: former }: Step): ChildPlace | 
 function movedPlace(top: XmlDraft, step: Step): ChildPlace | undefined {
   const holders = [top];
   for (let holder = holders.pop(); holder !== undefined; holder = holders.pop()) {
-    const place = placeIn(holder, step);
+    const place = placeIn(holder, step, true);
     if (place !== undefined) return place;
     for (const child of holder.children) {
       if (child.type !== "element") continue;

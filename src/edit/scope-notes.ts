@@ -9,6 +9,22 @@ export interface ScopeNotes {
   readonly inherited?: PlainScope;
   /** Prefixes that it and its content are not to declare merely because they once had them. */
   disowned?: readonly string[];
+  /** The namespaces that have been renamed, in turn, since it left the scope that it came from. */
+  renamed?: readonly (readonly [from: string, to: string])[];
+}
+
+/** What a prefix that stood for `uri` stands for now. Undefined if it has been stripped. */
+export function renamedUri(
+  prefix: string,
+  uri: string,
+  renamed: NonNullable<ScopeNotes["renamed"]>,
+): string | undefined {
+  let current = uri;
+  for (const [from, to] of renamed) {
+    if (current === from) current = to;
+    if (current === "" && prefix !== "") return undefined;
+  }
+  return current;
 }
 
 export interface PlainScope {

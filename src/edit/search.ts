@@ -5,6 +5,7 @@ import { splitName } from "../infoset/names.js";
 import { type NameTest, nameTest, type Ranges, search } from "../store/navigate.js";
 import type { Range } from "../store/store.js";
 import { peek, Watch } from "./drafts.js";
+import { HOLE } from "./holes.js";
 import type { ElementNode, XmlDraft } from "./nodes.js";
 import { intactOrigin } from "./origin.js";
 
@@ -76,7 +77,8 @@ interface Searches {
   count: number;
   /** The watch's count of writes at the last search. */
   writes: number;
-  byLocalName: ReadonlyMap<string, readonly ElementSlot[]> | undefined;
+  /** Last first, so that the first can be dropped when it has been removed. */
+  byLocalName: ReadonlyMap<string, ElementSlot[]> | undefined;
 }
 
 const searches = new WeakMap<XmlDraft, Searches>();
@@ -89,9 +91,21 @@ export function firstSlot(
   const test = nameTest(wanted, namespaceURI);
   const index = indexBelow(top);
   if (index === undefined) return slotsOf(top, test).next().value;
-  return index
-    .get(splitName(wanted)[1])
-    ?.find(({ seen }) => test(peek((seen as ElementNode).name)));
+  const slots = index.get(splitName(wanted)[1]) ?? [];
+  for (let at = slots.length - 1; at >= 0; at--) {
+    if (!test(peek((slots[at].seen as ElementNode).name))) continue;
+    if (isStillThere(slots[at])) return slots[at];
+    slots.splice(at, 1);
+  }
+  return undefined;
+}
+
+function isStillThere(slot: ElementSlot): boolean {
+  const lineage: ElementSlot[] = [];
+  for (let up = slot; up.parent !== up; up = up.parent) lineage.push(up);
+  return lineage
+    .reverse()
+    .every(({ parent, index }) => peek(elementIn(parent).children)[index] !== HOLE);
 }
 
 function indexBelow(top: XmlDraft): Searches["byLocalName"] {
@@ -119,5 +133,6 @@ function makeIndex(top: XmlDraft): Searches["byLocalName"] {
     if (slots === undefined) byLocalName.set(peek(name).localName, [slot]);
     else slots.push(slot);
   }
+  for (const slots of byLocalName.values()) slots.reverse();
   return byLocalName;
 }
