@@ -6,6 +6,7 @@ import type {
 } from "../infoset/handler.js";
 import type { QName } from "../infoset/names.js";
 import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
+import { NO_FRAGMENT } from "../store/cursor.js";
 import type { Fragment } from "../store/fragment.js";
 import { Attribute, Slot } from "../store/layout.js";
 import { ATTRIBUTE_TYPES, attributeAt } from "../store/records.js";
@@ -104,6 +105,24 @@ export class StoredAttributes implements IterableAttributes {
         this.typedValue(index) ?? this.value(index),
       ]),
     );
+  }
+}
+
+/** The one object through which a replay shows the attributes of each start tag in turn. */
+export class AttributeLoan {
+  tag: TagPointer = pointerTo(NO_FRAGMENT, 0);
+  attributes: IterableAttributes;
+  private readonly isForReplay: boolean;
+
+  constructor(isForReplay: boolean) {
+    this.isForReplay = isForReplay;
+    this.attributes = new StoredAttributes(this.tag, isForReplay);
+  }
+
+  /** Leaves the attributes as they stand, to a handler that will read them later. */
+  renew(): void {
+    this.tag = pointerTo(this.tag.fragment, this.tag.at);
+    this.attributes = new StoredAttributes(this.tag, this.isForReplay);
   }
 }
 

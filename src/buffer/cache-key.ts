@@ -1,15 +1,23 @@
 import { sha256 } from "#platform";
 import { comparableName, type CompareOptions } from "../store/compare.js";
 import { type NameSpelling, normalForm } from "../store/normal-form.js";
-import { rangeOf, type XmlBuffer } from "./xml-buffer.js";
+import { omissionsIn } from "../store/omissions.js";
+import { rangeOf, rangesOf, type XmlBuffer } from "./xml-buffer.js";
+
+/** Settings for `cacheKey`. */
+export interface KeyOptions extends CompareOptions {
+  /** Marks inside the buffer to leave out, such as a message's id or its timestamp. */
+  readonly omit?: XmlBuffer | Iterable<XmlBuffer> | undefined;
+}
 
 /**
  * A key that is the same for two buffers exactly when `equals` holds or, given options, when `diff`
  * with them finds nothing. It is a SHA-256 in 64 hexadecimal digits, and the same in every release.
  */
-export function cacheKey(buffer: XmlBuffer, options: CompareOptions = {}): string {
+export function cacheKey(buffer: XmlBuffer, options: KeyOptions = {}): string {
+  const range = rangeOf(buffer);
   const spellName = options.ignorePrefixes === true ? withoutPrefixes() : undefined;
-  return sha256(normalForm(rangeOf(buffer), options, spellName));
+  return sha256(normalForm(range, options, spellName, omissionsIn(range, rangesOf(options.omit))));
 }
 
 const LONGEST_SPELLED_URI = 1000;

@@ -320,7 +320,7 @@ export class XmlReader {
     return this.#wrap(next);
   }
 
-  /** An independent reader at the same event. Costs time in proportion to the depth. */
+  /** An independent reader at the same event. Costs constant time, on average. */
   fork(): XmlReader {
     const fork = new XmlReader(this.#range, this.#wrap, this.#mergeText);
     const state = (fork.#state = this.#state);

@@ -1,8 +1,8 @@
-import { type Handler, type IterableAttributes, SKIP, STOP } from "../infoset/handler.js";
+import { type Handler, isThenable, SKIP, STOP } from "../infoset/handler.js";
 import type { Doctype, EntityReference } from "../infoset/items.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
 import { copyTypedValue, type StoredValue } from "../infoset/typed-value.js";
-import { Cursor, NO_FRAGMENT } from "../store/cursor.js";
+import { Cursor } from "../store/cursor.js";
 import type { Fragment } from "../store/fragment.js";
 import { Head, Op, Slot } from "../store/layout.js";
 import {
@@ -14,28 +14,26 @@ import {
   opOf,
   positionOf,
 } from "../store/records.js";
-import { endOfElement, type Range, type Store } from "../store/store.js";
-import { pointerTo, StoredAttributes, type TagPointer } from "./attributes.js";
+import { endOfElement, positionAfter, type Range, type Store } from "../store/store.js";
+import { AttributeLoan } from "./attributes.js";
 
 /** Pushes a range to a handler. All state is local, so replays can nest and fail freely. */
 export function replay(range: Range, handler: Handler, asFragment: boolean): void {
   if (!asFragment && handler.startDocument?.(range.store.info) === STOP) return;
-  const tag = pointerTo(NO_FRAGMENT, 0);
-  const attributes = new StoredAttributes(tag, true);
+  const loan = new AttributeLoan(true);
   const finished =
-    range.scope === undefined
-      ? play(range.store, range.start, range.end, handler, tag, attributes)
-      : playInheriting(range, handler, tag, attributes);
+    range.scope === undefined || !hearsMappings(handler)
+      ? play(range.store, range.start, range.end, handler, loan)
+      : playInheriting(range, handler, loan);
   if (finished && !asFragment) handler.endDocument?.();
 }
 
+export function hearsMappings(handler: Handler): boolean {
+  return handler.startPrefixMapping !== undefined || handler.endPrefixMapping !== undefined;
+}
+
 /** Surrounds each top element with the mappings it inherits. Returns false if stopped. */
-function playInheriting(
-  range: Range,
-  handler: Handler,
-  tag: TagPointer,
-  attributes: IterableAttributes,
-): boolean {
+function playInheriting(range: Range, handler: Handler, loan: AttributeLoan): boolean {
   const inherited = Scope.inForce(range.scope);
   for (const cursor = Cursor.over(range); cursor.advance();) {
     const start = cursor.position;
@@ -47,7 +45,7 @@ function playInheriting(
       const { prefix, namespaceURI } = all[index].qname;
       if (handler.startPrefixMapping?.(prefix, namespaceURI) === STOP) return false;
     }
-    if (!play(range.store, start, cursor.nextPosition, handler, tag, attributes)) return false;
+    if (!play(range.store, start, cursor.nextPosition, handler, loan)) return false;
     for (let index = added - 1; index >= 0; index--) {
       if (handler.endPrefixMapping?.(all[index].qname.prefix) === STOP) return false;
     }
@@ -64,14 +62,14 @@ function play(
   start: number,
   end: number,
   handler: Handler,
-  tag: TagPointer,
-  attributes: IterableAttributes,
+  loan: AttributeLoan,
 ): boolean {
   // Looked up once: in a program with many kinds of handler, each look-up costs as much as an
   // event.
   // eslint-disable-next-line @typescript-eslint/unbound-method -- Each is called with the handler as `this`.
   const { startElement, endElement, text } = handler;
   fragments: for (let position = start; position < end;) {
+    const { tag, attributes } = loan;
     const index = fragmentOf(position);
     const fragment = (tag.fragment = store.fragments[index]);
     const { words, names } = fragment;
@@ -89,8 +87,8 @@ function play(
         }
         tag.at = at;
         result = startElement?.call(handler, names[operand].qname, attributes);
-        if (typeof result === "symbol" && result === SKIP) {
-          position = endOfElement(store, positionOf(index, at));
+        if (typeof result === "symbol" ? result === SKIP : isPromise(result)) {
+          position = resumeAfter(store, positionOf(index, at), result === SKIP, loan);
           continue fragments;
         }
         at = next;
@@ -114,6 +112,17 @@ function play(
     position = positionOf(index + 1, 0);
   }
   return true;
+}
+
+function isPromise(result: unknown): boolean {
+  return result !== undefined && typeof result === "object" && isThenable(result);
+}
+
+/** Where to go on from a start tag for which the handler returned `SKIP`, or else a promise. */
+function resumeAfter(store: Store, tag: number, skips: boolean, loan: AttributeLoan): number {
+  if (skips) return endOfElement(store, tag);
+  loan.renew();
+  return positionAfter(store, tag);
 }
 
 function startMappings({ words, names }: Fragment, countAt: number, handler: Handler): unknown {

@@ -3,11 +3,11 @@ import { Pacer } from "../base/pacer.js";
 import { type Handler, isThenable, type Location, SKIP, STOP } from "../infoset/handler.js";
 import type { Binding } from "../infoset/names.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
-import { Cursor, NO_FRAGMENT } from "../store/cursor.js";
+import { Cursor } from "../store/cursor.js";
 import { fragmentOf, isEnd, isStart } from "../store/records.js";
 import type { Range } from "../store/store.js";
-import { pointerTo, StoredAttributes } from "./attributes.js";
-import { sendLeaf } from "./replay.js";
+import { AttributeLoan } from "./attributes.js";
+import { hearsMappings, sendLeaf } from "./replay.js";
 
 export function wantsLocations({ store, start, end }: Range, handler: Handler): boolean {
   if (handler.setLocator === undefined || start === end) return false;
@@ -23,9 +23,8 @@ function* steps(
   asFragment: boolean,
 ): Generator<unknown, void, unknown> {
   const cursor = Cursor.over(range);
-  const tag = pointerTo(NO_FRAGMENT, 0);
-  const attributes = new StoredAttributes(tag);
-  const inherited = Scope.inForce(range.scope);
+  const loan = new AttributeLoan(false);
+  const inherited = hearsMappings(handler) ? Scope.inForce(range.scope) : [];
   let depth = 0;
   let inContent = false;
   const bindings = (): readonly Binding[] =>
@@ -46,10 +45,12 @@ function* steps(
       for (const { qname } of bindings()) {
         yield handler.startPrefixMapping?.(qname.prefix, qname.namespaceURI);
       }
-      tag.fragment = cursor.fragment;
-      tag.at = cursor.at;
+      loan.tag.fragment = cursor.fragment;
+      loan.tag.at = cursor.at;
       depth++;
-      if ((yield handler.startElement?.(cursor.name.qname, attributes)) !== SKIP) continue;
+      const result = handler.startElement?.(cursor.name.qname, loan.attributes);
+      if (isThenable(result)) loan.renew();
+      if ((yield result) !== SKIP) continue;
       cursor.skipToEnd();
     }
     if (isEnd(cursor.op)) {

@@ -1,6 +1,6 @@
 import { quote } from "../base/errors.js";
 import { joined } from "../base/strings.js";
-import type { Handler, IterableAttributes } from "../infoset/handler.js";
+import { type Handler, type IterableAttributes, requireHandler } from "../infoset/handler.js";
 import type { QName } from "../infoset/names.js";
 import { Scope, toMap } from "../infoset/scope.js";
 import { forestOf } from "../store/append.js";
@@ -51,6 +51,8 @@ export interface AsyncReplayOptions extends ReplayOptions {
 export let bufferOf: (range: Range) => XmlBuffer;
 export let rangeOf: (buffer: XmlBuffer) => Range;
 
+const HANDLER_ADVICE = "pass one such as { startElement(name, attributes) {} }, or tee(a, b)";
+
 const INTERNAL = Symbol();
 /** Every copy of this package marks its buffers with this. */
 const BRAND = Symbol.for("xml-stream-buffer.buffer");
@@ -62,6 +64,11 @@ function normalText(this: XmlBuffer): string {
 /** Whether a value is meant for a buffer. If it is another copy's, `rangeOf` will say so. */
 export function isBuffer(value: unknown): value is XmlBuffer {
   return typeof value === "object" && value !== null && BRAND in value;
+}
+
+/** The ranges of a buffer, of several, or of none. */
+export function rangesOf(buffers: XmlBuffer | Iterable<XmlBuffer> = []): Range[] {
+  return Array.from(isBuffer(buffers) ? [buffers] : buffers, rangeOf);
 }
 
 function refuseAsBuffer(value: unknown): never {
@@ -155,15 +162,13 @@ export class XmlBuffer {
    * constant time, whatever its size. A name with a colon is matched as it is written.
    */
   children(localName?: string, namespaceURI?: string): Iterable<XmlBuffer> {
-    let test: NameTest | undefined;
-    if (localName !== undefined) test = nameTest(localName, namespaceURI);
-    else if (namespaceURI !== undefined) test = (name) => name.namespaceURI === namespaceURI;
+    const test = childTest(localName, namespaceURI);
     return marks(() => treesOf(this.#level(), test));
   }
 
-  /** The first of `children()` with this name. The namespace defaults to any. */
-  child(localName: string, namespaceURI?: string): XmlBuffer | undefined {
-    return markOf(firstTree(this.#level(), nameTest(localName, namespaceURI)));
+  /** The first of `children()`, or the first with this name. The namespace defaults to any. */
+  child(localName?: string, namespaceURI?: string): XmlBuffer | undefined {
+    return markOf(firstTree(this.#level(), childTest(localName, namespaceURI)));
   }
 
   /** The first element with this name, the root included. Reads the structure up to it. */
@@ -217,12 +222,17 @@ export class XmlBuffer {
 
   /** Pushes every event to `handler`. Any number of replays may be under way at once. */
   replay(handler: Handler<IterableAttributes>, options?: ReplayOptions): void {
+    requireHandler(handler, HANDLER_ADVICE);
     const play = wantsLocations(this.#range, handler) ? replayLocated : replay;
     play(this.#range, handler, options?.fragment === true);
   }
 
   /** As `replay`, but awaits what the handler returns and gives the event loop regular turns. */
-  replayAsync(handler: Handler<IterableAttributes>, options?: AsyncReplayOptions): Promise<void> {
+  async replayAsync(
+    handler: Handler<IterableAttributes>,
+    options?: AsyncReplayOptions,
+  ): Promise<void> {
+    requireHandler(handler, HANDLER_ADVICE);
     return replayAsync(this.#range, handler, options?.fragment === true, options?.signal);
   }
 
@@ -266,6 +276,14 @@ export class XmlBuffer {
     reader.nextTag();
     return reader;
   }
+}
+
+function childTest(
+  localName: string | undefined,
+  namespaceURI: string | undefined,
+): NameTest | undefined {
+  if (localName !== undefined) return nameTest(localName, namespaceURI);
+  return namespaceURI === undefined ? undefined : (name) => name.namespaceURI === namespaceURI;
 }
 
 function marks(find: () => Ranges): Iterable<XmlBuffer> {

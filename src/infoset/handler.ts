@@ -31,7 +31,8 @@ export interface AttributeItem {
 
 /**
  * An element's attributes, never its namespace declarations. From a replay or a reader the object
- * is valid until the next event; the names and strings it returns last.
+ * is valid until the next event, or for good if `startElement` returns a promise. The names and
+ * strings that it returns last.
  */
 export interface Attributes {
   /** How many there are. Indexes run from 0, in document order. */
@@ -107,6 +108,36 @@ export interface Handler<Given extends Attributes = Attributes> {
   /** An entity that was not expanded. */
   entityReference?(reference: EntityReference): unknown;
 }
+
+/** A function or a list would be taken for a handler that wants no event. */
+export function requireHandler(handler: unknown, advice: string): asserts handler is Handler {
+  const isList = Array.isArray(handler);
+  if (typeof handler === "object" && handler !== null && !isList) return;
+  if (Object(handler) === handler && EVENTS.some((event) => event in (handler as object))) return;
+  const found = isList
+    ? "an array"
+    : typeof handler === "function"
+      ? "a function"
+      : String(handler);
+  throw new TypeError(`A handler is an object of methods, but this is ${found}: ${advice}`);
+}
+
+const EVENTS: readonly (keyof Handler)[] = [
+  "setLocator",
+  "startDocument",
+  "endDocument",
+  "doctype",
+  "startPrefixMapping",
+  "endPrefixMapping",
+  "startElement",
+  "endElement",
+  "text",
+  "cdata",
+  "typedValue",
+  "comment",
+  "processingInstruction",
+  "entityReference",
+];
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === "function";

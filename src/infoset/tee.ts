@@ -1,4 +1,4 @@
-import { type Handler, isThenable, SKIP, STOP } from "./handler.js";
+import { type Handler, isThenable, requireHandler, SKIP, STOP } from "./handler.js";
 import { lexicalForm } from "./lexical.js";
 import { copyTypedValue } from "./typed-value.js";
 
@@ -15,9 +15,10 @@ interface Branch {
 /**
  * One handler that passes each event to all of `handlers` in order, so that they share one pass.
  * A `SKIP` or `STOP` silences only the handler that returned it, and promises are awaited
- * together. It serves one replay at a time, and starts afresh at each `startDocument`.
+ * together. An error from one ends the replay for all. It serves one replay at a time, and starts afresh at each `startDocument`.
  */
 export function tee(...handlers: Handler[]): Handler {
+  for (const handler of handlers) requireHandler(handler, "pass them one by one, as in tee(a, b)");
   const branches: Branch[] = handlers.map((handler) => ({ handler, silentBelow: LISTENING }));
   let depth = 0;
 

@@ -5,7 +5,9 @@ import { declarationName, type QName } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
 import type { StoredValue } from "../infoset/typed-value.js";
 import { Cursor } from "./cursor.js";
+import { Indentation } from "./indentation.js";
 import { Op } from "./layout.js";
+import type { Omissions } from "./omissions.js";
 import { isCharacters, isEnd, isStart } from "./records.js";
 import type { Range } from "./store.js";
 
@@ -17,6 +19,11 @@ export interface CompareOptions {
   readonly ignoreComments?: boolean | undefined;
   /** Pass over text that is only whitespace. */
   readonly ignoreWhitespace?: boolean | undefined;
+  /**
+   * Pass over whitespace only where it lays elements out: it holds a line break, its parent has
+   * child elements and no other text, and it is not under `xml:space="preserve"`.
+   */
+  readonly ignoreIndentation?: boolean | undefined;
 }
 
 type ItemKind = "element" | "end" | "text" | "comment" | "instruction" | "reference" | "nothing";
@@ -30,10 +37,14 @@ export class ItemWalker {
   /** The scope around the range, and then inside each open element. */
   readonly scopes: (Scope | undefined)[];
   private readonly options: CompareOptions;
+  private readonly indentation: Indentation | undefined;
+  private readonly omissions: Omissions | undefined;
   /** The cursor is on a record that has been seen only as the end of some text. */
   private isAhead: boolean = false;
 
-  constructor(range: Range, options: CompareOptions) {
+  constructor(range: Range, options: CompareOptions, omissions?: Omissions) {
+    this.indentation = options.ignoreIndentation === true ? new Indentation(range) : undefined;
+    this.omissions = omissions;
     this.scopes = [range.scope];
     this.options = options;
     this.cursor = Cursor.over(range);
@@ -45,25 +56,34 @@ export class ItemWalker {
     let hasRecord = this.isAhead;
     while (!hasRecord && cursor.advance()) {
       const { op } = cursor;
-      if (isCharacters(op)) {
+      const omittedTo = this.omissions?.get(cursor.position);
+      if (omittedTo !== undefined) cursor.seek(omittedTo);
+      else if (isCharacters(op)) {
         text = joined(text, op === Op.Typed ? comparable(cursor.typed) : cursor.text);
       } else {
         hasRecord = op !== Op.Doctype && !(op === Op.Comment && options.ignoreComments === true);
       }
     }
-    const hasText = text !== "" && !(options.ignoreWhitespace === true && isWhitespace(text));
+    const hasText = text !== "" && !this.passesOver(text);
     this.isAhead = hasText && hasRecord;
     this.value = hasText ? text : "";
     return (this.kind = hasText ? "text" : hasRecord ? this.takeRecord() : "nothing");
   }
 
+  private passesOver(text: string): boolean {
+    if (this.options.ignoreWhitespace === true) return isWhitespace(text);
+    return this.indentation?.includes(text) === true;
+  }
+
   private takeRecord(): ItemKind {
     const { cursor, scopes } = this;
     if (isStart(cursor.op)) {
+      this.indentation?.enter(cursor);
       scopes.push(Scope.extend(scopes[scopes.length - 1], cursor.bindings));
       return "element";
     }
     if (isEnd(cursor.op)) {
+      this.indentation?.leave();
       scopes.pop();
       return "end";
     }

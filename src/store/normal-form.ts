@@ -6,6 +6,8 @@ import { joined, replaceEach } from "../base/strings.js";
 import { declarationName, type QName } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
 import { comparableValue, type CompareOptions, ItemWalker } from "./compare.js";
+import type { Omissions } from "./omissions.js";
+import { inheritedByEach } from "./repetition.js";
 import type { Range } from "./store.js";
 
 const PART_LENGTH = 1 << 15;
@@ -18,9 +20,11 @@ export function* normalForm(
   range: Range,
   options: CompareOptions = {},
   spellName: NameSpelling = (name) => name.qualifiedName,
+  omissions?: Omissions,
 ): Generator<string, undefined> {
-  const walker = new ItemWalker(range, options);
+  const walker = new ItemWalker(range, options, omissions);
   const withPrefixes = options.ignorePrefixes !== true;
+  if (withPrefixes) inheritedByEach(range);
   let part = "";
   while (walker.next() !== "nothing") {
     part = joined(part, spellItem(walker, withPrefixes, spellName));

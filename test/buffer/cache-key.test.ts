@@ -1,6 +1,8 @@
 import { createHash } from "node:crypto";
-import { expect, it } from "vitest";
+import { readFileSync } from "node:fs";
+import { describe, expect, it } from "vitest";
 import { cacheKey, pack, parseXml, toCanonicalXml, unpack, xml } from "xml-stream-buffer";
+import { diff } from "xml-stream-buffer/matchers";
 import { sha256 } from "../../src/base/platform.web.js";
 
 // Users have stored these keys. A change to any of them is a breaking change.
@@ -60,4 +62,59 @@ it.each([0, 1, 55, 56, 63, 64, 65, 40_000])("hashes %i characters alike everywhe
   expect(cacheKey(parseXml(text, { fragment: true }))).toBe(digest(text));
   expect(sha256([text])).toBe(digest(text));
   expect(sha256(["é", text, "😀"])).toBe(digest(`é${text}😀`));
+});
+
+const STORED = JSON.parse(readFileSync(new URL("../fixtures/cache-keys.json", import.meta.url)));
+
+it.each(STORED)("keeps the keys of 0.2.0 for $part %#, under every option", (stored) => {
+  const document = parseXml(stored.xml);
+  const buffer = { document, mark: document.child(), forest: document.content() }[stored.part];
+  for (const [names, key] of Object.entries(stored.keys)) {
+    const options = Object.fromEntries(names.split(" ").map((name) => [name, true]));
+    expect(cacheKey(buffer, options), names).toBe(key);
+  }
+});
+
+describe("ignoreIndentation", () => {
+  const options = { ignoreIndentation: true, ignoreComments: true };
+
+  it.each([
+    ["<r>\n <a>\n\t<b/>\n </a>\n <!--c-->\n</r>", "<r><a><b/></a></r>", true],
+    ["<r><![CDATA[\n]]> <a/></r>", "<r><a/></r>", true],
+    [
+      '<r xml:space="preserve"><a xml:space="default">\n<b/></a></r>',
+      '<r xml:space="preserve"><a xml:space="default"><b/></a></r>',
+      true,
+    ],
+    ["<sep> </sep>", "<sep/>", false],
+    ["<sep>\n</sep>", "<sep/>", false],
+    ["<sep>\n<!--c--></sep>", "<sep/>", false],
+    ["<p><b>a</b> <b>b</b></p>", "<p><b>a</b><b>b</b></p>", false],
+    ["<p><b>a</b>\n<b>b</b>.</p>", "<p><b>a</b><b>b</b>.</p>", false],
+    ['<r xml:space="preserve"><a>\n<b/></a></r>', '<r xml:space="preserve"><a><b/></a></r>', false],
+  ])("takes %j and %j for the same: %s", (first, second, isSame) => {
+    const [left, right] = [parseXml(first), parseXml(second)];
+    expect(cacheKey(left, options) === cacheKey(right, options)).toBe(isSame);
+    expect(diff(left, right, options) === undefined).toBe(isSame);
+  });
+
+  it("works on a forest, and heeds an xml:space outside a mark", () => {
+    const keyOf = (text, part) => cacheKey(part(parseXml(text)), options);
+    const content = (root) => root.content();
+    expect(keyOf("<r>\n<a/>\n</r>", content)).toBe(keyOf("<r><a/></r>", content));
+    const child = (root) => root.child();
+    expect(keyOf('<r xml:space="preserve"><a>\n<b/></a></r>', child)).not.toBe(
+      keyOf("<r><a><b/></a></r>", child),
+    );
+  });
+});
+
+it("leaves out the marks in omit, as if they had never been there", () => {
+  const message = parseXml("<m>a<id>1</id>b<at><x/>2</at><v/></m>");
+  const omit = [message.child("id"), message.child("at"), message.find("x")];
+  expect(cacheKey(message, { omit })).toBe(cacheKey(parseXml("<m>ab<v/></m>")));
+  expect(cacheKey(message, { omit: omit[1].content() })).toBe(
+    cacheKey(parseXml("<m>a<id>1</id>b<at/><v/></m>")),
+  );
+  expect(() => cacheKey(message, { omit: parseXml("<id/>") })).toThrow(TypeError);
 });

@@ -67,7 +67,7 @@ it("says when a forest has no single root", () => {
 it("refuses what is not a buffer or a name", () => {
   expect(() => new XmlBuffer()).toThrow(TypeError);
   expect(() => toXml("<a/>")).toThrow("Expected an XmlBuffer");
-  expect(() => parseXml("<a/>").child()).toThrow(TypeError);
+  expect(() => parseXml("<a/>").child(7)).toThrow(TypeError);
 });
 
 it("will not give text with an entity missing from it", () => {
@@ -152,4 +152,13 @@ describe("memory", () => {
     expect(memoryInUse() - before).toBeLessThan(4e6);
     expect(ids[19]).toBe("identifier-number-0");
   });
+});
+
+it("gives the first child element when it is asked for no name", () => {
+  const body = parseXml('<Body> <!--c--><a/><b xmlns="u"/></Body>');
+  expect([body.child(), body.child(undefined, "u")].map(({ name }) => name.localName)).toEqual([
+    "a",
+    "b",
+  ]);
+  expect(body.child().child()).toBeUndefined();
 });

@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
 import { parseXml, toXml, XmlBuilder, XmlReader } from "xml-stream-buffer";
+import { inSmallHeap } from "../store/small-heap.js";
 import { codeOf, errorOf } from "../support.js";
 
 const XML =
@@ -180,4 +181,19 @@ it("gives events whose attributes can be compared, cloned and built from", () =>
     attributes.snapshot().length,
   ]).toEqual([["1"], "1", 1]);
   expect(toXml(new XmlBuilder().start(name, attributes).end().finish())).toBe('<a k="1"/>');
+});
+
+it("forks at each of 32,000 levels, and the forks share their ancestors", () => {
+  const found = inSmallHeap(({ parseXml, list }) => {
+    const text = list(32_000, (at) => `<a xmlns:p="u${at}">`) + "</a>".repeat(32_000);
+    const forks = [];
+    for (const reader = parseXml(text).reader(); reader.next() !== "endElement";) {
+      forks.push(reader.fork());
+    }
+    return forks.slice(2).every((fork, at) => {
+      fork.leaveElement();
+      return fork.depth === at + 1 && fork.lookupNamespaceURI("p") === `u${at}`;
+    });
+  });
+  expect(found).toBe(true);
 });

@@ -264,3 +264,38 @@ it("leaves no rejection unheard when two handlers of a tee fail", async () => {
   );
   await expect(parseXml("<a>t</a>").replayAsync(failing)).rejects.toThrow("second");
 });
+
+describe("a startElement that returns a promise", () => {
+  it.each([
+    ["replay", (buffer, handler) => buffer.replay(handler)],
+    ["a replay of a mark", (buffer, handler) => buffer.child().replay(tee(handler))],
+    [
+      "a replay with locations",
+      (buffer, handler) => buffer.replay({ ...handler, setLocator() {} }),
+    ],
+    ["replayAsync", (buffer, handler) => buffer.replayAsync(handler)],
+  ])("keeps its attributes under %s", async (_, play) => {
+    const text = '<r xmlns="u"><a k="1"><b k="2"/><b k="3"/></a></r>';
+    const buffer = withFragmentWords(6, () => parseXml(text, { locations: true }));
+    const kept = [];
+    await play(buffer, { startElement: async (_, attributes) => kept.push(attributes) });
+    expect(kept.flatMap((attributes) => attributes.get("k") ?? [])).toEqual(["1", "2", "3"]);
+  });
+});
+
+it("says what to pass in place of a function or a list", async () => {
+  const buffer = parseXml("<a/>");
+  expect(() => buffer.replay(() => {})).toThrow(/this is a function: pass one such as/);
+  expect(() => tee([{}, {}])).toThrow(/this is an array: pass them one by one/);
+  await expect(buffer.replayAsync([{}])).rejects.toThrow(TypeError);
+  const heard = [];
+  buffer.replay(Object.assign(() => {}, { endDocument: () => heard.push("end") }));
+  expect(heard).toEqual(["end"]);
+});
+
+it("ends a tee for all when one of its handlers throws", () => {
+  const [first, last] = [recorder(), recorder()];
+  const failing = { startElement: () => expect.fail("Out of order") };
+  expect(() => parseXml("<a/>").replay(tee(first, failing, last))).toThrow("Out of order");
+  expect([first.log, last.log]).toEqual([["start", "<a"], ["start"]]);
+});

@@ -1,13 +1,15 @@
 import { joined } from "../../base/strings.js";
-import { isBuffer, rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
+import { rangeOf, rangesOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { type Binding, internBinding } from "../../infoset/names.js";
 import { NamespaceStack } from "../../infoset/namespaces.js";
 import { Scope, standingAlone } from "../../infoset/scope.js";
 import { Cursor } from "../../store/cursor.js";
 import { Op } from "../../store/layout.js";
 import { refuseUnexpanded } from "../../store/navigate.js";
+import { omissionsIn } from "../../store/omissions.js";
 import { outerAttributesOf } from "../../store/outer-attributes.js";
 import { isCharacters, isEnd, isStart } from "../../store/records.js";
+import { inheritedByEach } from "../../store/repetition.js";
 import type { Range, XmlAttribute } from "../../store/store.js";
 import { type Escaping, ESCAPING_10 } from "./escape.js";
 import { bindingsMarkup, commentMarkup, instructionMarkup, markupOf } from "./markup.js";
@@ -36,20 +38,6 @@ export function toCanonicalXml(buffer: XmlBuffer, options: CanonicalOptions = {}
   return new Canonicalizer(rangeOf(buffer), options).write();
 }
 
-/** From where each stretch to be left out starts, to where it ends. */
-function omissionsIn(range: Range, omit: CanonicalOptions["omit"] = []): Map<number, number> {
-  const omissions = new Map<number, number>();
-  for (const mark of isBuffer(omit) ? [omit] : omit) {
-    const { store, start, end } = rangeOf(mark);
-    const isOfSource = store.fragments === range.store.fragments;
-    if (!isOfSource || ((start < range.start || end > range.end) && start < end)) {
-      throw new TypeError("omit takes marks that lie inside the buffer, and were found in it");
-    }
-    if (start < end) omissions.set(start, Math.max(end, omissions.get(start) ?? 0));
-  }
-  return omissions;
-}
-
 class Canonicalizer {
   private readonly range: Range;
   private readonly cursor: Cursor;
@@ -57,6 +45,7 @@ class Canonicalizer {
   /** §2.3 has one set of references, whatever the version of XML. */
   private readonly escaping: Escaping = ESCAPING_10;
   private readonly inclusivePrefixes: ReadonlySet<string>;
+  private readonly inherited: readonly Binding[];
   private readonly inheritedAttributes: readonly XmlAttribute[];
   /** The declarations written so far, and where each open element's begin. */
   private readonly written: NamespaceStack = new NamespaceStack();
@@ -74,6 +63,12 @@ class Canonicalizer {
     this.inclusivePrefixes = new Set(
       inclusivePrefixes.map((prefix) => (prefix === "#default" ? "" : prefix)),
     );
+    this.inherited = inheritedByEach(
+      range,
+      Scope.inForce(range.scope).filter(
+        ({ qname }) => options.exclusive !== true || this.inclusivePrefixes.has(qname.prefix),
+      ),
+    );
     const inherits = options.inheritXmlAttributes === true && options.exclusive !== true;
     this.inheritedAttributes = (inherits ? outerAttributesOf(range) : undefined) ?? [];
   }
@@ -82,9 +77,9 @@ class Canonicalizer {
     const { cursor, firstWritten } = this;
     let text = "";
     let afterRoot = false;
-    const omissions = omissionsIn(this.range, this.options.omit);
+    const omissions = omissionsIn(this.range, rangesOf(this.options.omit));
     while (cursor.advance()) {
-      const omittedTo = omissions.size === 0 ? undefined : omissions.get(cursor.position);
+      const omittedTo = omissions?.get(cursor.position);
       if (omittedTo !== undefined) {
         afterRoot ||= isStart(cursor.op);
         cursor.seek(omittedTo);
@@ -144,9 +139,7 @@ class Canonicalizer {
   /** Those that are wanted here and differ from what has been written above. */
   private declarations(isTop: boolean, attributes: readonly XmlAttribute[]): Binding[] {
     const { cursor, written } = this;
-    let wanted = isTop
-      ? standingAlone(Scope.inForce(this.range.scope), cursor.bindings)
-      : cursor.bindings;
+    let wanted = isTop ? standingAlone(this.inherited, cursor.bindings) : cursor.bindings;
     if (this.options.exclusive === true) {
       // Exclusive XML Canonicalization §3: the listed prefixes, and those that names use.
       const used = [
