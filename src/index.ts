@@ -3,10 +3,10 @@
  *
  * @packageDocumentation
  */
-export { cacheKey } from "./buffer/cache-key.js";
+export { cacheKey, type KeyOptions } from "./buffer/cache-key.js";
 export type { CompareOptions } from "./store/compare.js";
 export type { Validation } from "./xml/dtd/validation.js";
-export { type TemplateValue, xml } from "./xml/read/template.js";
+export { type TemplateValue, xml, type XmlTag } from "./xml/read/template.js";
 export { type BuilderOptions, XmlBuilder } from "./buffer/builder.js";
 export type { XmlEvent } from "./buffer/events.js";
 export { type EventType, type ReaderOptions, XmlReader } from "./buffer/reader.js";

@@ -16,6 +16,8 @@ export interface Limits {
   readonly maxExpansion?: number | undefined;
   /** Entities open at once. Default 100. */
   readonly maxEntityDepth?: number | undefined;
+  /** Repairs by `recover` in one document, or one piece of a split stream. Default 100,000. */
+  readonly maxRepairs?: number | undefined;
 }
 
 export type SettledLimits = Readonly<Record<keyof Limits, number>>;
@@ -29,6 +31,7 @@ export const DEFAULT_LIMITS: SettledLimits = Object.freeze({
   maxSize: 2 ** 32,
   maxExpansion: 10_000_000,
   maxEntityDepth: 100,
+  maxRepairs: 100_000,
 });
 
 /** V8 has no longer string, so no single value can be longer whatever the limits say. */
@@ -42,6 +45,7 @@ const SUBJECTS: Record<keyof Limits, string> = {
   maxSize: "The document is too large",
   maxExpansion: "Entities, attribute defaults or indexes add too much to the document",
   maxEntityDepth: "Entities are nested too deeply",
+  maxRepairs: "The document needs too many repairs",
 };
 
 /** Entities are expanded by recursion, which the call stack must be able to hold. */

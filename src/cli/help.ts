@@ -19,7 +19,7 @@ Reading:
   --entities FILE      a JSON object of named characters, such as HTML's
   --entity-folder DIR  read external entities and subsets from here; may be repeated
   --max-depth, --max-attributes, --max-name-length, --max-text-length, --max-size,
-  --max-expansion, --max-entity-depth
+  --max-expansion, --max-entity-depth, --max-repairs
                        set a limit to a number, or lift it with "none"
 
 convert writes another format or layout:

@@ -16,6 +16,7 @@ const LIMIT_FLAGS = {
   "max-size": { type: "string" },
   "max-expansion": { type: "string" },
   "max-entity-depth": { type: "string" },
+  "max-repairs": { type: "string" },
 } as const;
 
 /** The flags of every command that reads documents. */

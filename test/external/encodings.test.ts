@@ -4,7 +4,9 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { beforeAll, describe, expect, it } from "vitest";
 import { parseXml, XmlBuilder, xs } from "xml-stream-buffer";
+import { isCharacter } from "../../src/infoset/characters.js";
 import { encodingFor, MULTI_BYTE } from "../../src/xml/encoding-names.js";
+import { encoderFor } from "../../src/xml/write/charset-encoder.js";
 import { describeWith, program, ROOT, run, temporaryFolder } from "./support.js";
 
 const folder = temporaryFolder();
@@ -189,16 +191,43 @@ describeWith("beside iconv and the JDK", ["iconv", "java", "javac"].map(program)
     },
   );
 
+  const numbered = (stem, numbers) => numbers.map((number) => stem + number);
+  const LEGACY = [
+    ...Object.keys(MULTI_BYTE),
+    ...numbered("iso-8859-", [1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 13, 15, 16]),
+    ...numbered("windows-", [874, 1250, 1251, 1252, 1253, 1254, 1255, 1256, 1257, 1258]),
+    ...numbered("ibm", [437, 737, 775, 850, 852, 855, 856, 857, 858]),
+    ...numbered("ibm", [860, 861, 862, 863, 864, 865, 866, 869]),
+    ...["us-ascii", "tis-620", "koi8-r", "koi8-u", "MacRoman", "MacCyrillic"],
+  ];
+
+  it.each(LEGACY.filter((name) => name !== "MacCyrillic"))(
+    "every character that is written in %s is read back by each that knows it",
+    (name) => {
+      const { label, holds, encode } = encoderFor(name);
+      const characters = Array.from({ length: 0x30000 }, (_, code) => code)
+        .filter((code) => code > 0x20 && isCharacter(code, false) && holds(code))
+        .map((code) => String.fromCodePoint(code));
+      const codes = characters.map((one) => Buffer.from(encode(one)).toString("hex"));
+      const iconv = spawnSync("iconv", ["-c", "-f", label, "-t", "UTF-8"], {
+        input: Buffer.from(codes.map((code) => `${code}0a`).join(""), "hex"),
+        maxBuffer: 1 << 28,
+      }).stdout.toString();
+      const readings = [
+        ...(iconv === "" ? [] : [iconv.split("\n")]),
+        ...(label === "macintosh" ? [] : [askJava(["decode", label], codes)]),
+      ];
+      expect(readings).not.toEqual([]);
+      for (const read of readings) {
+        expect(codes.filter((_, at) => read[at] !== characters[at])).toEqual([]);
+      }
+    },
+  );
+
   it("knows every alias that the JDK has for an encoding that we read", () => {
-    const numbered = (stem, numbers) => numbers.map((number) => stem + number);
     const names = [
-      ...Object.keys(MULTI_BYTE),
+      ...LEGACY,
       ...numbered("utf-", ["8", "16", "16be", "16le", "32", "32be", "32le"]),
-      ...numbered("iso-8859-", [1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 13, 15, 16]),
-      ...numbered("windows-", [874, 1250, 1251, 1252, 1253, 1254, 1255, 1256, 1257, 1258]),
-      ...numbered("ibm", [437, 737, 775, 850, 852, 855, 856, 857, 858]),
-      ...numbered("ibm", [860, 861, 862, 863, 864, 865, 866, 869]),
-      ...["us-ascii", "tis-620", "koi8-r", "koi8-u", "MacRoman", "MacCyrillic"],
     ];
     const readerOf = (label) => {
       try {

@@ -176,24 +176,34 @@ export class Dtd {
     }
   }
 
-  /** §3.3.3, for a value whose line ends are already line feeds. */
-  attributeValue(written: string): string {
+  /**
+   * §3.3.3, for a value whose line ends are already line feeds. `place` is given what a reference
+   * threw, and how many references come before that one.
+   */
+  attributeValue(written: string, place?: (error: unknown, before: number) => unknown): string {
+    let references = 0;
     const value = replaceEach(
       written,
       /[\t\n\r]+|&([^&; \t\n\r]*)(;?)/g,
       (match, body, semicolon) => {
         if (!match.startsWith("&")) return " ".repeat(match.length);
-        if (semicolon === "") refuseBareAmpersand();
-        if (body.startsWith("#")) return referencedCharacter(body.slice(1), this.context.xml11);
-        return (
-          PREDEFINED_ENTITIES.get(body) ?? this.namedText(body) ?? this.entityInAttribute(body)
-        );
+        references++;
+        try {
+          return semicolon === "" ? refuseBareAmpersand() : this.referenceInAttribute(body);
+        } catch (error) {
+          throw place === undefined ? error : place(error, references - 1);
+        }
       },
     );
     if (value.length > this.context.limits.maxTextLength) {
       exceed(this.context.limits, "maxTextLength");
     }
     return value;
+  }
+
+  private referenceInAttribute(body: string): string {
+    if (body.startsWith("#")) return referencedCharacter(body.slice(1), this.context.xml11);
+    return PREDEFINED_ENTITIES.get(body) ?? this.namedText(body) ?? this.entityInAttribute(body);
   }
 
   private entityInAttribute(name: string): string {

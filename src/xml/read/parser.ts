@@ -1,5 +1,4 @@
 import { Bytes, isBytes, startsWithAscii } from "../../base/bytes.js";
-import { isUnplaced, XmlError } from "../../base/errors.js";
 import { DEFAULT_LIMITS, exceed, LONGEST_STRING } from "../../base/limits.js";
 import { BYTE_ORDER_MARK } from "../../base/signatures.js";
 import { Spare } from "../../base/spare.js";
@@ -7,7 +6,6 @@ import { NOTHING } from "../../store/fragment.js";
 import { StoreWriter } from "../../store/store-writer.js";
 import type { Range } from "../../store/store.js";
 import { CharsetDecoder } from "../charset-decoder.js";
-import { OR_RECOVER } from "../references.js";
 import { LineCounter } from "./lines.js";
 import type { ParseSettings } from "./options.js";
 import { Scanner } from "./scanner.js";
@@ -115,13 +113,8 @@ export class Parser {
       if (isLast || this.isWorthScanning()) this.scan();
       if (isLast) this.scanner.finish();
     } catch (error) {
-      if (!isUnplaced(error)) throw error;
       const { tokenStart } = input;
-      throw new XmlError(
-        error.code,
-        this.settings.recover === undefined ? error.reason : error.reason.replace(OR_RECOVER, ""),
-        input.placeAt(tokenStart, decoder.isSettled ? tokenStart + 1 : 0),
-      );
+      throw input.placed(error, "", tokenStart, decoder.isSettled ? tokenStart + 1 : 0);
     }
   }
 

@@ -1,5 +1,6 @@
 /** The repairs that `recover` opts in to. None is made until its token is whole, so each is told once. */
 import { quote, XmlError, type XmlErrorCode } from "../../base/errors.js";
+import { exceed } from "../../base/limits.js";
 import { joined } from "../../base/strings.js";
 import { codePointAt, Utf8 } from "../../base/utf8.js";
 import { Char } from "../../infoset/char-codes.js";
@@ -17,6 +18,9 @@ export class Repairs {
   private readonly document: DocumentState;
   private readonly recover: (problem: XmlError) => void;
   private readonly namedText: ParseSettings["namedText"];
+  /** The repairs so far in the document or piece whose size is counted from here. */
+  private count: number = 0;
+  private countedFrom: number = 0;
 
   constructor(
     input: XmlInput,
@@ -34,6 +38,9 @@ export class Repairs {
   report(code: XmlErrorCode, reason: string, at: number): void {
     const { input, recover } = this;
     const index = input.inEntity ? input.tokenStart : at;
+    if (this.countedFrom !== input.countedFrom) this.count = 0;
+    this.countedFrom = input.countedFrom;
+    if (++this.count > input.limits.maxRepairs) exceed(input.limits, "maxRepairs");
     recover(new XmlError(code, reason, input.placeAt(index, index + 1)));
   }
 

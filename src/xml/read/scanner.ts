@@ -319,7 +319,7 @@ export class Scanner {
     const end = input.nameEnd(start);
     if (bytes.array[end] !== Char.Semicolon || end === at + 1) refuseBareAmpersand();
     if (isCharacter) {
-      const digits = asciiText(bytes.array, start, end);
+      const digits = shortText(bytes, start, end);
       return this.addCharacters(referencedCharacter(digits, input.xml11), end + 1);
     }
     const name = input.name(start, undefined);
@@ -386,8 +386,11 @@ export class Scanner {
 }
 
 /** For the digits of a character reference, which are too few to repay a native call. */
-function asciiText(array: Uint8Array, start: number, end: number): string {
+function shortText(bytes: Bytes, start: number, end: number): string {
   let text = "";
-  for (let at = start; at < end; at++) text += String.fromCharCode(array[at]);
+  for (let at = start; at < end; at++) {
+    if (bytes.array[at] >= 0x80) return bytes.decode(start, end);
+    text += String.fromCharCode(bytes.array[at]);
+  }
   return text;
 }

@@ -358,8 +358,14 @@ export class TagReader implements GivenAttributes {
     if (attribute.text !== undefined) return attribute.text;
     const { start, end, traits } = attribute;
     const text = this.text.scanned(start, end, traits, true);
-    return (attribute.text =
-      (traits & Trait.NotAsWritten) !== 0 ? this.document.dtd.attributeValue(text) : text);
+    if ((traits & Trait.NotAsWritten) === 0) return (attribute.text = text);
+    return (attribute.text = this.document.dtd.attributeValue(text, (error, before) => {
+      const { array } = this.input.bytes;
+      let at = start - 1;
+      for (let passed = 0; passed <= before; passed++) at = array.indexOf(Char.Ampersand, at + 1);
+      const subject = `In the attribute ${quote(attribute.spelling.text)}: `;
+      return this.input.placed(error, subject, at, end);
+    }));
   }
 
   private bindingOf(prefix: string, { text, start, end }: RawAttribute): Binding {

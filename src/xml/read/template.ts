@@ -3,9 +3,12 @@ import { Assembler } from "../../buffer/assembler.js";
 import { type AttributeValue, withCheckedValue } from "../../buffer/start-tag.js";
 import { bufferOf, isBuffer, rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { isWhitespace } from "../../infoset/characters.js";
+import { doctypeBody } from "../../infoset/doctype-markup.js";
 import type { DocumentInfo } from "../../infoset/items.js";
 import { lexicalForm } from "../../infoset/lexical.js";
 import { declarationName } from "../../infoset/names.js";
+import { type NamespaceMap, scopeOf } from "../../infoset/namespaces.js";
+import { Scope, toMap } from "../../infoset/scope.js";
 import type { TypedValue } from "../../infoset/typed-value.js";
 import { Cursor } from "../../store/cursor.js";
 import { Op } from "../../store/layout.js";
@@ -29,11 +32,34 @@ interface Template {
 
 const templates = new WeakMap<readonly string[], Template>();
 
+/** A tag for templates of XML. */
+export interface XmlTag {
+  /** A buffer from markup with values in it. */
+  (markup: TemplateStringsArray, ...values: readonly TemplateValue[]): XmlBuffer;
+  /** The same tag with these bindings in scope, so that its markup need not declare them. */
+  with(namespaces: NamespaceMap): XmlTag;
+}
+
 /**
  * A buffer from markup with values in it. A value can stand as content or in an attribute's value,
  * and is always text, never markup. The markup is parsed once for each place where this is written.
  */
-export function xml(markup: TemplateStringsArray, ...values: readonly TemplateValue[]): XmlBuffer {
+export const xml: XmlTag = /* @__PURE__ */ tagIn(undefined);
+
+function tagIn(scope: Scope | undefined): XmlTag {
+  const xml = (markup: TemplateStringsArray, ...values: readonly TemplateValue[]): XmlBuffer =>
+    fill(markup, values, scope);
+  return Object.assign(xml, {
+    with: (namespaces: NamespaceMap) =>
+      tagIn(Scope.extend(scope, scopeOf(namespaces)?.bindings ?? [])),
+  });
+}
+
+function fill(
+  markup: TemplateStringsArray,
+  values: readonly TemplateValue[],
+  scope: Scope | undefined,
+): XmlBuffer {
   let template = templates.get(markup);
   if (template === undefined) {
     const parts: unknown = markup;
@@ -42,14 +68,15 @@ export function xml(markup: TemplateStringsArray, ...values: readonly TemplateVa
         "xml is a tag for a template, as in xml`<a>${value}</a>`; for a string, use parseXml",
       );
     }
-    templates.set(markup, (template = compileTemplate(markup)));
+    templates.set(markup, (template = compileTemplate(markup, scope)));
   }
-  const assembler = new Assembler({ info: template.info, systemId: undefined });
+  const assembler = new Assembler({ info: template.info, systemId: undefined }, scope);
   for (const step of template.steps) step(assembler, values);
   return bufferOf(assembler.finish());
 }
 
-function compileTemplate(parts: readonly string[]): Template {
+/** The steps name things as they are written, so they serve in any scope that binds their prefixes. */
+function compileTemplate(parts: readonly string[], scope: Scope | undefined): Template {
   for (const part of parts) requireString(part, "A template's markup, with valid escapes only,");
   // Private-use characters can be in text and values, and in no name.
   const decoded = parts
@@ -57,7 +84,8 @@ function compileTemplate(parts: readonly string[]): Template {
     .replace(/&#(\w+);/g, (_, body: string) => String.fromCharCode(referencedCode(body)));
   let marker = "\uf8ff\uf8fe";
   while (decoded.includes(marker)) marker += "\uf8fe";
-  const parsed = parseMarkup(withPlaceholders(parts, marker), marker);
+  const namespaces = toMap(Scope.inForce(scope));
+  const parsed = rangeOf(parseMarkup(withPlaceholders(parts, marker), marker, namespaces));
   const mixture = (text: string): Mixture =>
     text
       .split(new RegExp(`${marker}(\\d+);`))
@@ -65,7 +93,13 @@ function compileTemplate(parts: readonly string[]): Template {
       .filter((part) => part !== "");
   const steps: TemplateStep[] = [];
   let declarations: (readonly [string, Mixture])[] = [];
-  parsed.replay({
+  bufferOf({ ...parsed, scope: undefined }).replay({
+    doctype(doctype): void {
+      const body = doctypeBody(doctype, doctype.internalSubset);
+      if (body.includes(marker)) refusePlace(`<!DOCTYPE${body}>`, marker);
+      steps.push((assembler) => assembler.doctype(doctype));
+    },
+    entityReference: (reference) => steps.push((assembler) => assembler.reference(reference)),
     startPrefixMapping: (prefix, uri) => declarations.push([declarationName(prefix), mixture(uri)]),
     startElement({ qualifiedName }, given): void {
       const attributes = [
@@ -98,13 +132,15 @@ function compileTemplate(parts: readonly string[]): Template {
     processingInstruction: (target, data) =>
       steps.push((assembler) => assembler.instruction(target, data)),
   });
-  return { info: rangeOf(parsed).store.info, steps };
+  return { info: parsed.store.info, steps };
 }
 
 /** Markup that is a document is read as one, so that the space in its prolog is not content. */
-function parseMarkup(markup: string, marker: string): XmlBuffer {
+function parseMarkup(markup: string, marker: string, namespaces: NamespaceMap): XmlBuffer {
   try {
-    const forest = parseXml(markup, { fragment: true });
+    const afterProlog = markup.replace(/^(?:\s*(?:<\?.*?\?>|<!--.*?-->))*\s*/s, "");
+    if (afterProlog.startsWith("<!DOCTYPE")) return parseXml(markup, { namespaces });
+    const forest = parseXml(markup, { fragment: true, namespaces });
     if (forest.treeCount !== 1) return forest;
     for (const cursor = Cursor.over(rangeOf(forest)); cursor.advance();) {
       if (isStart(cursor.op)) cursor.skipToEnd();
@@ -112,7 +148,7 @@ function parseMarkup(markup: string, marker: string): XmlBuffer {
         return forest;
       }
     }
-    return /^&|;$/.test(markup) ? forest : parseXml(markup);
+    return /^&|;$/.test(markup) ? forest : parseXml(markup, { namespaces });
   } catch (error) {
     if (!(error instanceof XmlError)) throw error;
     // A template has no options to advise.
@@ -170,11 +206,38 @@ function isTyped(value: unknown): value is TypedValue {
   return typeof value === "object" && value !== null && "type" in value && "value" in value;
 }
 
+/** Visits the items of a list at any depth. A list with no items counts as one, which is `""`. */
+function forEachItem(list: Iterable<TemplateValue>, visit: (item: TemplateValue) => void): void {
+  const open = [{ list, items: list[Symbol.iterator](), isEmpty: true }];
+  const lists = new Set([list]);
+  try {
+    for (let level = open.at(-1); level !== undefined; level = open.at(-1)) {
+      const next = level.items.next();
+      if (next.done === true) {
+        open.pop();
+        lists.delete(level.list);
+        if (level.isEmpty) visit("");
+      } else if (next.value !== undefined) {
+        const item = next.value;
+        level.isEmpty = false;
+        if (!isList(item)) visit(item);
+        else if (lists.has(item)) refuse("invalid-structure", "A list of values holds itself");
+        else {
+          lists.add(item);
+          open.push({ list: item, items: item[Symbol.iterator](), isEmpty: true });
+        }
+      }
+    }
+  } finally {
+    for (const { items } of open.reverse()) items.return?.();
+  }
+}
+
 function addContent(assembler: Assembler, value: TemplateValue): void {
-  if (value === undefined) return;
+  if (value === undefined || value === "") return;
   if (isBuffer(value)) assembler.append(rangeOf(value));
   else if (isTyped(value)) assembler.typedValue(value);
-  else if (isList(value)) for (const item of value) addContent(assembler, item);
+  else if (isList(value)) forEachItem(value, (item) => addContent(assembler, item));
   else assembler.text(value);
 }
 
@@ -189,10 +252,9 @@ function attributeValue(
   if (items.length === 1 && !isList(items[0]) && !isBuffer(items[0])) return items[0];
   const spell = (item: TemplateValue): string => {
     if (isList(item)) {
-      return Array.from(item)
-        .filter((inner) => inner !== undefined)
-        .map(spell)
-        .join(" ");
+      const words: string[] = [];
+      forEachItem(item, (inner) => words.push(spell(inner)));
+      return words.join(" ");
     }
     if (isBuffer(item)) {
       throw new TypeError(`The attribute ${quote(name)} cannot hold a buffer: use its text()`);

@@ -1,5 +1,5 @@
 import type { Bytes } from "../../base/bytes.js";
-import { type Place, quote, XmlError, type XmlErrorCode } from "../../base/errors.js";
+import { isUnplaced, type Place, quote, XmlError, type XmlErrorCode } from "../../base/errors.js";
 import { exceed, Expansion, type SettledLimits } from "../../base/limits.js";
 import {
   codePointAt,
@@ -249,12 +249,14 @@ export class XmlInput {
 
   /** `readTo` ends the excerpt. It is never beyond what was read, so chunking cannot change it. */
   fail(code: XmlErrorCode, reason: string, at: number, readTo: number = at + 1): never {
-    const { tokenStart } = this;
-    throw new XmlError(
-      code,
-      reason,
-      this.inEntity ? this.placeAt(tokenStart, tokenStart + 1) : this.placeAt(at, readTo),
-    );
+    throw new XmlError(code, reason, this.placeOfFault(at, readTo));
+  }
+
+  /** An error that had no place, with one, and with `subject` before its reason. */
+  placed(error: unknown, subject: string, at: number, readTo: number): unknown {
+    if (!isUnplaced(error)) return error;
+    const reason = this.passesFaults ? error.reason.replace(OR_RECOVER, "") : error.reason;
+    return new XmlError(error.code, subject + reason, this.placeOfFault(at, readTo));
   }
 
   /** The place of an index in the window, in or after the current token. */
@@ -302,6 +304,11 @@ export class XmlInput {
   allows(code: number): boolean {
     if (code === Utf8.Invalid || (this.xml11 && !this.inEntity && isRestricted(code))) return false;
     return isCharacter(code, this.xml11);
+  }
+
+  private placeOfFault(at: number, readTo: number): Place {
+    const { tokenStart } = this;
+    return this.inEntity ? this.placeAt(tokenStart, tokenStart + 1) : this.placeAt(at, readTo);
   }
 
   private readName(at: number): Spelling {

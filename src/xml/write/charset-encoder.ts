@@ -47,6 +47,19 @@ const writtenCodes = (): Partial<Record<string, string>> => ({
   "windows-950": BIG5,
 });
 
+/**
+ * Characters whose codes iconv or the JDK refuses, or reads as something else. Those in ASCII are
+ * still written where no reference can stand.
+ */
+const DISPUTED: Readonly<Partial<Record<string, string>>> = {
+  shift_jis: "\\~",
+  "big5-hkscs": "\u5344\u60de\u701e\u89a9\u92b9\u936e\u975d",
+  "windows-1253": "\xaa",
+  ibm856: "\x7f\xaf\xb7",
+  ibm864: "%",
+  macintosh: "\u2206",
+};
+
 /** In these, a second byte is above 0xA0 too. Their wider relatives use the bytes below. */
 const EUC = /^(euc-|gb2312|iso-2022)/;
 
@@ -81,7 +94,13 @@ export function encoderFor(given: string): CharsetEncoder {
     push(END);
     return bytes.copy();
   };
-  return { label, holds: (character) => codeOf(character) !== undefined, encode };
+  const holds = (character: number): boolean =>
+    codeOf(character) !== undefined && !isDisputed(character, encoding);
+  return { label, holds, encode };
+}
+
+function isDisputed(character: number, encoding: string): boolean {
+  return DISPUTED[encoding]?.includes(String.fromCodePoint(character)) === true;
 }
 
 const END = -1;
@@ -159,7 +178,8 @@ function codesOf(encoding: string): ReadonlyMap<number, number> {
     // Surrogates mark faults, and private-use characters mean other things to other readers.
     const isSound =
       decoded[index] === String.fromCodePoint(character) &&
-      !(character >= 0xd800 && character < 0xf900);
+      !(character >= 0xd800 && character < 0xf900) &&
+      !isDisputed(character, encoding);
     if (isSound && !table.has(character)) table.set(character, code);
   });
   return table;

@@ -91,7 +91,7 @@ export const ESCAPING_11: Escaping = /* @__PURE__ */ escaping(
 /** The same, with references for the characters that an encoding lacks. */
 export function limitedTo(base: Escaping, holds: (code: number) => boolean): Escaping {
   const rest = (text: string): string =>
-    replaceEach(text, BEYOND_ASCII, (character) =>
+    replaceEach(text, NOT_UNIVERSAL, (character) =>
       holds(character.codePointAt(0) ?? 0) ? character : referenceTo(character),
     );
   return {
@@ -102,7 +102,8 @@ export function limitedTo(base: Escaping, holds: (code: number) => boolean): Esc
   };
 }
 
-const BEYOND_ASCII = /[^\0-\x7f]/gu;
+/** The characters that some encoding lacks. */
+export const NOT_UNIVERSAL: RegExp = /[%\\~]|[^\0-~]/gu;
 
 export function cdataSection(text: string, { unwritable, holds }: Escaping): string {
   const outside = (character: string): string => `]]>${referenceTo(character)}<![CDATA[`;
@@ -112,7 +113,7 @@ export function cdataSection(text: string, { unwritable, holds }: Escaping): str
     outside,
   );
   if (holds !== undefined) {
-    safe = replaceEach(safe, BEYOND_ASCII, (character) =>
+    safe = replaceEach(safe, NOT_UNIVERSAL, (character) =>
       holds(character.codePointAt(0) ?? 0) ? character : outside(character),
     );
   }

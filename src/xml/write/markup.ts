@@ -2,7 +2,7 @@ import { checkWritable } from "../../infoset/items.js";
 import { forgetfulTable, remember } from "../../infoset/name-cache.js";
 import { type Binding, declarationName, LONGEST_KEY, type Name } from "../../infoset/names.js";
 import type { Cursor } from "../../store/cursor.js";
-import type { Escaping } from "./escape.js";
+import { type Escaping, NOT_UNIVERSAL } from "./escape.js";
 
 /** Joining fewer, longer pieces halves the time to write XML. */
 export interface NameMarkup {
@@ -79,7 +79,7 @@ function spellBinding(binding: Binding, escaping: Escaping): string {
   const markup = [" ", declarationName(prefix), '="', escaping.attribute(namespaceURI), '"'].join(
     "",
   );
-  if (markup.length < LONGEST_KEY && !/[^ -~]/.test(namespaceURI)) {
+  if (markup.length < LONGEST_KEY && namespaceURI.search(NOT_UNIVERSAL) < 0) {
     remember(BYTES_PER_MARKUP + markup.length);
     declarations[binding.id & Cache.Mask] = { binding, markup };
   }

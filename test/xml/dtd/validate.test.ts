@@ -312,6 +312,15 @@ describe("hard content models", () => {
     );
   });
 
+  it("are not called ambiguous when they are merely huge", () => {
+    const names = Array.from({ length: 16_000 }, (_, at) => `e${at}`);
+    const text = `<!ELEMENT m (${names.join("?,")}?)>${names.map((name) => `<!ELEMENT ${name} EMPTY>`).join("")}`;
+    const message = `<m>${names.map((name) => `<${name}/>`).join("")}</m>`;
+    const { code, reason } = errorOf(() => parseXml(message, { validate: dtd({ text }) }));
+    expect([code, reason]).toEqual(["limit-exceeded", expect.stringContaining("so many names")]);
+    expect(reason).not.toContain("ambiguous");
+  });
+
   it("are refused when they are both huge and ambiguous", () => {
     const validate = dtd(against(`(${"a?,".repeat(20_000)}b)`));
     const read = (count) => parseXml(`<m>${"<a/>".repeat(count)}<b/></m>`, { validate });

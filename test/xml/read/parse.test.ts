@@ -36,9 +36,9 @@ it.each([
   ['<?xml version="1.0" standalone="true"?><a/>', "invalid-declaration", "1:1", '"yes"'],
   ['<?xml version="1.0" encoding="8"?><a/>', "invalid-declaration", "1:1", "encoding"],
   ["<a>😀&nbsp;</a>", "undefined-entity", "1:5", "an HTML entity"],
-  ['<a k="&what;"/>', "undefined-entity", "1:1", "&what;"],
+  ['<a k="&what;"/>', "undefined-entity", "1:7", "&what;"],
   ["<a>R & D</a>", "invalid-reference", "1:6", 'bare "&"'],
-  ['<a k="?x=1&y=2"/>', "invalid-reference", "1:1", 'bare "&"'],
+  ['<a k="?x=1&y=2"/>', "invalid-reference", "1:11", 'bare "&"'],
   ["<a>&#X41;</a>", "invalid-reference", "1:4", "character reference"],
   ["<a>&#x110000;</a>", "invalid-character", "1:4", "no character"],
   ["<a>&#1;</a>", "invalid-character", "1:4", "U+0001"],
@@ -236,4 +236,18 @@ it("tells a repeated attribute from one that a tag had 65,536 tags before", () =
   const start = `<r><a x="" y=""/>${'<b p="" q=""/>'.repeat(2 ** 16 - 1)}`;
   expect([...parseXml(`${start}<a x="" y=""/></r>`).findAll("a")]).toHaveLength(2);
   expect(() => parseXml(`${start}<a x="" y="" x=""/></r>`)).toThrow('"x" is given twice');
+});
+
+it.each([
+  ["x&amp;&y=2", "invalid-reference", 15],
+  ["é&nbsp;", "undefined-entity", 10],
+  ["&#1;", "invalid-character", 9],
+])("places the fault in an attribute's value %s at its &", (value, code, column) => {
+  const error = errorOf(() => parseXml(`<a\r\n  k="&lt;"\r\n  l="2"\r\n  href="${value}"/>`));
+  expect(error).toMatchObject({ code, line: 4, column, excerpt: `  href="${value}` });
+  expect(error.reason).toMatch(/^In the attribute "href": /);
+});
+
+it("quotes a bad character reference as it was written", () => {
+  expect(errorOf(() => parseXml("<a>&#é;</a>")).reason).toContain('"&#é;"');
 });

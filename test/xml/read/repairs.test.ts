@@ -153,3 +153,20 @@ describe("entities", () => {
     expect(await repaired(parse)).toEqual(["<a>é</a>"]);
   });
 });
+
+describe("maxRepairs", () => {
+  it("ends the repairs of a document that needs too many", () => {
+    let heard = 0;
+    const text = `<a>${"a & b ".repeat(200_000)}</a>`;
+    const { code, reason } = errorOf(() => parseXml(text, { recover: () => heard++ }));
+    expect([code, heard]).toEqual(["limit-exceeded", 100_000]);
+    expect(reason).toContain("maxRepairs");
+  });
+
+  it("counts each piece of a stream by itself", async () => {
+    const split = (piece) =>
+      collect(splitXml(`<r>${piece.repeat(5)}</r>`, { recover, limits: { maxRepairs: 2 } }));
+    expect(await split("<a>& &</a>")).toHaveLength(5);
+    await expect(split("<a>& & &</a>")).rejects.toThrow("maxRepairs");
+  });
+});

@@ -104,3 +104,47 @@ describe("the xml template", () => {
     expect(() => xml`<a>\u</a>`).toThrow(TypeError);
   });
 });
+
+describe("xml.with", () => {
+  const sitemap = xml.with({ "": "urn:s", p: "urn:p" });
+
+  it("puts bindings in scope, which a template inside does not declare again", () => {
+    const url = sitemap`<url p:k=${1}/>`;
+    expect(toXml(url)).toBe('<url xmlns="urn:s" xmlns:p="urn:p" p:k="1"/>');
+    expect(toXml(sitemap`<set>${url}${xml`<plain/>`}</set>`)).toBe(
+      '<set xmlns="urn:s" xmlns:p="urn:p"><url p:k="1"/><plain xmlns=""/></set>',
+    );
+  });
+
+  it("adds to a tag's bindings, and serves one call site in several scopes", () => {
+    const make = (tag) => toXml(tag`<p:a/>`);
+    expect(make(sitemap.with(new Map([["p", "urn:q"]])))).toBe(
+      '<p:a xmlns="urn:s" xmlns:p="urn:q"/>',
+    );
+    expect(make(xml.with({ p: "urn:r" }))).toBe('<p:a xmlns:p="urn:r"/>');
+    expect(codeOf(() => make(xml))).toBe("unbound-prefix");
+    expect(codeOf(() => xml.with({ xmlns: "urn:x" }))).toBe("invalid-namespace");
+  });
+});
+
+it("takes a DOCTYPE, with its entities, but no value in it", () => {
+  expect(toXml(xml`<!DOCTYPE html><html>${"<"}</html>`)).toBe("<!DOCTYPE html><html>&lt;</html>");
+  const prolog = '<!--c--><!DOCTYPE a [<!ENTITY e "x"><!ENTITY f SYSTEM "f">]>';
+  expect(toXml(fill(`${prolog}\n<a>&e;$&f;</a>`, 1))).toBe(`${prolog}<a>x1&f;</a>`);
+  for (const markup of ['<!DOCTYPE a SYSTEM "$" []><a/>', '<!DOCTYPE a [<!ENTITY e "$">]><a/>']) {
+    expect(codeOf(() => fill(markup, "x"))).toBe("syntax");
+  }
+});
+
+it("takes lists at any depth, refuses one that holds itself, and closes those it leaves", () => {
+  const deep = Array.from({ length: 50_000 }).reduce((inner) => [inner], "x");
+  expect(toXml(xml`<a k=${deep}>${deep}</a>`)).toBe('<a k="x">x</a>');
+  const circle = [];
+  circle.push([circle]);
+  expect(codeOf(() => xml`<a>${circle}</a>`)).toBe("invalid-structure");
+  const items = (function* () {
+    yield* [null, "never"];
+  })();
+  expect(() => xml`<a>${items}</a>`).toThrow(TypeError);
+  expect(items.next().done).toBe(true);
+});

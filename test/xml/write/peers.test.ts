@@ -22,6 +22,10 @@ describe("toXmlBytes", () => {
     ["iso-2022-jp", "ISO-2022-JP", "日", "\x1b$BF|\x1b(B"],
     ["gb18030", "GB18030", "😀", "\x94\x39\xfc\x36"],
     ["utf8", "UTF-8", "é", "\xc3\xa9"],
+    ["sjis", "Shift_JIS", "\\~", "&#x5C;&#x7E;"],
+    ["cp1253", "windows-1253", "ª", "&#xAA;"],
+    ["big5-hkscs", "Big5-HKSCS", "\u5344", "&#x5344;"],
+    ["cp864", "IBM864", "%", "&#x25;"],
   ])("declares %s as %s, and uses references for what it lacks", (encoding, label, text, bytes) => {
     const document = xml`<a b=${text}>${text}</a>`;
     for (const buffer of [document, document.root, xml`<r>${document}</r>`.content()]) {
@@ -29,6 +33,14 @@ describe("toXmlBytes", () => {
         `<?xml version="1.0" encoding="${label}"?><a b="${bytes}">${bytes}</a>`,
       );
     }
+  });
+
+  it("writes disputed ASCII as it is only where no reference can stand", () => {
+    const buffer = parseXml('<a xmlns="~"><![CDATA[x~]]><!--~--></a>');
+    toXml(buffer);
+    expect(latin1(toXmlBytes(buffer, { encoding: "sjis", declaration: false }))).toBe(
+      '<a xmlns="&#x7E;"><![CDATA[x]]>&#x7E;<![CDATA[]]><!--~--></a>',
+    );
   });
 
   it.each([
