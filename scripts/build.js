@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { basename, resolve, sep } from "node:path";
+import { basename, join, resolve, sep } from "node:path";
 import { build } from "esbuild";
 import { buildKernels } from "./build-kernel.js";
 
@@ -72,6 +72,17 @@ function withoutBallast(code) {
   return code.replace(ballast, (lines) => lines.replace(/.+/g, ""));
 }
 
+/**
+ * esbuild calls a class that refers to itself `_Name` inside, and that is the name which users then
+ * see. `keepNames` would cost a call for every function. A space keeps the columns for the maps.
+ */
+function withClassNames(code) {
+  const names = Array.from(code.matchAll(/ (\w+) = class _\1\b/g), ([, name]) => name);
+  return names.length === 0
+    ? code
+    : code.replace(new RegExp(`\\b_(${names.join("|")})\\b`, "g"), " $1");
+}
+
 async function bundle(platform, options) {
   const alias = { "#platform": `./build/base/platform.${platform}.js` };
   const { metafile } = await build({ ...SHARED, alias, metafile: true, ...options });
@@ -115,4 +126,7 @@ const modules = await bundle("node", {
   platform: "node",
 });
 await convertToCommonJs(modules);
+for (const path of readdirSync("dist", { recursive: true }).map((name) => join("dist", name))) {
+  if (path.endsWith(".js")) writeFileSync(path, withClassNames(readFileSync(path, "utf8")));
+}
 chmodSync("dist/node/cli/main.js", 0o755);

@@ -1,4 +1,6 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 
 const ROOT = new URL("../", import.meta.url);
 const PAGES = [
@@ -24,3 +26,23 @@ export const examples = pages.flatMap(({ page, text }) =>
     needsRedis: code.includes('from "redis"'),
   })),
 );
+
+/** The code of the recipe that has a function of this name, up to the lines that try it. */
+export function recipeCode(name) {
+  const { text } = pages.find(({ page }) => page === "docs/recipes.md");
+  return Array.from(text.matchAll(/^```js\n(.*?)^\/\/ Try it/gms), ([, block]) => block).find(
+    (block) => new RegExp(`function\\*? ${name}\\(`).test(block),
+  );
+}
+
+/** That function itself. */
+export async function recipe(name) {
+  // Inside the project, so that its imports are found.
+  const folder = mkdtempSync(fileURLToPath(new URL("test/.recipe-", ROOT)));
+  try {
+    writeFileSync(join(folder, "recipe.js"), `${recipeCode(name)}\nexport default ${name};`);
+    return (await import(join(folder, "recipe.js"))).default;
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}

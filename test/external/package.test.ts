@@ -56,6 +56,18 @@ it("gives `require` the very objects that it gives `import`, from every entry", 
   expect(printed(code).split("\n")).toEqual(ENTRIES.map((entry) => `${entry} true`));
 });
 
+it.each(["", "node/", "cjs/"])("keeps the name of every class in dist/%s", (build) => {
+  const code = `
+    const entries = ["index", "fi/index", "xpath/index", "bind/index"];
+    const modules = entries.map((entry) => require("./dist/${build}" + entry + ".js"));
+    const [{ parseXml }, , { xpath }] = modules;
+    const buffer = parseXml("<a/>");
+    const classes = modules.flatMap(Object.entries).filter(([, value]) => typeof value === "function" && /^class\\b/.test(value));
+    console.log(classes.length, classes.filter(([name, value]) => value.name !== name).length);
+    console.log([buffer, buffer.attributes, xpath("a").nodes(buffer)[0]].map((one) => one.constructor.name).join());`;
+  expect(printed(code)).toBe("8 0\nXmlBuffer,StoredAttributes,TreeNode");
+});
+
 it("says so when a buffer comes from a second copy, and takes it as a snapshot", () => {
   const code = `
     const [one, other] = [await import("xml-stream-buffer"), require("./dist/cjs/index.js")];

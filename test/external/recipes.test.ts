@@ -1,32 +1,16 @@
 import { spawn } from "node:child_process";
 import { createPublicKey, generateKeyPairSync, X509Certificate } from "node:crypto";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { connect } from "node:net";
 import { join } from "node:path";
 import soap from "soap";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { parseXml, xml, xs } from "xml-stream-buffer";
-import { pages } from "../examples.js";
+import { recipe } from "../examples.js";
 import { collect } from "../support.js";
 import { data, describeWith, program, ROOT, run, temporaryFolder } from "./support.js";
-
-/** A function from the manual's recipes: the page's own code, up to the lines that try it. */
-async function recipe(name) {
-  const { text } = pages.find(({ page }) => page === "docs/recipes.md");
-  const code = Array.from(text.matchAll(/^```js\n(.*?)^\/\/ Try it/gms), ([, block]) => block).find(
-    (block) => block.includes(`function ${name}(`),
-  );
-  // Inside the project, so that its imports are found.
-  const folder = mkdtempSync(join(ROOT, "test/external/.recipe-"));
-  try {
-    writeFileSync(join(folder, "recipe.js"), `${code}\nexport default ${name};`);
-    return (await import(join(folder, "recipe.js"))).default;
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
 
 async function listen(server) {
   await once(server.listen(0, "127.0.0.1"), "listening");
@@ -220,5 +204,64 @@ describeWith("the SAML recipe, on the JDK's signature", ["java", "javac"].map(pr
     const check = (source) => verified(parseXml(source).child("Assertion"), key);
     expect(check(text).child("NameID").text()).toBe("guest & é");
     expect(() => check(text.replace('"fi"', '"sv"'))).toThrow("the signature");
+  });
+});
+
+describeWith("the SAML recipe, on what xmlsec1 signs", [program("xmlsec1")], () => {
+  const folder = temporaryFolder();
+  const { publicKey, privateKey } = generateKeyPairSync("rsa", { modulusLength: 2048 });
+  const EXCLUSIVE = "http://www.w3.org/2001/10/xml-exc-c14n#";
+  const INCLUSIVE = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315";
+  const [PROTOCOL, SAML] = ["protocol", "assertion"].map(
+    (part) => `urn:oasis:names:tc:SAML:2.0:${part}`,
+  );
+
+  const signature = (id, method, inside = "") =>
+    `<Signature xmlns="http://www.w3.org/2000/09/xmldsig#" Id="of-${id}"><SignedInfo><!--info-->
+      <CanonicalizationMethod Algorithm="${method}"/>
+      <SignatureMethod Algorithm="http://www.w3.org/2001/04/xmldsig-more#rsa-sha256"/>
+      <Reference URI="#${id}"><Transforms>
+        <Transform Algorithm="http://www.w3.org/2000/09/xmldsig#enveloped-signature"/>
+        <Transform Algorithm="${method}">${inside}</Transform></Transforms>
+        <DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><DigestValue/>
+      </Reference></SignedInfo><SignatureValue/></Signature>`;
+
+  /** A Response with these templates of signatures, each filled in, the inner one first. */
+  function signed({ outer = "", inner = "" }) {
+    const [file, keyFile] = ["response.xml", "key.pem"].map((name) => join(folder, name));
+    writeFileSync(keyFile, privateKey.export({ type: "pkcs8", format: "pem" }));
+    let text = `<p:Response xmlns:p="${PROTOCOL}" xmlns:xs="urn:xs" ID="r">${outer}
+      <Assertion xmlns="${SAML}" ID="a">${inner}<NameID type="xs:s">gu<!--name-->est</NameID></Assertion>
+    </p:Response>`;
+    for (const id of [...(inner ? ["a"] : []), ...(outer ? ["r"] : [])]) {
+      writeFileSync(file, text);
+      text = run("xmlsec1", [
+        ...["--sign", "--privkey-pem", keyFile, "--node-xpath", `//*[@Id='of-${id}']`],
+        ...["--id-attr:ID", `${PROTOCOL}:Response`, "--id-attr:ID", `${SAML}:Assertion`, file],
+      ]);
+    }
+    return text;
+  }
+
+  const nameIn = async (text) =>
+    (await recipe("assertionIn"))(parseXml(text), publicKey).child("NameID").text();
+
+  it.each([`${EXCLUSIVE}WithComments`, `${INCLUSIVE}#WithComments`])(
+    "counts comments in SignedInfo, and not in the content, under %s",
+    async (method) => {
+      const text = signed({ inner: signature("a", method) });
+      expect(await nameIn(text.replace("<!--name-->", "<!--other-->"))).toBe("guest");
+      await expect(nameIn(text.replace("<!--info-->", ""))).rejects.toThrow("the signature");
+    },
+  );
+
+  it("verifies a Response, an Assertion or both, with a PrefixList on the inner one", async () => {
+    const list = `<InclusiveNamespaces xmlns="${EXCLUSIVE}" PrefixList="xs"/>`;
+    const [outer, inner] = [signature("r", EXCLUSIVE), signature("a", EXCLUSIVE, list)];
+    for (const text of [{ outer }, { inner }, { outer, inner }].map(signed)) {
+      expect(await nameIn(text)).toBe("guest");
+      await expect(nameIn(text.replace(">gu", ">ad"))).rejects.toThrow("Refused: the digest");
+    }
+    await expect(nameIn(signed({}))).rejects.toThrow("Refused");
   });
 });
