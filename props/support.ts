@@ -18,7 +18,10 @@ export function law(title, arbitraries, check) {
 
 export const inEitherVersion = (make) =>
   fc.oneof({ arbitrary: make({}), weight: 3 }, make({ version: "1.1" }));
-export const anyBuffer = fc.oneof(...[xmlDocument, xmlElement, xmlForest].map(inEitherVersion));
+const withDoctype = (constraints) => xmlDocument({ ...constraints, doctype: true });
+export const anyBuffer = fc.oneof(
+  ...[xmlDocument, xmlElement, xmlForest, withDoctype].map(inEitherVersion),
+);
 export const fragmentWords = fc.constantFrom(16_384, 1, 2, 5, 9, 40);
 
 /** What `work` returns, or all that its `XmlError` says. Any other error fails the law. */

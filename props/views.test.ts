@@ -54,6 +54,7 @@ function send(handler, event) {
   } else if (type === "endElement") handler.endElement(event.name);
   else if (type === "processingInstruction") handler[type](event.target, event.data);
   else if (type.endsWith("Document")) handler[type]();
+  else if (type === "doctype") handler.doctype(event.doctype);
   else {
     handler[type](!isReader ? event.value : type === "typedValue" ? event.typedValue : event.text);
   }

@@ -1,9 +1,12 @@
 import fc from "fast-check";
-import { XmlBuilder } from "../buffer/builder.js";
-import { XmlBuffer } from "../buffer/xml-buffer.js";
+import { Assembler } from "../buffer/assembler.js";
+import { bufferOf, XmlBuffer } from "../buffer/xml-buffer.js";
+import { checkedInfo } from "../infoset/items.js";
 import { toXml } from "../xml/write/write.js";
 import type { XmlConstraints } from "./constraints.js";
-import { modelDocument, modelElement, modelForest, type ModelNode } from "./model.js";
+import { modelDocument, modelElement, modelForest } from "./model.js";
+import type { ModelNode } from "./nodes.js";
+import { visible } from "./visible.js";
 
 /**
  * Documents that favour what breaks XML code. They are valid by construction, and shrink to `<a/>`.
@@ -32,20 +35,25 @@ export function xmlForest(constraints: XmlConstraints = {}): fc.Arbitrary<XmlBuf
 }
 
 export function build(nodes: readonly ModelNode[], { version }: XmlConstraints): XmlBuffer {
-  const builder = new XmlBuilder({ version: version === "1.1" ? version : undefined });
-  const write = (node: ModelNode): XmlBuilder => {
-    if (node.type === "typedValue") return builder.typedValue(node.value);
-    if (node.type === "processingInstruction") {
-      return builder.processingInstruction(node.target, node.data);
+  const info = checkedInfo({ version: version === "1.1" ? version : undefined });
+  const assembler = new Assembler({ info, systemId: undefined });
+  const write = (node: ModelNode): void => {
+    if (node.type === "typedValue") assembler.typedValue(node.value);
+    else if (node.type === "processingInstruction") assembler.instruction(node.target, node.data);
+    else if (node.type === "doctype") assembler.doctype(node.doctype);
+    else if (node.type !== "element") assembler[node.type](node.value);
+    else {
+      for (const [prefix, uri] of node.namespaces) assembler.namespace(prefix, uri);
+      assembler.start(
+        node.name,
+        node.attributes.map((attribute) => ({ flags: 0, ...attribute })),
+      );
+      node.children.forEach(write);
+      assembler.end();
     }
-    if (node.type !== "element") return builder[node.type](node.value);
-    for (const [prefix, uri] of node.namespaces) builder.namespace(prefix, uri);
-    builder.start(node.name, node.attributes);
-    node.children.forEach(write);
-    return builder.end();
   };
   nodes.forEach(write);
-  return builder.finish();
+  return bufferOf(assembler.finish());
 }
 
 /** Has fast-check print buffers as XML. They are frozen, so the method goes on their class. */
@@ -53,7 +61,7 @@ function printable(arbitrary: fc.Arbitrary<XmlBuffer>): fc.Arbitrary<XmlBuffer> 
   Object.defineProperty(XmlBuffer.prototype, fc.toStringMethod, {
     configurable: true,
     value(this: XmlBuffer): string {
-      return toXml(this) || "(an empty forest)";
+      return visible(toXml(this)) || "(an empty forest)";
     },
   });
   return arbitrary;

@@ -18,6 +18,17 @@ export interface XmlConstraints {
   readonly version?: "1.0" | "1.1" | undefined;
   /** Default: all of them. Without `"typedValue"`, attributes are never typed either. */
   readonly kinds?: readonly NodeKind[] | undefined;
+  /**
+   * True gives each document a DOCTYPE, which declares some of its values as entities and some of
+   * its attributes as defaults. `xmlSpelling` then uses them. Default false.
+   */
+  readonly doctype?: boolean | undefined;
+}
+
+export const DEFAULT_BOUND = 4;
+
+export function widthOf({ maxWidth = DEFAULT_BOUND }: XmlConstraints): number {
+  return maxWidth;
 }
 
 const LAST_CHARACTER = { ascii: 0x7e, latin1: 0xff, bmp: 0xfffd, unicode: 0x10ffff };

@@ -4,6 +4,7 @@ import { isBuffer, type XmlBuffer } from "../buffer/xml-buffer.js";
 import type { CompareOptions } from "../store/compare.js";
 import { parseXml } from "../xml/read/parse.js";
 import { diff, type Difference } from "./diff.js";
+import { contrasted, visible } from "./visible.js";
 
 /** A buffer, or XML text or bytes to be parsed. */
 export type XmlLike = XmlBuffer | string | Uint8Array;
@@ -20,7 +21,7 @@ export interface MatcherResult {
   readonly pass: boolean;
   /** What to say if that was not what the test wanted. */
   readonly message: () => string;
-  /** The first item that differs, as it was expected. */
+  /** The first item that differs, as it was expected, with invisible characters as references. */
   readonly expected: string | undefined;
   /** The same, as it was found. */
   readonly actual: string | undefined;
@@ -50,12 +51,8 @@ export const xmlMatchers: {
       difference === undefined
         ? "Expected the XML to differ, but it is the same"
         : explain(difference);
-    return {
-      pass: difference === undefined,
-      message,
-      expected: difference?.expected,
-      actual: difference?.actual,
-    };
+    const [shown, actual] = contrasted(difference?.expected, difference?.actual);
+    return { pass: difference === undefined, message, expected: shown, actual };
   },
 };
 
@@ -68,9 +65,10 @@ function isAsymmetric(context: unknown): boolean {
 }
 
 export function explain({ path, expected, actual }: Difference): string {
-  const show = (value: string | undefined): string =>
-    value === undefined ? "nothing" : JSON.stringify(value);
-  return `The XML differs at ${path}: expected ${show(expected)}, but found ${show(actual)}`;
+  const [wanted, found] = contrasted(expected, actual).map((text) =>
+    text === undefined ? "nothing" : JSON.stringify(text),
+  );
+  return `The XML differs at ${visible(path)}: expected ${wanted}, but found ${found}`;
 }
 
 export function asBuffer(xml: unknown, other: unknown, side: "expected" | "received"): XmlBuffer {

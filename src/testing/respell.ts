@@ -7,7 +7,8 @@ import { Cursor } from "../store/cursor.js";
 import { Op } from "../store/layout.js";
 import { isCharacters, isEnd, isStart } from "../store/records.js";
 import type { Range } from "../store/store.js";
-import { doctypeMarkup } from "../xml/write/doctype-writer.js";
+import type { Dtd } from "../xml/dtd/dtd.js";
+import { doctypeMarkup, readBack } from "../xml/write/doctype-writer.js";
 import {
   cdataSection,
   type Escaping,
@@ -19,7 +20,7 @@ import { commentMarkup, instructionMarkup } from "../xml/write/markup.js";
 
 /**
  * Other texts of the same infoset, varied in quotes, references, CDATA, attribute order, whitespace
- * in tags and line ends. A forest's need `fragment: true`. They shrink to the plainest one.
+ * in tags, line ends, and the use of the DOCTYPE's entities and defaults. A forest's need `fragment: true`. They shrink to the plainest one.
  */
 export function xmlSpelling(buffer: XmlBuffer): fc.Arbitrary<string> {
   const range = rangeOf(buffer);
@@ -27,6 +28,9 @@ export function xmlSpelling(buffer: XmlBuffer): fc.Arbitrary<string> {
     .array(fc.nat(839), { maxLength: 61, size: "max" })
     .map((choices) => new Speller(range, choices).write());
 }
+
+/** Markup, other entities, and whitespace that an attribute's value would change. */
+const NOT_PLAIN = /[<\t\n\r]|]]>|&(?!(#\d+|#x[\dA-Fa-f]+|amp|lt|gt|quot|apos);)/;
 
 /**
  * Writes a range, taking each decision from a list of numbers that it goes round. 0 is the plain
@@ -38,6 +42,9 @@ class Speller {
   private readonly choices: readonly number[];
   private readonly xml11: boolean;
   private readonly escaping: Escaping;
+  private dtd: Dtd | undefined = undefined;
+  /** The entities that are plain characters wherever they are used, by those characters. */
+  private entities: ReadonlyMap<string, string> = new Map();
   private taken: number = 0;
   private depth: number = 0;
 
@@ -64,12 +71,38 @@ class Speller {
         owesDoctype &&
         (cursor.op === Op.Doctype || isStart(cursor.op) || cursor.op === Op.Reference)
       ) {
-        text += doctypeMarkup(range, cursor.op === Op.Doctype ? cursor.doctype : undefined);
+        text += this.doctype();
         owesDoctype = false;
       }
       text += this.record();
     }
     return withoutByteOrderMark(text);
+  }
+
+  private doctype(): string {
+    const { cursor, range } = this;
+    const markup = doctypeMarkup(range, cursor.op === Op.Doctype ? cursor.doctype : undefined);
+    if (markup === "") return markup;
+    const dtd = (this.dtd = readBack(markup, range));
+    const plain = [...dtd.entities.values()].filter(
+      ({ text }) => typeof text === "string" && !NOT_PLAIN.test(text),
+    );
+    this.entities = new Map(
+      plain.map(({ name }) => [dtd.attributeValue(`&${name};`), `&${name};`]),
+    );
+    return markup;
+  }
+
+  /** A reference that stands for the whole of this text, now and then. */
+  private entityFor(text: string): string | undefined {
+    const reference = this.entities.get(text);
+    return reference && this.pick([undefined, reference, reference]);
+  }
+
+  /** Whether the DTD would supply this attribute of the current tag, and is left to. */
+  private leavesToDefault(name: string, value: string): boolean {
+    const declared = this.dtd?.attributeLists.get(this.cursor.name.qname.qualifiedName);
+    return declared?.byName.get(name)?.defaultValue === value && this.pick([false, true, true]);
   }
 
   private record(): string {
@@ -99,6 +132,7 @@ class Speller {
     let tag = `<${cursor.name.qname.qualifiedName}`;
     while (pairs.length > 0) {
       const [[name, value]] = pairs.splice(this.choose(pairs.length), 1);
+      if (this.leavesToDefault(name, value)) continue;
       tag += `${this.space(" ")}${name}${this.space("")}=${this.space("")}${this.value(value)}`;
     }
     tag += this.space("");
@@ -113,6 +147,8 @@ class Speller {
   /** XML 1.0 §3.3.3: any whitespace written in a value is read as a space. */
   private value(value: string): string {
     const delimiter = this.pick(['"', "'"]);
+    const reference = this.entityFor(value);
+    if (reference !== undefined) return delimiter + reference + delimiter;
     const spelled = Array.from(value, (character) => {
       if (character === " ") return this.pick([" ", "\t", "\r\n", "&#32;"]);
       const plain =
@@ -123,6 +159,8 @@ class Speller {
   }
 
   private characters(text: string): string {
+    const reference = this.entityFor(text);
+    if (reference !== undefined) return reference;
     const all = Array.from(text);
     const sectionStart = this.pick([false, false, true]) ? this.choose(all.length + 1) : undefined;
     const plain = all

@@ -2,94 +2,98 @@ import fc from "fast-check";
 import { checkNcName, isCharacter } from "../infoset/characters.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 import { lastCharacter, within, type XmlConstraints } from "./constraints.js";
+import { type Dice, rolled, shorterText } from "./dice.js";
+import { DELIMITERS, NAMES, numeral, PART_KINDS, PLAIN, WHOLE_KINDS } from "./lookalikes.js";
 
-const NAMES = [
-  "a",
-  "b",
-  "c",
-  "item",
-  "id",
-  "__proto__",
-  "constructor",
-  "xmlnsVersion",
-  "x-1.y",
-  "é",
-  "名前",
-  "𐐀",
-];
-const AWKWARD = [
-  " ",
-  "\n",
-  "\r",
-  "\t",
-  "\r\n",
-  "]]>",
-  "]",
-  "<",
-  ">",
-  "&",
-  '"',
-  "'",
-  "&amp;",
-  "--",
-  "?>",
-  "\n  ",
-  "\x7f",
-  "\x85",
-  "é",
-  "\u2028",
-  "\ufeff",
-  "\ufffd",
-  "😀",
-  "\u{10ffff}",
-];
 const CONTROLS = ["\x01", "\x0b", "\x1f"];
+const PADDING = [" ", " ", "\n", "\t", "  ", "\n  "];
 /** These lie on both sides of the lengths at which Fast Infoset and the store change their ways. */
-const LONG_LENGTHS = [31, 32, 65, 259, 321, 1000, 17_000];
+const LONG_LENGTHS = [31, 32, 65, 65, 259, 259, 259, 321, 321, 321, 1000, 1100, 4200, 17_000];
+
+/** Rolls the names and texts that some constraints allow. */
+export class Words {
+  readonly simplestName: string;
+  private readonly names: readonly string[];
+  private readonly inventsNames: boolean;
+  private readonly xml11: boolean;
+  private readonly lastCharacter: number;
+  private readonly delimiters: readonly string[];
+  private readonly wholes: readonly (readonly string[])[];
+  private readonly parts: readonly (readonly string[])[];
+
+  constructor(constraints: XmlConstraints) {
+    const { names } = constraints;
+    if (names?.length === 0) throw new RangeError("names cannot be empty");
+    for (const name of names ?? []) checkNcName(name, "local name");
+    const allowed = (kinds: readonly (readonly string[])[]): string[][] =>
+      kinds.map((kind) => within(constraints, kind)).filter(({ length }) => length > 0);
+    this.names = names === undefined ? within(constraints, NAMES) : [...names];
+    this.simplestName = this.names[0];
+    this.inventsNames = names === undefined;
+    this.xml11 = constraints.version === "1.1";
+    this.lastCharacter = lastCharacter(constraints);
+    this.delimiters = this.xml11 ? [...DELIMITERS, ...CONTROLS] : DELIMITERS;
+    this.wholes = allowed(WHOLE_KINDS);
+    this.parts = allowed(PART_KINDS);
+  }
+
+  name(dice: Dice): string {
+    if (!this.inventsNames || !dice.oneIn(8)) return dice.pick(this.names);
+    return dice.times(dice.between(1, 8), () => dice.pick("abcXYZ_")).join("");
+  }
+
+  *simplerNames(name: string): Generator<string> {
+    if (name !== this.simplestName) yield this.simplestName;
+  }
+
+  text(dice: Dice): string {
+    const kind = dice.between(1, 100);
+    if (kind <= 3) return "";
+    if (kind <= 7) return dice.pick(PADDING);
+    if (kind <= 59) return this.whole(dice);
+    if (kind <= 62) return dice.pick(PADDING) + this.whole(dice) + dice.pick(["", ...PADDING]);
+    if (kind <= 64) return dice.times(2, () => this.whole(dice)).join(dice.pick(" ,"));
+    const mixture = dice.times(dice.between(1, 12), () => this.part(dice)).join("");
+    if (kind <= 99) return mixture;
+    const padding = "x".repeat(dice.pick(LONG_LENGTHS)).slice(mixture.length);
+    return dice.oneIn(2) ? mixture + padding : padding + mixture;
+  }
+
+  /** A value that looks like something from its first character to its last. */
+  whole(dice: Dice): string {
+    return dice.oneIn(3) ? numeral(dice) : dice.pick(dice.pick(this.wholes));
+  }
+
+  private part(dice: Dice): string {
+    const kind = dice.between(1, 20);
+    if (kind <= 2) return dice.pick(PLAIN);
+    if (kind <= 7) return dice.pick(this.delimiters);
+    if (kind <= 18) return dice.pick(dice.pick(this.parts));
+    if (kind === 19) return numeral(dice);
+    const code = dice.between(
+      0x20,
+      Math.min(dice.pick([0x7e, 0xff, 0xffff, Infinity]), this.lastCharacter),
+    );
+    return isCharacter(code, this.xml11) ? String.fromCodePoint(code) : "a";
+  }
+}
 
 /** Local names, among them `__proto__` and others that trip code up. Shrinks to the first. */
 export function xmlName(constraints: XmlConstraints = {}): fc.Arbitrary<string> {
-  const { names } = constraints;
-  if (names !== undefined) {
-    if (names.length === 0) throw new RangeError("names cannot be empty");
-    for (const name of names) checkNcName(name, "local name");
-    return fc.constantFrom(...names);
-  }
-  const letters = fc.string({
-    unit: fc.constantFrom(...Array.from("abcXYZ_")),
-    minLength: 1,
-    maxLength: 8,
-  });
-  return fc.oneof(
-    { withCrossShrink: true },
-    { arbitrary: fc.constantFrom(...within(constraints, NAMES)), weight: 5 },
-    letters,
+  const words = new Words(constraints);
+  return rolled(
+    (dice) => words.name(dice),
+    (name) => words.simplerNames(name),
   );
 }
 
-/** Strings that XML can hold as text or as a value: often awkward, sometimes empty or long. */
+/**
+ * Strings that XML can hold as text or as a value. Most look like something else, whole or in part:
+ * a number, a literal, a date, markup or an escape. Some are empty or long.
+ */
 export function xmlText(constraints: XmlConstraints = {}): fc.Arbitrary<string> {
-  const xml11 = constraints.version === "1.1";
-  const anyCharacter = fc
-    .integer({ min: 0x20, max: lastCharacter(constraints) })
-    .map((code) => (isCharacter(code, xml11) ? String.fromCodePoint(code) : "a"));
-  const piece = fc.oneof(
-    { withCrossShrink: true },
-    { arbitrary: fc.constantFrom("a", "b", "1", "word"), weight: 2 },
-    {
-      arbitrary: fc.constantFrom(...within(constraints, [...AWKWARD, ...(xml11 ? CONTROLS : [])])),
-      weight: 4,
-    },
-    anyCharacter,
-  );
-  const short = fc.array(piece, { maxLength: 6 }).map((pieces) => pieces.join(""));
-  // One shape for both lengths lets a long value shrink to its own short form.
-  const length = fc.oneof(
-    { withCrossShrink: true },
-    { arbitrary: fc.constant(0), weight: 24 },
-    fc.constantFrom(...LONG_LENGTHS),
-  );
-  return fc.tuple(short, length).map(([text, wanted]) => text.padEnd(wanted, "x"));
+  const words = new Words({ ...constraints, names: undefined });
+  return rolled((dice) => words.text(dice), shorterText);
 }
 
 /** Typed values of every built-in type, some empty. Each array is new. */

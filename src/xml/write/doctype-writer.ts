@@ -120,7 +120,8 @@ function referencesIn(range: Range): Map<string, Cursor> {
   return references;
 }
 
-function readBack(markup: string, { store }: Range): Dtd {
+/** What a DOCTYPE that was written for a range declares. */
+export function readBack(markup: string, { store }: Range): Dtd {
   const limits = settleLimits({ maxNameLength: Infinity, maxEntityDepth: Infinity });
 
   const xml11 = isXml11(store.info);
