@@ -198,10 +198,11 @@ export class Chooser {
       const kind = dice.pick(kinds);
       if (earlier !== undefined && isSmall(earlier) && dice.oneIn(6)) children.push(earlier);
       else if (kind !== "element") children.push(this.leaf(dice, kind));
-      else
+      else {
         children.push(
           this.element(dice, depth + 1, earlier?.type === "element" ? earlier.name : parent),
         );
+      }
     }
     return children;
   }

@@ -55,8 +55,9 @@ function resolveAll(
   return nodes.map((node): ModelNode => {
     if (node.type === "element") return resolve(node, scope, constraints);
     if (node.type === "typedValue") return { type: node.type, value: node.value.value };
-    if (node.type === "text" || node.type === "cdata")
+    if (node.type === "text" || node.type === "cdata") {
       return { type: node.type, value: node.value };
+    }
     const verbatim = node.value.replace(unwritable, "\n");
     if (node.type !== "processingInstruction") {
       return { type: "comment", value: verbatim.replace(/-(?=-|$)/g, "- ") };

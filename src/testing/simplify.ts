@@ -41,8 +41,9 @@ export class Simplifier {
     for (const child of children) {
       if (child.type !== "element") continue;
       yield child;
-      if (namespaces.length > 0)
+      if (namespaces.length > 0) {
         yield { ...child, namespaces: [...namespaces, ...child.namespaces] };
+      }
     }
     yield* mapped(shorter(children), (children) => ({ ...element, children }));
     yield* mapped(shorter(attributes), (attributes) => ({ ...element, attributes }));

@@ -178,8 +178,9 @@ export const BUGS = {
   "groups children by name": [
     onElements(({ children }) => {
       const names = children.map(nameOf);
-      if (!names.includes(undefined))
+      if (!names.includes(undefined)) {
         children.sort((a, b) => names.indexOf(nameOf(a)) - names.indexOf(nameOf(b)));
+      }
     }),
   ],
   "lets a child overwrite an attribute of its name": [
