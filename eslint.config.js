@@ -5,7 +5,7 @@ import globals from "globals";
 import tseslint from "typescript-eslint";
 
 // Imports point one way: each folder may import from those listed. No format knows another.
-const GROUND = ["base", "infoset", "store", "xs"];
+const GROUND = ["base", "infoset", "store", "writer", "xs"];
 const CORE = [...GROUND, "buffer"];
 const XML = ["xml", "xml/dtd", "xml/read", "xml/write"];
 const FI = ["fi", "fi/read", "fi/write"];
@@ -13,14 +13,15 @@ const MAY_IMPORT = {
   base: [],
   infoset: ["base"],
   store: ["base", "infoset"],
+  writer: ["base", "infoset", "store"],
   xs: ["base", "infoset"],
   buffer: GROUND,
   kernel: [...GROUND, "kernel/compiled"],
-  "kernel/assembly": ["base", "infoset", "store", "kernel"],
+  "kernel/assembly": ["base", "infoset", "store", "writer", "kernel"],
   xml: CORE,
   "xml/dtd": [...CORE, "xml"],
   "xml/read": [...CORE, "kernel", "xml", "xml/dtd"],
-  "xml/write": [...CORE, "xml", "xml/dtd"],
+  "xml/write": [...CORE, "kernel", "xml", "xml/dtd"],
   fi: CORE,
   "fi/read": [...CORE, "kernel", "fi"],
   "fi/write": [...CORE, "fi"],

@@ -11,8 +11,15 @@ function asAssemblyScript(source) {
   return source.replace(/@inline\s+\*\//g, "*/ @inline").replace(/(from "[^"]*)\.js"/g, '$1"');
 }
 
-async function memoryPages() {
-  const contents = 'import { Address } from "./memory-map"; export default Address.End';
+/** Each kernel, with the file that lays out its memory. */
+const KERNELS = {
+  "xml-kernel": "memory-map",
+  "fi-kernel": "memory-map",
+  "write-kernel": "write-map",
+};
+
+async function memoryPages(map) {
+  const contents = `import { Address } from "./${map}"; export default Address.End`;
   const stdin = { contents, loader: "ts", resolveDir: resolve("src/kernel") };
   const [{ text }] = buildSync({ stdin, bundle: true, format: "esm", write: false }).outputFiles;
   const { default: end } = await import(`data:text/javascript,${encodeURIComponent(text)}`);
@@ -44,8 +51,8 @@ async function compile(name, pages) {
 }
 
 export async function buildKernels() {
-  const pages = await memoryPages();
-  for (const name of ["xml-kernel", "fi-kernel"]) {
+  for (const [name, map] of Object.entries(KERNELS)) {
+    const pages = await memoryPages(map);
     // Hexadecimal keeps repeats aligned, and so gzips a quarter smaller than base64.
     const hex = (await compile(name, pages)).toString("hex");
     writeFileSync(`src/kernel/compiled/${name}.js`, `export const HEX = "${hex}";\n`);

@@ -3,7 +3,7 @@
  *
  * @packageDocumentation
  */
-export { cacheKey, type KeyOptions } from "./buffer/cache-key.js";
+export { cacheKey, type KeyOptions } from "./xml/write/cache-key.js";
 export type { CompareOptions } from "./store/compare.js";
 export type { Validation } from "./xml/dtd/validation.js";
 export { type TemplateValue, xml, type XmlTag } from "./xml/read/template.js";
@@ -46,7 +46,7 @@ export { type CanonicalOptions, toCanonicalXml } from "./xml/write/canonical.js"
 export type { EntityRequest, EntityResolver } from "./xml/dtd/resolver.js";
 export type { ParseOptions } from "./xml/read/options.js";
 export { parseXml } from "./xml/read/parse.js";
-export type { WriteOptions } from "./xml/write/serializer.js";
+export type { WriteOptions } from "./xml/write/xml-form.js";
 export {
   parseXmlStream,
   type SplitOptions,

@@ -144,8 +144,21 @@ export class Bytes implements ByteSource {
 
 /** The text of bytes that are known to be UTF-8, as a flat string that shares nothing. */
 export function decodeUtf8(array: Uint8Array, start: number, end: number): string {
-  return start === end ? "" : decoder.decode(array.subarray(start, end));
+  if (start === end) return "";
+  return decoder.decode(end - start === array.length ? array : array.subarray(start, end));
 }
+
+/** Node's own encoder takes a microsecond to begin. */
+export function encodeUtf8(text: string): Uint8Array<ArrayBuffer> {
+  if (text.length > SHORT_ENCODED) return utf8Encoder.encode(text);
+  const bytes = (encoded ??= new Bytes());
+  bytes.length = 0;
+  bytes.appendString(text);
+  return bytes.copy();
+}
+
+const SHORT_ENCODED = 4096;
+let encoded: Bytes | undefined;
 
 /** The same for bytes that may not be. */
 export function decodeStrictly(bytes: Uint8Array, what: string): string {

@@ -49,10 +49,30 @@ export const textReader: Platform["textReader"] = (memory) => {
   };
 };
 
+/** What `Buffer`'s `write` calls once it has checked its arguments, which costs as much again. */
+interface RawWrites {
+  latin1Write(text: string, start: number): number;
+  ucs2Write(text: string, start: number): number;
+  utf8Write(text: string, start: number): number;
+}
+
+export const textWriter: Platform["textWriter"] = (memory) => {
+  const bytes = Buffer.from(memory) as Buffer & RawWrites;
+  return {
+    latin1: (text, start) => bytes.latin1Write(text, start),
+    utf16: (text, start) => bytes.ucs2Write(text, start),
+    utf8: (text, start) => bytes.utf8Write(text, start),
+  };
+};
+
 export const fromHex: Platform["fromHex"] = (text) => new Uint8Array(Buffer.from(text, "hex"));
 
+let crypto: typeof import("node:crypto") | undefined;
+
 export const sha256: Platform["sha256"] = (parts) => {
-  const hash = process.getBuiltinModule("node:crypto").createHash("sha256");
+  crypto ??= process.getBuiltinModule("node:crypto");
+  if (Array.isArray(parts) && parts.length === 1) return crypto.hash("sha256", parts[0] as string);
+  const hash = crypto.createHash("sha256");
   for (const part of parts) hash.update(part);
   return hash.digest("hex");
 };

@@ -4,9 +4,19 @@ export interface Platform {
   legacyDecoder(encoding: string): LenientDecoder | undefined;
   /** Makes strings of the parts of `memory`. */
   textReader(memory: ArrayBuffer): MemoryText;
+  /** Puts strings into `memory`. */
+  textWriter(memory: ArrayBuffer): TextWriter;
   fromHex(text: string): Uint8Array<ArrayBuffer>;
   /** SHA-256, in lower-case hexadecimal, of the UTF-8 of all parts together. */
-  sha256(parts: Iterable<string>): string;
+  sha256(parts: Iterable<string | Uint8Array>): string;
+}
+
+/** The caller sees to it that there is room. */
+export interface TextWriter {
+  latin1(text: string, start: number): void;
+  utf16(text: string, start: number): void;
+  /** Returns how many bytes it wrote. */
+  utf8(text: string, start: number): number;
 }
 
 /** Decodes the next bytes of a stream, with U+FFFD for those that mean nothing. */

@@ -1,3 +1,4 @@
+import { utf8Encoder } from "./bytes.js";
 import type { Platform } from "./platform.js";
 import { portableSha256 } from "./sha256.js";
 
@@ -11,6 +12,23 @@ export const textReader: Platform["textReader"] = (memory) => {
   return {
     latin1: (start, end) => latin1.decode(bytes.subarray(start, end)),
     utf16: (start, end) => utf16.decode(bytes.subarray(start, end)),
+  };
+};
+
+export const textWriter: Platform["textWriter"] = (memory) => {
+  const bytes = new Uint8Array(memory);
+  const units = new Uint16Array(memory);
+  const utf8 = (text: string, start: number): number =>
+    utf8Encoder.encodeInto(text, bytes.subarray(start)).written;
+  return {
+    latin1(text, start) {
+      if (!/[^\0-\x7f]/.test(text)) utf8(text, start);
+      else for (let at = 0; at < text.length; at++) bytes[start + at] = text.charCodeAt(at);
+    },
+    utf16(text, start) {
+      for (let at = 0; at < text.length; at++) units[start / 2 + at] = text.charCodeAt(at);
+    },
+    utf8,
   };
 };
 

@@ -14,7 +14,7 @@ function rootsOfPrimes(count: number, root: (prime: number) => number): Int32Arr
 
 let constants: { readonly rounds: Int32Array; readonly start: Int32Array } | undefined;
 
-export function portableSha256(parts: Iterable<string>): string {
+export function portableSha256(parts: Iterable<string | Uint8Array>): string {
   constants ??= { rounds: rootsOfPrimes(64, Math.cbrt), start: rootsOfPrimes(8, Math.sqrt) };
   const { rounds } = constants;
   const state = constants.start.slice();
@@ -31,7 +31,8 @@ export function portableSha256(parts: Iterable<string>): string {
     total += at;
   };
   for (const part of parts) {
-    pending.appendString(part);
+    if (typeof part === "string") pending.appendString(part);
+    else pending.appendArray(part);
     absorb();
   }
   // §5.1.1.

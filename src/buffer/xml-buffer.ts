@@ -1,5 +1,5 @@
 import { quote } from "../base/errors.js";
-import { joined } from "../base/strings.js";
+import { flattened, joined } from "../base/strings.js";
 import { type Handler, type IterableAttributes, requireHandler } from "../infoset/handler.js";
 import type { QName } from "../infoset/names.js";
 import { Scope, toMap } from "../infoset/scope.js";
@@ -20,8 +20,9 @@ import {
   textOf,
   treesOf,
 } from "../store/navigate.js";
-import { normalForm } from "../store/normal-form.js";
 import type { BufferKind, Range } from "../store/store.js";
+import { NormalForm } from "../writer/normal-form.js";
+import { TEXT_CHUNK, Writer } from "../writer/writer.js";
 import type { ValueDecoder } from "../xs/value-decoder.js";
 import { INSPECT, StoredAttributes } from "./attributes.js";
 import { eventsOf, type XmlEvent } from "./events.js";
@@ -58,7 +59,11 @@ const INTERNAL = Symbol();
 const BRAND = Symbol.for("xml-stream-buffer.buffer");
 
 function normalText(this: XmlBuffer): string {
-  return [...normalForm(rangeOf(this))].reduce(joined);
+  const range = rangeOf(this);
+  const writer = new Writer(range, new NormalForm(range));
+  let text = "";
+  while (!writer.isDone) text = joined(text, flattened(writer.write(TEXT_CHUNK)));
+  return text;
 }
 
 /** Whether a value is meant for a buffer. If it is another copy's, `rangeOf` will say so. */

@@ -40,7 +40,7 @@ export function isSpace(code: number): boolean {
 }
 
 export function isWhitespace(text: string): boolean {
-  return !/[^ \t\n\r]/.test(text);
+  return !(text.charCodeAt(0) > Char.Space || /[^ \t\n\r]/.test(text));
 }
 
 /** §2.2 [2]: whether a document can hold the character at all, if only as a reference. */

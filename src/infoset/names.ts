@@ -41,6 +41,8 @@ export class Name {
   boundIn: number = 0;
   /** How many fragments have been given it, copies apart, up to `USES_OF_A_COMMON_NAME`. */
   uses: number = 0;
+  /** Where the kernel that writes has its bytes, in that kernel's own terms. */
+  pieceAt: number = 0;
 
   /** The strings must keep no larger one alive. */
   constructor(prefix: string, namespaceURI: string, localName: string) {

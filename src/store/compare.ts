@@ -1,15 +1,15 @@
 import { joined } from "../base/strings.js";
-import { isWhitespace } from "../infoset/characters.js";
 import { lexicalForm, toHex } from "../infoset/lexical.js";
 import { declarationName, type QName } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
 import type { StoredValue } from "../infoset/typed-value.js";
 import { Cursor } from "./cursor.js";
-import { Indentation } from "./indentation.js";
+import { coversEnough } from "./footprint.js";
+import { type Fragment, isDoctype } from "./fragment.js";
 import { Op } from "./layout.js";
-import type { Omissions } from "./omissions.js";
-import { isCharacters, isEnd, isStart } from "./records.js";
+import { fragmentOf, isCharacters, isEnd, isStart, offsetOf, positionOf } from "./records.js";
 import type { Range } from "./store.js";
+import { sameWords } from "./words.js";
 
 /** What a comparison overlooks. */
 export interface CompareOptions {
@@ -36,54 +36,41 @@ export class ItemWalker {
   readonly cursor: Cursor;
   /** The scope around the range, and then inside each open element. */
   readonly scopes: (Scope | undefined)[];
-  private readonly options: CompareOptions;
-  private readonly indentation: Indentation | undefined;
-  private readonly omissions: Omissions | undefined;
+  private readonly passesOver: ((cursor: Cursor) => boolean) | undefined;
   /** The cursor is on a record that has been seen only as the end of some text. */
   private isAhead: boolean = false;
 
-  constructor(range: Range, options: CompareOptions, omissions?: Omissions) {
-    this.indentation = options.ignoreIndentation === true ? new Indentation(range) : undefined;
-    this.omissions = omissions;
+  /** `passesOver` is shown every record, and says whether it is one to leave out. */
+  constructor(range: Range, passesOver?: (cursor: Cursor) => boolean) {
     this.scopes = [range.scope];
-    this.options = options;
+    this.passesOver = passesOver;
     this.cursor = Cursor.over(range);
   }
 
   next(): ItemKind {
-    const { cursor, options } = this;
+    const { cursor } = this;
     let text = "";
     let hasRecord = this.isAhead;
     while (!hasRecord && cursor.advance()) {
       const { op } = cursor;
-      const omittedTo = this.omissions?.get(cursor.position);
-      if (omittedTo !== undefined) cursor.seek(omittedTo);
-      else if (isCharacters(op)) {
+      if (this.passesOver?.(cursor) === true) continue;
+      if (isCharacters(op)) {
         text = joined(text, op === Op.Typed ? comparable(cursor.typed) : cursor.text);
-      } else {
-        hasRecord = op !== Op.Doctype && !(op === Op.Comment && options.ignoreComments === true);
-      }
+      } else hasRecord = op !== Op.Doctype;
     }
-    const hasText = text !== "" && !this.passesOver(text);
+    const hasText = text !== "";
     this.isAhead = hasText && hasRecord;
-    this.value = hasText ? text : "";
+    this.value = text;
     return (this.kind = hasText ? "text" : hasRecord ? this.takeRecord() : "nothing");
-  }
-
-  private passesOver(text: string): boolean {
-    if (this.options.ignoreWhitespace === true) return isWhitespace(text);
-    return this.indentation?.includes(text) === true;
   }
 
   private takeRecord(): ItemKind {
     const { cursor, scopes } = this;
     if (isStart(cursor.op)) {
-      this.indentation?.enter(cursor);
       scopes.push(Scope.extend(scopes[scopes.length - 1], cursor.bindings));
       return "element";
     }
     if (isEnd(cursor.op)) {
-      this.indentation?.leave();
       scopes.pop();
       return "end";
     }
@@ -100,7 +87,7 @@ export class ItemWalker {
 }
 
 /** Data with no text equals only the same data; no text can hold the NUL that marks it. */
-function comparable(typed: StoredValue): string {
+export function comparable(typed: StoredValue): string {
   const isOpaque = typed.type === "custom" && typed.text === undefined;
   return isOpaque ? `\0${typed.uri} ${toHex(typed.value)}\0` : lexicalForm(typed);
 }
@@ -187,7 +174,7 @@ function attributesBy(keyOf: (name: QName) => string, cursor: Cursor): Map<strin
   return values;
 }
 
-export function comparableValue(cursor: Cursor, attribute: number): string {
+function comparableValue(cursor: Cursor, attribute: number): string {
   const typed = cursor.fragment.typed(cursor.attributeRef(attribute));
   return typed === undefined ? cursor.attributeValue(attribute) : comparable(typed);
 }
@@ -198,9 +185,47 @@ export function comparableName(name: QName, withPrefixes: boolean): string {
   return withPrefixes || namespaceURI === "" ? qualifiedName : `{${namespaceURI}}${localName}`;
 }
 
+/** Whether two ranges are stored alike, as two parses of one text are. If so, they need no walk. */
+function hasSameRecords(left: Range, right: Range): boolean {
+  const { start, end, scope } = left;
+  if (offsetOf(start) !== offsetOf(right.start) || end - start !== right.end - right.start) {
+    return false;
+  }
+  if (Scope.lacking(scope, right.scope).length + Scope.lacking(right.scope, scope).length > 0) {
+    return false;
+  }
+  const shift = fragmentOf(right.start) - fragmentOf(start);
+  const isWorthComparing = coversEnough(left);
+  for (let index = fragmentOf(start); positionOf(index, 0) < end; index++) {
+    const ours = left.store.fragments[index];
+    const theirs = right.store.fragments[index + shift];
+    if (ours !== theirs && !(isWorthComparing && areAlike(ours, theirs))) return false;
+  }
+  return true;
+}
+
+function areAlike(left: Fragment, right: Fragment): boolean {
+  const { words, names } = left;
+  if (left.length !== right.length || left.repeatCount !== right.repeatCount) return false;
+  if (names.length !== right.names.length || !sameWords(words, right.words)) return false;
+  for (let slot = 0; slot < names.length; slot++) {
+    const other = right.names[slot];
+    if (names[slot] !== other && !sameName(names[slot].qname, other.qname, true)) return false;
+  }
+  const ours = left.contents();
+  const theirs = right.contents();
+  return (
+    ours.narrow === theirs.narrow &&
+    ours.wide === theirs.wide &&
+    ours.objects.length === theirs.objects.length &&
+    ours.objects.every((object, index) => object === theirs.objects[index] || isDoctype(object))
+  );
+}
+
 export function sameInfoset(leftRange: Range, rightRange: Range): boolean {
-  const left = new ItemWalker(leftRange, {});
-  const right = new ItemWalker(rightRange, {});
+  if (hasSameRecords(leftRange, rightRange)) return true;
+  const left = new ItemWalker(leftRange);
+  const right = new ItemWalker(rightRange);
   do {
     left.next();
     right.next();

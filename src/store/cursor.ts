@@ -3,7 +3,7 @@ import type { Doctype, EntityReference } from "../infoset/items.js";
 import type { Binding, Name } from "../infoset/names.js";
 import type { StoredValue } from "../infoset/typed-value.js";
 import { Fragment, NOTHING } from "./fragment.js";
-import { Attribute, Head, Op, Slot } from "./layout.js";
+import { Attribute, Extent, Head, Op, Slot } from "./layout.js";
 import {
   attributeAt,
   fragmentOf,
@@ -133,6 +133,19 @@ export class Cursor {
     return this.nextAt < this.stopAt && !isText(opOf(this.fragment.words[this.nextAt]));
   }
 
+  /** Whether a tag follows, in this fragment and before the end. */
+  get isBeforeTag(): boolean {
+    return this.nextAt < this.stopAt && opOf(this.fragment.words[this.nextAt]) <= Op.EndScope;
+  }
+
+  /** Whether this start record's element plainly holds one text, or nothing. */
+  get isLeafElement(): boolean {
+    const { words } = this.fragment;
+    const inside = this.at + words[this.at + Slot.Extent] - this.nextAt;
+    const isNear = words[this.at + Slot.Extent] < Extent.Far;
+    return isNear && (inside === 0 || (inside === 1 && opOf(words[this.nextAt]) === Op.Text));
+  }
+
   /** How many words are left to read in this fragment. */
   get wordsLeft(): number {
     return this.stopAt - this.at;
@@ -181,7 +194,10 @@ export class Cursor {
 
   /** Moves from a start record to its end record, in constant time. */
   skipToEnd(): void {
-    this.moveTo(endOfElement(this.store, this.position));
+    const extent = this.fragment.words[this.at + Slot.Extent];
+    if (extent >= Extent.Far) this.seek(endOfElement(this.store, this.position));
+    else this.nextAt = this.at + extent;
+    this.advance();
   }
 
   moveTo(position: number): void {

@@ -1,6 +1,6 @@
 import { BYTES_PER_NAME, type Name, USES_OF_A_COMMON_NAME } from "../infoset/names.js";
 import { type Fragment, Overhead } from "./fragment.js";
-import { fragmentOf, positionOf } from "./records.js";
+import { fragmentOf, offsetOf, positionOf } from "./records.js";
 import type { Range } from "./store.js";
 
 /** Adds up something about each fragment that a range touches, given how many of its words it has. */
@@ -20,6 +20,14 @@ function sumOver(
 
 export function wordsIn(range: Range): number {
   return sumOver(range, (words) => words);
+}
+
+/** Work on whole fragments is worth while for a range that has this share of their words. */
+const LEAST_SHARE = 1 / 8;
+
+export function coversEnough(range: Range): boolean {
+  if (offsetOf(range.start) === 0 && offsetOf(range.end) === 0) return true;
+  return sumOver(range, (words, { length }) => words - length * LEAST_SHARE) >= 0;
 }
 
 /** About how many bytes a range's own content takes. */

@@ -1,3 +1,4 @@
+import type { Cursor } from "./cursor.js";
 import type { Range } from "./store.js";
 
 /** From where each stretch to be left out starts, to where it ends. */
@@ -14,4 +15,10 @@ export function omissionsIn(range: Range, omitted: readonly Range[]): Omissions 
     if (start < end) (omissions ??= new Map()).set(start, Math.max(end, omissions.get(start) ?? 0));
   }
   return omissions;
+}
+
+/** As `cursor.advance()`, to the next record that is not left out. */
+export function advancePast(cursor: Cursor, omissions: Omissions | undefined): boolean {
+  for (let end; (end = omissions?.get(cursor.nextPosition)) !== undefined;) cursor.seek(end);
+  return cursor.advance();
 }

@@ -32,6 +32,24 @@ export function shortWords(source: Words, length: number): Uint16Array {
   return words;
 }
 
+/** Above this length, making views to compare four bytes a step repays itself. */
+const LONG_COMPARISON = 256;
+
+export function sameWords(left: Words, right: Words): boolean {
+  const { length, byteLength } = left;
+  if (length !== right.length || byteLength !== right.byteLength) return false;
+  let at = 0;
+  if (length > LONG_COMPARISON && (left.byteOffset | right.byteOffset) % 4 === 0) {
+    const ours = new Int32Array(left.buffer, left.byteOffset, byteLength >> 2);
+    const theirs = new Int32Array(right.buffer, right.byteOffset, byteLength >> 2);
+    for (let index = 0; index < ours.length; index++)
+      if (ours[index] !== theirs[index]) return false;
+    at = length - 1;
+  }
+  for (; at < length; at++) if (left[at] !== right[at]) return false;
+  return true;
+}
+
 /** Whether `allocateWords` gives an array of this length without a buffer of its own. */
 export function isSmall(length: number): boolean {
   return length * Uint16Array.BYTES_PER_ELEMENT <= SLAB_BYTES / 2;

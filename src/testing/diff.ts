@@ -1,5 +1,9 @@
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { compareItems, type CompareOptions, ItemWalker } from "../store/compare.js";
+import { Op } from "../store/layout.js";
+import type { Range } from "../store/store.js";
+import { Spacing } from "../writer/rules.js";
+import { whitespaceFilter } from "../writer/whitespace.js";
 
 /** Where two infosets first differ. A plain, lasting object. */
 export interface Difference {
@@ -19,8 +23,7 @@ export function diff(
   actual: XmlBuffer,
   options: CompareOptions = {},
 ): Difference | undefined {
-  const left = new ItemWalker(rangeOf(expected), options);
-  const right = new ItemWalker(rangeOf(actual), options);
+  const [left, right] = [expected, actual].map((buffer) => walkerOf(rangeOf(buffer), options));
   const steps: string[] = [];
   const counts = [new Map<string, number>()];
   do {
@@ -49,6 +52,16 @@ export function diff(
     }
   } while (left.kind !== "nothing");
   return undefined;
+}
+
+function walkerOf(range: Range, options: CompareOptions): ItemWalker {
+  const filter = whitespaceFilter(range, options);
+  return new ItemWalker(
+    range,
+    (cursor) =>
+      filter?.spacingOf(cursor) === Spacing.Dropped ||
+      (cursor.op === Op.Comment && options.ignoreComments === true),
+  );
 }
 
 function stepTo({ kind, cursor }: ItemWalker, siblings: Map<string, number>): string {

@@ -1,7 +1,7 @@
 /** Gives a document a DOCTYPE that declares some of its values as entities, and some as defaults. */
 import { Attribute } from "../store/layout.js";
 import { ATTRIBUTE_TYPES } from "../store/records.js";
-import { ESCAPING_10, ESCAPING_11, referenceTo } from "../xml/write/escape.js";
+import { ESCAPING_10, ESCAPING_11, referenceTo } from "../writer/escape.js";
 import type { DeclarationChoice } from "./choices.js";
 import { widthOf, type XmlConstraints } from "./constraints.js";
 import type { ModelAttribute, ModelElement, ModelNode } from "./nodes.js";

@@ -7,7 +7,7 @@
 import type fc from "fast-check";
 import { type QName, qualify, XML_NAMESPACE } from "../infoset/names.js";
 import type { TypedValue } from "../infoset/typed-value.js";
-import { ESCAPING_10, ESCAPING_11 } from "../xml/write/escape.js";
+import { ESCAPING_10, ESCAPING_11 } from "../writer/escape.js";
 import { type Choice, Chooser, type ElementChoice, type NameChoice } from "./choices.js";
 import type { XmlConstraints } from "./constraints.js";
 import { rolled } from "./dice.js";

@@ -15,8 +15,8 @@ import {
   ESCAPING_10,
   ESCAPING_11,
   withoutByteOrderMark,
-} from "../xml/write/escape.js";
-import { commentMarkup, instructionMarkup } from "../xml/write/markup.js";
+} from "../writer/escape.js";
+import { commentMarkup, instructionMarkup } from "../writer/markup.js";
 
 /**
  * Other texts of the same infoset, varied in quotes, references, CDATA, attribute order, whitespace

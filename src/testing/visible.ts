@@ -1,5 +1,5 @@
 /** Shows text in a failure so that nothing in it hides, and two different texts never look alike. */
-import { referenceTo } from "../xml/write/escape.js";
+import { referenceTo } from "../writer/escape.js";
 
 /** Controls, spaces but U+0020, marks that join the letter before, and what may be drawn as nothing. */
 const INVISIBLE = /(?! )[\p{C}\p{Z}\p{M}\p{Default_Ignorable_Code_Point}\u1160-\u11ff\u2800]/gu;

@@ -1,4 +1,4 @@
-import { Bytes, utf8Encoder } from "../../base/bytes.js";
+import { Bytes, encodeUtf8 } from "../../base/bytes.js";
 import { quote, refuse, requireString } from "../../base/errors.js";
 import { Char } from "../../infoset/char-codes.js";
 import { describeCharacter } from "../../infoset/characters.js";
@@ -71,7 +71,7 @@ export function encoderFor(given: string): CharsetEncoder {
   const label =
     LABELS[encoding] ?? (/^(windows|mac|x-)/.test(encoding) ? encoding : encoding.toUpperCase());
   if (encoding === UTF_8) {
-    return { label, holds: undefined, encode: (text) => utf8Encoder.encode(text) };
+    return { label, holds: undefined, encode: encodeUtf8 };
   }
   if (isWide(encoding)) return { label, holds: undefined, encode: unitEncoder(encoding) };
   const table = tables.get(encoding) ?? codesOf(encoding);

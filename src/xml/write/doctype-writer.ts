@@ -17,7 +17,7 @@ import {
   type Dtd,
   standaloneDtd,
 } from "../dtd/dtd.js";
-import { instructionMarkup } from "./markup.js";
+import { instructionMarkup } from "../../writer/markup.js";
 
 export function mayHoldReferences(range: Range): boolean {
   return objectsNear(range, isReference);

@@ -1,9 +1,13 @@
-import { concatenated } from "../../base/bytes.js";
-import { flattened, joined } from "../../base/strings.js";
+import { concatenated, startsWithAscii } from "../../base/bytes.js";
+import { BYTE_ORDER_MARK } from "../../base/signatures.js";
+import { replaceEach } from "../../base/strings.js";
 import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
-import { UTF_8 } from "../encoding-names.js";
-import { encoderFor } from "./charset-encoder.js";
-import { Serializer, type WriteOptions } from "./serializer.js";
+import { type Chunk, FastWriter, LARGEST_CHUNK } from "../../kernel/fast-writer.js";
+import type { Range } from "../../store/store.js";
+import { withoutByteOrderMark } from "../../writer/escape.js";
+import { type CharsetEncoder, encoderFor } from "./charset-encoder.js";
+import { bytesOf, textOf, wholeText } from "./chunks.js";
+import { type WriteOptions, XmlForm } from "./xml-form.js";
 
 /** xml/write/ turns a range of a store into XML: as text, as bytes, or in a canonical form. */
 
@@ -16,34 +20,44 @@ export interface ByteOptions extends WriteOptions {
   readonly encoding?: string | undefined;
 }
 
-const CHUNK_LENGTH = 1 << 15;
+const STREAM_CHUNK = 1 << 16;
 
-/** A buffer as XML text that parses back to the same infoset, in time linear in its size. */
-export function toXml(buffer: XmlBuffer, options: WriteOptions = {}): string {
-  const serializer = new Serializer(rangeOf(buffer), options);
-  let text = "";
-  for (;;) {
-    const chunk = serializer.write(CHUNK_LENGTH);
-    if (chunk.length < CHUNK_LENGTH) return joined(text, chunk);
-    text = joined(text, flattened(chunk));
+/** Adds to XML's form what is done to its text afterwards. */
+class XmlWriter extends FastWriter {
+  private readonly endsLinesWithReturn: boolean;
+  private mayStartWithMark: boolean;
+
+  constructor(range: Range, options: WriteOptions, encoder?: CharsetEncoder) {
+    super(range, new XmlForm(range, options, encoder));
+    this.endsLinesWithReturn = options.lineEnd === "\r\n";
+    this.mayStartWithMark = range.kind === "forest";
+  }
+
+  override next(length: number): Chunk {
+    let chunk = super.next(length);
+    if (this.endsLinesWithReturn) chunk = replaceEach(textOf(chunk), /\n/g, () => "\r\n");
+    if (!this.mayStartWithMark) return chunk;
+    this.mayStartWithMark = false;
+    const isPlain = typeof chunk !== "string" && !startsWithAscii(chunk, 0, BYTE_ORDER_MARK);
+    return isPlain ? chunk : withoutByteOrderMark(textOf(chunk));
   }
 }
 
-/** Gives the next chunk, or undefined after the last. */
+/** A buffer as XML text that parses back to the same infoset, in time linear in its size. */
+export function toXml(buffer: XmlBuffer, options: WriteOptions = {}): string {
+  return wholeText(new XmlWriter(rangeOf(buffer), options));
+}
+
+/** Gives the next chunk of about some length, or undefined after the last. */
 function byteChunks(
   buffer: XmlBuffer,
   options: ByteOptions,
-): () => Uint8Array<ArrayBuffer> | undefined {
-  const { encoding } = options;
-  const encoder = encoderFor(encoding ?? UTF_8);
-  const serializer = new Serializer(
-    rangeOf(buffer),
-    options,
-    encoding === undefined ? undefined : encoder,
-  );
-  return () => {
-    const chunk = serializer.write(CHUNK_LENGTH);
-    return chunk === "" ? undefined : encoder.encode(chunk);
+): (length: number) => Uint8Array<ArrayBuffer> | undefined {
+  const encoder = options.encoding === undefined ? undefined : encoderFor(options.encoding);
+  const writer = new XmlWriter(rangeOf(buffer), options, encoder);
+  return (length) => {
+    const chunk = writer.isDone ? "" : writer.next(length);
+    return chunk.length === 0 ? undefined : bytesOf(chunk, encoder);
   };
 }
 
@@ -51,11 +65,11 @@ function byteChunks(
 export function toXmlBytes(buffer: XmlBuffer, options: ByteOptions = {}): Uint8Array<ArrayBuffer> {
   const next = byteChunks(buffer, options);
   const chunks: Uint8Array<ArrayBuffer>[] = [];
-  for (let chunk = next(); chunk !== undefined; chunk = next()) chunks.push(chunk);
+  for (let chunk; (chunk = next(LARGEST_CHUNK)) !== undefined;) chunks.push(chunk);
   return chunks.length === 1 ? chunks[0] : concatenated(chunks);
 }
 
-/** As `toXmlBytes`. Each chunk, of about 32 KB, is made only when the reader asks for it. */
+/** As `toXmlBytes`. Each chunk, of about 64 KB, is made only when the reader asks for it. */
 export function toXmlStream(
   buffer: XmlBuffer,
   options: ByteOptions = {},
@@ -64,7 +78,7 @@ export function toXmlStream(
   return new ReadableStream<Uint8Array<ArrayBuffer>>(
     {
       pull(controller): void {
-        const chunk = next();
+        const chunk = next(STREAM_CHUNK);
         if (chunk === undefined) controller.close();
         else controller.enqueue(chunk);
       },

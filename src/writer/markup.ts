@@ -1,8 +1,8 @@
-import { checkWritable } from "../../infoset/items.js";
-import { forgetfulTable, remember } from "../../infoset/name-cache.js";
-import { type Binding, declarationName, LONGEST_KEY, type Name } from "../../infoset/names.js";
-import type { Cursor } from "../../store/cursor.js";
-import { type Escaping, NOT_UNIVERSAL } from "./escape.js";
+import { checkWritable } from "../infoset/items.js";
+import { forgetfulTable, remember } from "../infoset/name-cache.js";
+import { type Binding, declarationName, LONGEST_KEY, type Name } from "../infoset/names.js";
+import type { Cursor } from "../store/cursor.js";
+import type { Escaping } from "./escape.js";
 
 /** Joining fewer, longer pieces halves the time to write XML. */
 export interface NameMarkup {
@@ -33,17 +33,20 @@ export function markupOf(name: Name): NameMarkup {
 function spell(name: Name): NameMarkup {
   const { qualifiedName } = name.qname;
   remember(BYTES_PER_MARKUP + 5 * qualifiedName.length);
+  return (markups[name.id & Cache.Mask] = nameMarkup(name, qualifiedName));
+}
+
+export function nameMarkup(name: Name, spelling: string): NameMarkup {
   // Unlike `+`, `join` gives flat strings, which are quicker to copy each time that they are used.
-  const between = (before: string, after: string): string =>
-    [before, qualifiedName, after].join("");
-  return (markups[name.id & Cache.Mask] = {
+  const between = (before: string, after: string): string => [before, spelling, after].join("");
+  return {
     name,
     open: between("<", ""),
     startTag: between("<", ">"),
     endTag: between("</", ">"),
     attribute: between(" ", '="'),
     laterAttribute: between('" ', '="'),
-  });
+  };
 }
 
 export function commentMarkup(cursor: Cursor, xml11: boolean): string {
@@ -79,7 +82,7 @@ function spellBinding(binding: Binding, escaping: Escaping): string {
   const markup = [" ", declarationName(prefix), '="', escaping.attribute(namespaceURI), '"'].join(
     "",
   );
-  if (markup.length < LONGEST_KEY && namespaceURI.search(NOT_UNIVERSAL) < 0) {
+  if (markup.length < LONGEST_KEY && !/[^ -}]|[%\\]/.test(namespaceURI)) {
     remember(BYTES_PER_MARKUP + markup.length);
     declarations[binding.id & Cache.Mask] = { binding, markup };
   }

@@ -1,7 +1,7 @@
 /* eslint-disable no-control-regex -- Controls are among the characters to escape. */
-import { replaceEach } from "../../base/strings.js";
-import { Char } from "../../infoset/char-codes.js";
-import { UNWRITABLE_10, UNWRITABLE_11 } from "../../infoset/characters.js";
+import { replaceEach } from "../base/strings.js";
+import { Char } from "../infoset/char-codes.js";
+import { UNWRITABLE_10, UNWRITABLE_11 } from "../infoset/characters.js";
 
 /** Canonical XML §2.3 fixes these spellings, and they serve ordinary output as well. */
 const NAMED: Readonly<Record<string, string | undefined>> = {
@@ -34,28 +34,32 @@ function isPlain(text: string): boolean {
   return true;
 }
 
-function escaper(special: RegExp): (text: string) => string {
+function decimalReferenceTo(character: string): string {
+  return NAMED[character] ?? `&#${character.charCodeAt(0)};`;
+}
+
+function escaper(special: RegExp, spell: typeof referenceTo): (text: string) => string {
   const all = new RegExp(special, "g");
   return (text) => {
     if (text.length <= SHORTEST_SEARCHED && isPlain(text)) return text;
     if (text.length > LONGEST_IN_PIECES) {
-      return special.test(text) ? replaceEach(text, all, referenceTo) : text;
+      return special.test(text) ? replaceEach(text, all, spell) : text;
     }
     let escaped = "";
     let done = 0;
     // `test` leaves the place in `lastIndex`, and makes no object.
     for (all.lastIndex = 0; all.test(text); done = all.lastIndex) {
       const at = all.lastIndex - 1;
-      escaped += text.slice(done, at) + quickReference(text.charCodeAt(at));
+      escaped += text.slice(done, at) + (commonReference(text.charCodeAt(at)) ?? spell(text[at]));
     }
     return done === 0 ? text : escaped + text.slice(done);
   };
 }
 
-function quickReference(code: number): string {
+function commonReference(code: number): string | undefined {
   if (code === Char.Less) return "&lt;";
   if (code === Char.Greater) return "&gt;";
-  return code === Char.Ampersand ? "&amp;" : referenceTo(String.fromCharCode(code));
+  return code === Char.Ampersand ? "&amp;" : undefined;
 }
 
 /** How to write text so that reading it back gives the same characters. */
@@ -68,10 +72,15 @@ export interface Escaping {
   readonly holds?: (code: number) => boolean;
 }
 
-function escaping(inText: RegExp, inAttribute: RegExp, unwritable: RegExp): Escaping {
+function escaping(
+  inText: RegExp,
+  inAttribute: RegExp,
+  unwritable: RegExp,
+  spell: typeof referenceTo = referenceTo,
+): Escaping {
   return {
-    text: escaper(inText),
-    attribute: escaper(inAttribute),
+    text: escaper(inText, spell),
+    attribute: escaper(inAttribute, spell),
     unwritable: new RegExp(unwritable, "g"),
   };
 }
@@ -88,6 +97,18 @@ export const ESCAPING_11: Escaping = /* @__PURE__ */ escaping(
   UNWRITABLE_11,
 );
 
+export const NORMAL_ESCAPING: Escaping = /* @__PURE__ */ escaping(
+  /[&<>\r]/,
+  /[&<"\t\n\r]/,
+  UNWRITABLE_10,
+  decimalReferenceTo,
+);
+
+/** For a name in the normal form that holds its URI, which can hold anything. */
+export function escapedName(name: string): string {
+  return replaceEach(name, /[&<>" =]/g, decimalReferenceTo);
+}
+
 /** The same, with references for the characters that an encoding lacks. */
 export function limitedTo(base: Escaping, holds: (code: number) => boolean): Escaping {
   const rest = (text: string): string =>
@@ -103,7 +124,7 @@ export function limitedTo(base: Escaping, holds: (code: number) => boolean): Esc
 }
 
 /** The characters that some encoding lacks. */
-export const NOT_UNIVERSAL: RegExp = /[%\\~]|[^\0-~]/gu;
+const NOT_UNIVERSAL = /[%\\~]|[^\0-~]/gu;
 
 export function cdataSection(text: string, { unwritable, holds }: Escaping): string {
   const outside = (character: string): string => `]]>${referenceTo(character)}<![CDATA[`;

@@ -1,0 +1,123 @@
+import { type DocumentInfo, isXml11, NO_DECLARATION } from "../../infoset/items.js";
+import { type NamespaceMap, scopeOf } from "../../infoset/namespaces.js";
+import { Scope } from "../../infoset/scope.js";
+import { Cursor } from "../../store/cursor.js";
+import { Op } from "../../store/layout.js";
+import { isCharacters, isStart } from "../../store/records.js";
+import { inheritedByEach } from "../../store/repetition.js";
+import type { Range } from "../../store/store.js";
+import { ESCAPING_11, limitedTo } from "../../writer/escape.js";
+import { Form } from "../../writer/form.js";
+import { Indenter, indentUnit } from "../../writer/indenter.js";
+import { commentMarkup, instructionMarkup } from "../../writer/markup.js";
+import type { CharsetEncoder } from "./charset-encoder.js";
+import { doctypeMarkup, mayHoldReferences } from "./doctype-writer.js";
+
+/** Settings for `toXml`. */
+export interface WriteOptions {
+  /**
+   * Whether to write an XML declaration. Default: if a document had one. XML 1.1 always gets one.
+   */
+  readonly declaration?: boolean | undefined;
+  /**
+   * Lay out elements with this many spaces, or this string, a level. Mixed content is left alone.
+   */
+  readonly indent?: number | string | undefined;
+  /** Write line ends so, and put one after the declaration and each item at the top. */
+  readonly lineEnd?: "\n" | "\r\n" | undefined;
+  /** False writes an empty element as `<a></a>`. */
+  readonly selfClose?: boolean | undefined;
+  /** What is in scope where the text will go, and so need not be declared. */
+  readonly namespaces?: NamespaceMap | undefined;
+}
+
+/** XML that parses back to the same infoset. */
+export class XmlForm extends Form {
+  private readonly range: Range;
+  private readonly xml11: boolean;
+  /** Entity references need a DOCTYPE, whether or not the range has one. */
+  private owesDoctype: boolean;
+
+  /** `encoder` is given if the caller has chosen an encoding. */
+  constructor(range: Range, options: WriteOptions, encoder?: CharsetEncoder) {
+    super();
+    const { declaration, indent, lineEnd, namespaces } = options;
+    if (lineEnd !== undefined && !["\n", "\r\n"].includes(lineEnd)) {
+      throw new RangeError('lineEnd must be "\\n" or "\\r\\n"');
+    }
+    const { info } = range.store;
+    this.range = range;
+    this.xml11 = isXml11(info);
+    if (this.xml11) this.escaping = ESCAPING_11;
+    if (encoder?.holds !== undefined) this.escaping = limitedTo(this.escaping, encoder.holds);
+    this.selfCloses = options.selfClose !== false;
+    this.keepsSections = true;
+    this.outer = scopeOf(namespaces);
+    if (range.scope !== undefined) this.inherit();
+    // Beside text, a line end would become part of it.
+    const endsLines = lineEnd !== undefined && !hasTextAtTop(range);
+    if (endsLines && indent === undefined) this.afterItem = "\n";
+    else if (endsLines && range.start < range.end) this.tail = "\n";
+    const isDocument = range.kind === "document";
+    const declares =
+      this.xml11 ||
+      (declaration ?? (encoder !== undefined || (isDocument && info !== NO_DECLARATION)));
+    const encoding = encoder?.label ?? (info.encoding && "UTF-8");
+    if (declares) this.head = declarationMarkup(info, encoding, isDocument) + this.afterItem;
+    if (indent !== undefined) {
+      this.indent = indentUnit(indent);
+      this.layout = new Indenter(range, declares);
+    }
+    this.owesDoctype = mayHoldReferences(range);
+    if (this.owesDoctype) this.beforeTree = () => this.addedDoctype();
+    if (this.owesDoctype && range.kind === "forest") this.head += this.addedDoctype();
+  }
+
+  markup(cursor: Cursor): string {
+    const { op } = cursor;
+    if (op === Op.Comment) return commentMarkup(cursor, this.xml11);
+    if (op === Op.Reference) return `&${cursor.reference.name};`;
+    if (op === Op.Instruction) {
+      return instructionMarkup(cursor.name.qname.localName, cursor.data, this.xml11);
+    }
+    this.owesDoctype = false;
+    return doctypeMarkup(this.range, cursor.doctype);
+  }
+
+  private inherit(): void {
+    const { range, outer } = this;
+    const all = Scope.inForce(range.scope);
+    const unknown =
+      outer &&
+      all.filter(
+        ({ qname }) =>
+          qname.prefix === "" || Scope.lookup(outer, qname.prefix) !== qname.namespaceURI,
+      );
+    this.inherited = inheritedByEach(range, unknown ?? all);
+  }
+
+  private addedDoctype(): string {
+    const markup = this.owesDoctype ? doctypeMarkup(this.range, undefined) : "";
+    this.owesDoctype = false;
+    return markup && markup + (this.layout === undefined ? this.afterItem : "\n");
+  }
+}
+
+function hasTextAtTop(range: Range): boolean {
+  for (const cursor = Cursor.over(range); cursor.advance();) {
+    if (isCharacters(cursor.op) || cursor.op === Op.Reference) return true;
+    if (isStart(cursor.op)) cursor.skipToEnd();
+  }
+  return false;
+}
+
+function declarationMarkup(
+  { version = "1.0", standalone }: DocumentInfo,
+  encoding: string | undefined,
+  isDocument: boolean,
+): string {
+  const encodingPart = encoding === undefined ? "" : ` encoding="${encoding}"`;
+  const standalonePart =
+    standalone === undefined || !isDocument ? "" : ` standalone="${standalone ? "yes" : "no"}"`;
+  return `<?xml version="${version}"${encodingPart}${standalonePart}?>`;
+}
