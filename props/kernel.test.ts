@@ -19,6 +19,7 @@ const optional = (fields) => fc.record(fields, { requiredKeys: [] });
 
 const ELEMENTS = words("a b ab p:a q:b é xmlns a-name-of-more-than-two-vectors.0123");
 const ATTRIBUTES = words("k t p:k q:k é xml:lang");
+const SPACES = words("preserve default preserves p&#114;eserve");
 const DECLARATIONS = words("xmlns xmlns:p xmlns:q");
 const URIS = words("u v urn:a-name-of-more-than-a-vector ü u&amp;v");
 const CHARACTERS = [
@@ -33,12 +34,14 @@ const attributes = fc
       fc.tuple(oneOf(ATTRIBUTES), characters),
       fc.tuple(oneOf(DECLARATIONS), oneOf(URIS)),
       fc.constant(["xmlns", ""]),
+      fc.tuple(fc.constant("xml:space"), oneOf(SPACES)),
     ),
     { maxLength: 3, selector: ([name]) => name },
   )
   .map((pairs) => pairs.map(([name, value]) => ` ${name}="${value}"`).join(""));
 const leaf = fc.oneof(
   { arbitrary: characters, weight: 4 },
+  { arbitrary: oneOf([" ", "\n ", "\r\n", "&#32;"]), weight: 2 },
   characters.map((text) => `<![CDATA[${text}]]>`),
   characters.map((text) => `<!--${text}.-->`),
   characters.map((text) => `<?t ${text}?>`),
@@ -54,9 +57,9 @@ const rootOf = (content) => content.map((inner) => `<r xmlns:p="u" xmlns:q="w">$
 const attributeList = fc
   .tuple(
     oneOf(["r", ...ELEMENTS]),
-    oneOf([...ATTRIBUTES, ...DECLARATIONS]),
+    oneOf([...ATTRIBUTES, ...DECLARATIONS, "xml:space"]),
     oneOf(["CDATA", "ID", "NMTOKENS", "(x|y)"]),
-    oneOf(["#IMPLIED", '"d"', '" é  名 "', '#FIXED "x&#10;"', '"v"']),
+    oneOf(["#IMPLIED", '"d"', '" é  名 "', '#FIXED "x&#10;"', '"v"', '"preserve"']),
   )
   .map((parts) => `<!ATTLIST ${parts.join(" ")}>`);
 const doctype = some(attributeList, 8).map(
@@ -123,12 +126,18 @@ const limits = fc.oneof(
   }).map(([name, most]) => fc.record({ [name]: upTo(most) })),
 );
 const namespaces = oneOf([{ p: "u", q: "w" }, { "": "d", p: "ü", q: "ü" }, { é: "v" }]);
-const options = mostly(
+const filters = {
+  dropComments: fc.boolean(),
+  dropProcessingInstructions: fc.boolean(),
+  dropWhitespace: fc.boolean(),
+  locations: fc.boolean(),
+};
+const options = fc.oneof(
   fc.constant({}),
+  fc.record(filters),
   optional({ limits, namespaces, encoding: oneOf(["utf-8", "latin1"]), systemId: oneOf(["s"]) }),
-  1,
 );
-const forestOptions = optional({ limits, namespaces }).map((rest) => ({
+const forestOptions = optional({ limits, namespaces, ...filters }).map((rest) => ({
   namespaces: { p: "u", q: "w" },
   ...rest,
   fragment: true,

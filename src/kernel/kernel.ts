@@ -170,6 +170,7 @@ export class Kernel<Calls> {
     wordCount: number,
     repeatCount: number,
     nameCount: number,
+    locationsEnd: number,
     narrowEnd: number,
     wideEnd: number,
   ): void {
@@ -178,7 +179,10 @@ export class Kernel<Calls> {
       length,
       repeatCount,
       names: this.names.ofFragment(nameCount),
-      locations: undefined,
+      locations:
+        locationsEnd > Address.Locations
+          ? this.ints.slice(Address.Locations / 4, locationsEnd / 4)
+          : undefined,
     };
     const contents = {
       narrow: this.laneText(Address.Narrow, narrowEnd),

@@ -56,7 +56,9 @@ export const enum Address {
   /** The indexes of the names of the fragment being written. */
   Slots = RecentSpans + 2 * Most.Buckets,
   Open = Slots + 4 * Most.Entries,
-  Bindings = Open + Row.Open * Most.Depth,
+  /** For the content at each depth, a byte that is 1 under `xml:space="preserve"`. */
+  Preserves = Open + Row.Open * Most.Depth,
+  Bindings = Preserves + Most.Depth + Padding.Bytes,
   Attributes = Bindings + Row.Binding * Most.Bindings,
   Declarations = Attributes + Row.Attribute * Most.Attributes,
   Context = Declarations + Row.Declaration * Most.Declarations,
@@ -67,6 +69,8 @@ export const enum Address {
   Names = AtomBytes + Most.AtomBytes + Padding.Bytes,
   Identifiers = Names + Row.Name * Most.Names,
   Strings = Identifiers + 6 * 4 * Most.Identifiers,
+  /** Only XML has locations, and only Fast Infoset has the tables that lie here. */
+  Locations = Identifiers,
   Narrow = Strings + 3 * Row.String * Most.Strings,
   Wide = Narrow + Most.Text + (1 << 17),
   Input = Wide + 2 * (Most.Text + (1 << 17)),
@@ -83,6 +87,13 @@ export const enum Level {
   Element,
 }
 
+/** What a run of XML leaves out. */
+export const enum Drop {
+  Comments = 1,
+  Instructions = 2,
+  Whitespace = 4,
+}
+
 /** What the last call found, as indexes of 32-bit words from `Address.Outcomes`. */
 export const enum Outcome {
   /** How many elements are open, and the fewest that were at any point. */
@@ -92,6 +103,8 @@ export const enum Outcome {
   /** What the DTD's defaults added. */
   Growth,
   HasReplacement,
+  /** Whether the last item that it kept is a CDATA section. */
+  FollowsSection,
   /** Atoms, or 0. */
   Encoding,
   Version,

@@ -14,7 +14,7 @@ import { Address, Level, Most, Outcome } from "./memory-map.js";
 interface XmlCalls {
   enterContext(): number;
   findDeclaration(start: number): number;
-  captureXml(start: number, level: Level): number;
+  captureXml(start: number, level: Level, drops: number, line: number, column: number): number;
   measureLines(start: number, end: number): void;
 }
 
@@ -22,11 +22,18 @@ export type XmlKernel = Kernel<XmlCalls>;
 
 export const xmlKernel: () => XmlKernel | undefined = /* @__PURE__ */ lazyKernel(HEX);
 
+export interface CaptureSettings {
+  readonly limits: SettledLimits;
+  readonly systemId: string | undefined;
+  readonly locates: boolean;
+  /** Of `Drop`. */
+  readonly drops: number;
+}
+
 /** Undefined unless the kernel takes all of it. Bytes must be in UTF-8 by their own account. */
 export function captureWholeXml(
   input: string | Uint8Array,
-  limits: SettledLimits,
-  systemId: string | undefined,
+  { limits, systemId, locates, drops }: CaptureSettings,
 ): Range | undefined {
   const longest = Math.min(Most.Text, limits.maxSize, limits.maxTextLength);
   const kernel = input.length <= longest ? xmlKernel() : undefined;
@@ -37,6 +44,7 @@ export function captureWholeXml(
   kernel.start(limits, 0);
   let start: number = Address.Input;
   if (startsWithAscii(kernel.bytes, start, BYTE_ORDER_MARK)) start += BYTE_ORDER_MARK.length;
+  const lineStart = start;
   let info = NO_DECLARATION;
   const atom = kernel.calls.findDeclaration(start);
   if (atom !== 0) {
@@ -44,7 +52,13 @@ export function captureWholeXml(
     info = plainDeclaration(declaration, isText) ?? info;
     if (info !== NO_DECLARATION) start += declaration.length;
   }
-  const stop = kernel.calls.captureXml(start, Level.Document);
+  const stop = kernel.calls.captureXml(
+    start,
+    Level.Document,
+    drops,
+    Number(locates),
+    1 + start - lineStart,
+  );
   const fragments = kernel.collect();
   const isWhole = stop === end && kernel.outcome(Outcome.Depth) === 0;
   if (!isWhole || kernel.outcome(Outcome.HasRoot) === 0) return undefined;

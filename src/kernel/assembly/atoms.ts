@@ -49,6 +49,7 @@ export const EMPTY = changetype<Atom>(Address.Atoms as usize);
 export const XML_PREFIX = changetype<Atom>((Address.Atoms + Row.Atom) as usize);
 export const XMLNS_PREFIX = changetype<Atom>((Address.Atoms + 2 * Row.Atom) as usize);
 export const XML_URI = changetype<Atom>((Address.Atoms + 3 * Row.Atom) as usize);
+export const XML_SPACE = changetype<Atom>((Address.Atoms + 5 * Row.Atom) as usize);
 
 let atomCount = 0;
 let bytesEnd: usize = 0;
@@ -65,6 +66,7 @@ export function forgetAtoms(): void {
   addKnown("xmlns", true);
   addKnown("http://www.w3.org/XML/1998/namespace", true);
   addKnown("http://www.w3.org/2000/xmlns/", true);
+  addKnown("xml:space", false);
   EMPTY.uri = EMPTY;
   XML_PREFIX.uri = XML_URI;
 }

@@ -55,6 +55,7 @@ export function reset(
     forgetAtoms();
   }
   while (declarationCount > 0) declarationRow(--declarationCount).element.declarations = 0;
+  store<u8>(Address.Preserves, 0);
   startWriting(fragmentWords);
   forgetReplacement();
   return forgets;

@@ -39,6 +39,7 @@ import {
   beginRecord,
   depth,
   endElement,
+  NO_TOKEN,
   seal,
   setAttributeName,
   setAttributeValue,
@@ -46,7 +47,7 @@ import {
   writeInstruction,
   writeLeaf,
 } from "./writer.js";
-import { NOT_MINE } from "./xml-tags.js";
+import { NOT_MINE } from "./xml-values.js";
 
 /** The properties of the document that was last read. `standalone` is -1 if it says nothing. */
 export let encoding: Atom | null = null;
@@ -73,7 +74,7 @@ export function readFastInfoset(start: usize, end: usize): usize {
     else if (first === Item.Terminator || first === Item.TwoTerminators) {
       owesTerminator = first === Item.TwoTerminators;
       if (depth > 0) {
-        endElement();
+        endElement(NO_TOKEN);
         continue;
       }
       // eslint-disable-next-line @typescript-eslint/no-unnecessary-condition -- Reading an element sets it.
@@ -102,7 +103,7 @@ function readProperties(): void {
 
 /** C.3. @inline */
 function readElement(first: i32): void {
-  beginRecord();
+  beginRecord(NO_TOKEN);
   const outerBindings = bindingCount;
   let bits = first & ~Item.HasAttributes;
   if (bits === Item.NamespaceAttributes) bits = readNamespaces(outerBindings);
@@ -162,7 +163,7 @@ function suitsAttribute(name: NameRow): bool {
 
 /** C.7. @inline */
 function readChunk(first: i32): void {
-  beginRecord();
+  beginRecord(NO_TOKEN);
   if (depth === 0) fail();
   if (startsSection(at - 1)) {
     const isAdded = ((first >> Shift.Chunk) & ADD_TO_TABLE) !== 0;
@@ -197,7 +198,7 @@ function startsSection(start: usize): bool {
 
 /** C.5, C.8, and C.9 with no identifiers or children. */
 function readOther(first: i32): void {
-  beginRecord();
+  beginRecord(NO_TOKEN);
   if (first === Item.Comment) {
     const row = readString(Table.OtherStrings);
     const endsInHyphen = row.end > row.start && byteAt(row.end - 1) === Char.Hyphen;

@@ -6,6 +6,7 @@ export declare function takeFragment(
   wordCount: i32,
   repeatCount: i32,
   nameCount: i32,
+  locationsEnd: usize,
   narrowEnd: usize,
   wideEnd: usize,
 ): void;

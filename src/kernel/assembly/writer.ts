@@ -3,6 +3,7 @@ import { Attribute, Capacity, Extent, Head, Op, Slot } from "../../store/layout.
 import { Address, Row } from "../memory-map.js";
 import { Atom, NameRow } from "./atoms.js";
 import { takeFragment } from "./host.js";
+import { line, locate, takeLocations } from "./lines.js";
 import { bindingCount, declarationAt, unbind } from "./scope.js";
 import {
   areValuesFull,
@@ -26,11 +27,14 @@ export class OpenElement {
 
 const WORD: usize = 2;
 
+/** For a format that has no locations. */
+export const NO_TOKEN: usize = 0;
+
 export let depth = 0;
 /** Counts fragments, so that what is noted for one need not be cleared for the next. */
 export let serial = 1;
 let end: usize = Address.Words;
-/** No record starts here or later. */
+/** A record that starts here or later goes the slow way. */
 let limit: usize = 0;
 let fullAt: usize = 0;
 let slotCount = 0;
@@ -50,15 +54,21 @@ export function restartSerials(): void {
 
 function startFragment(): void {
   end = Address.Words;
-  limit = fullAt;
+  limit = 0;
   slotCount = 0;
   serial++;
   clearValues();
 }
 
 /** Comes before each record, and before its values. @inline */
-export function beginRecord(): void {
-  if (end >= limit || areValuesFull) seal();
+export function beginRecord(token: usize): void {
+  if (end >= limit || areValuesFull) attend(token);
+}
+
+function attend(token: usize): void {
+  if (end >= fullAt || areValuesFull || slotCount >= Capacity.Entries) seal();
+  if (line === 0) limit = fullAt;
+  else locate(((end - Address.Words) / WORD) as i32, token);
 }
 
 /** Ends the fragment here. */
@@ -75,7 +85,15 @@ export function seal(): void {
     memory.copy(end, Address.SpanWords, 4 * spanCount);
     memory.copy(end + 4 * spanCount, Address.Repeats, 2 * repeatCount);
     const wordCount = length + 2 * spanCount + repeatCount;
-    takeFragment(length, wordCount, repeatCount, slotCount, narrowEnd, wideEnd);
+    takeFragment(
+      length,
+      wordCount,
+      repeatCount,
+      slotCount,
+      takeLocations(length),
+      narrowEnd,
+      wideEnd,
+    );
   }
   startFragment();
 }
@@ -160,8 +178,8 @@ export function startElement(name: NameRow, attributeCount: i32, outerBindings: 
 }
 
 /** @inline */
-export function endElement(): void {
-  beginRecord();
+export function endElement(token: usize): void {
+  beginRecord(token);
   const open = openAt(--depth);
   if (open.record !== 0) store<u16>(open.record, (end - open.record) / WORD, 2 * Slot.Extent);
   const declares = bindingCount > open.outerBindings;

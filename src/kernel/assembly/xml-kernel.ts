@@ -6,17 +6,20 @@
  */
 import { Level, Outcome } from "../memory-map.js";
 import { report } from "./context.js";
-import { countLines, trailingCharacters } from "./lines.js";
+import { countLines, locateFrom, trailingCharacters } from "./lines.js";
 import { hasReplacement } from "./values.js";
 import { depth } from "./writer.js";
 import { growth } from "./xml-tags.js";
-import { hasRoot, lowestDepth, readXml } from "./xml.js";
+import { hasRoot, lowestDepth, readXml, sectionEnd } from "./xml.js";
 
 export { enterContext, reset } from "./context.js";
 export { findDeclaration } from "./xml.js";
 
-export function captureXml(start: usize, level: Level): usize {
-  const end = readXml(start, level);
+/** `line` and `column` are those of `start`, or 0 for no locations. */
+export function captureXml(start: usize, level: Level, drops: i32, line: i32, column: i32): usize {
+  locateFrom(start, line, column);
+  const end = readXml(start, level, drops);
+  report(Outcome.FollowsSection, end === sectionEnd ? 1 : 0);
   report(Outcome.Depth, depth);
   report(Outcome.LowestDepth, lowestDepth);
   report(Outcome.HasRoot, hasRoot ? 1 : 0);

@@ -2,10 +2,10 @@
 import { Char } from "../../infoset/char-codes.js";
 import { Attribute } from "../../store/layout.js";
 import { Address, Declared, Most, Row } from "../memory-map.js";
-import { Atom, NameRow, qualifiedNameOf, uriOf } from "./atoms.js";
+import { Atom, NameRow, qualifiedNameOf, uriOf, XML_SPACE } from "./atoms.js";
 import { Declaration, deepest, longestName, mostAttributes } from "./context.js";
 import { bind, bindingCount, resolve, resolveAttribute, unbind } from "./scope.js";
-import { hasRoomForValue, isAllowed, keepUtf8, NO_VALUE } from "./values.js";
+import { hasRoomForValue, isAllowed, keepUtf8, lastSpan, NO_VALUE } from "./values.js";
 import { areEqual, byteAt, bytesEqual, firstOf, VECTOR } from "./vectors.js";
 import {
   beginRecord,
@@ -16,9 +16,7 @@ import {
   setAttributeValue,
   startElement,
 } from "./writer.js";
-import { readValue, specials, valueEnd } from "./xml-values.js";
-
-export const NOT_MINE: usize = 0;
+import { isAt, NOT_MINE, readValue, specials, valueEnd } from "./xml-values.js";
 
 /** An attribute whose prefix may yet be declared. */
 @unmanaged
@@ -70,7 +68,8 @@ export function readName(start: usize): Atom | null {
 export function readStartTag(start: usize): usize {
   const element = readName(start + 1);
   if (element === null || depth >= deepest) return NOT_MINE;
-  beginRecord();
+  beginRecord(start);
+  store<u8>(depth, load<u8>(depth, Address.Preserves), Address.Preserves + 1);
   const outerBindings = bindingCount;
   const outerGrowth = growth;
   let at = start + 1 + element.length;
@@ -86,7 +85,7 @@ export function readStartTag(start: usize): usize {
   }
   startElement(name, attributeCount, outerBindings).spelling = element;
   if (byteAt(at) === Char.Greater) return at + 1;
-  endElement();
+  endElement(start);
   return at + 2;
 }
 
@@ -99,7 +98,7 @@ export function readEndTag(start: usize): usize {
     at = skipSpace(at);
     if (byteAt(at) !== Char.Greater) return NOT_MINE;
   }
-  endElement();
+  endElement(start);
   return at + 1;
 }
 
@@ -129,8 +128,9 @@ function readAttributes(element: Atom, start: usize, outerBindings: i32): usize 
       at = readNamespace(prefix, at, quote, outerBindings);
       if (at === NOT_MINE) return NOT_MINE;
     } else {
-      if (!addAttribute(spelling, readValue(at, quote, Char.Less), flags)) return NOT_MINE;
+      const value = readValue(at, quote, Char.Less);
       at = valueEnd + 1;
+      if (!addAttribute(spelling, value, flags)) return NOT_MINE;
     }
   }
   if (element.declarations !== 0 && !addDefaults(element, start, outerBindings)) return NOT_MINE;
@@ -153,7 +153,18 @@ function addAttribute(spelling: Atom, value: i32, flags: i32): bool {
   pending.spelling = spelling;
   pending.flags = flags;
   setAttributeValue(attributeCount++, value);
+  if (spelling === XML_SPACE) applyXmlSpace();
   return value !== NO_VALUE;
+}
+
+/** §2.10, for the value that was last kept. */
+function applyXmlSpace(): void {
+  const span = lastSpan;
+  if (span === null || span.start >= (Address.Wide as usize)) return;
+  const preserves = isAt(span.start, "preserve");
+  if ((preserves || isAt(span.start, "default")) && valueEnd === span.start + span.byteLength) {
+    store<bool>(depth, preserves, Address.Preserves + 1);
+  }
 }
 
 /** Only a URI that needs no normalising is taken. */

@@ -6,6 +6,8 @@ import { byteAt, bytesEqual, firstOf, unprintable, VECTOR } from "./vectors.js";
 /** Where the value that was last read ends: at the first byte of what closes it. */
 export let valueEnd: usize = 0;
 
+export const NOT_MINE: usize = 0;
+
 /**
  * Reads up to `closer`, which says what kind of value this is: "<" for text, a quote, "-" for a
  * comment, "]" for a CDATA section or "?" for an instruction. Returns a reference or `NO_VALUE`.
@@ -41,6 +43,12 @@ export function specials(vector: v128, closer: i32, forbidden: i32): v128 {
 }
 
 function readRest(from: usize, written: usize, closer: i32, forbidden: i32): i32 {
+  const end = scanValue(from, written, closer, forbidden);
+  return end === NOT_MINE ? NO_VALUE : keep(end);
+}
+
+/** Adds to what has been written in a lane, and keeps nothing. Returns where that ends, or `NOT_MINE`. */
+export function scanValue(from: usize, written: usize, closer: i32, forbidden: i32): usize {
   const isSection = closer === forbidden;
   const isAttribute = forbidden === Char.Less;
   let at = from;
@@ -49,7 +57,7 @@ function readRest(from: usize, written: usize, closer: i32, forbidden: i32): i32
     let code = byteAt(at);
     if (code >= 0x80) {
       const sequence = sequenceAt(at);
-      if (sequence === 0) return NO_VALUE;
+      if (sequence === 0) return NOT_MINE;
       at += sequence & 7;
       to = put(to, sequence >> 3);
       if (byteAt(at) >= 0x80) continue;
@@ -57,13 +65,13 @@ function readRest(from: usize, written: usize, closer: i32, forbidden: i32): i32
       break;
     } else if (code === Char.Ampersand && !isSection) {
       code = readReference(at);
-      if (code === 0) return NO_VALUE;
+      if (code === 0) return NOT_MINE;
       at = valueEnd;
       to = put(to, code);
     } else {
-      if (!isAllowed(code)) return NO_VALUE;
+      if (!isAllowed(code)) return NOT_MINE;
       // XML 1.0 §2.4 and §3.1: no "]]>" in text, and no "<" in an attribute value.
-      if (code === forbidden && !isSection && (isAttribute || endsSection(at))) return NO_VALUE;
+      if (code === forbidden && !isSection && (isAttribute || endsSection(at))) return NOT_MINE;
       // §2.11 and §3.3.3.
       if (code === Char.Return) {
         code = Char.LineFeed;
@@ -81,9 +89,9 @@ function readRest(from: usize, written: usize, closer: i32, forbidden: i32): i32
     } while (count === VECTOR);
   }
   // §2.5: "--" must end its comment.
-  if (closer === Char.Hyphen && byteAt(at + 2) !== Char.Greater) return NO_VALUE;
+  if (closer === Char.Hyphen && byteAt(at + 2) !== Char.Greater) return NOT_MINE;
   valueEnd = at;
-  return keep(to);
+  return to;
 }
 
 /** Whether "--", "?>" or "]]>" stands at `at`, given that the first byte of one does. */

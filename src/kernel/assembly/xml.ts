@@ -1,31 +1,37 @@
 /** Reads XML 1.0 a token at a time. A token has no effect until it is whole and known to be right. */
 import { Char } from "../../infoset/char-codes.js";
 import { Capacity, Op } from "../../store/layout.js";
-import { Level } from "../memory-map.js";
-import { Atom, isTarget, uriOf } from "./atoms.js";
+import { Address, Drop, Level } from "../memory-map.js";
+import { Atom, isTarget, NameRow, uriOf } from "./atoms.js";
 import { resolveAttribute } from "./scope.js";
-import { NO_VALUE } from "./values.js";
+import { keep, narrowEnd, NO_VALUE, wideEnd } from "./values.js";
 import { byteAt, bytesEqual, firstOf, indentFrom, unprintable, VECTOR } from "./vectors.js";
 import { beginRecord, depth, seal, writeInstruction, writeLeaf } from "./writer.js";
 import {
   forgetGrowth,
-  NOT_MINE,
+  isSpace,
   readEndTag,
   readName,
   readStartTag,
   skipSpace,
 } from "./xml-tags.js";
-import { isAt, readSection, readValue, valueEnd } from "./xml-values.js";
+import { isAt, NOT_MINE, readSection, readValue, scanValue, valueEnd } from "./xml-values.js";
 
 /** The fewest elements that were open at any point of the last run. */
 export let lowestDepth = 0;
 export let hasRoot = false;
+/** Where the last CDATA section ends, with the dropped items that follow it at once. */
+export let sectionEnd: usize = 0;
+let drops = 0;
+let indentEnd: usize = 0;
 
 /**
  * Captures from `start` up to the first token that is not the kernel's, and returns where that is.
  * A zero follows the input, and is such a token.
  */
-export function readXml(start: usize, level: Level): usize {
+export function readXml(start: usize, level: Level, dropped: i32): usize {
+  drops = dropped;
+  sectionEnd = 0;
   lowestDepth = depth;
   hasRoot = depth > 0;
   forgetGrowth();
@@ -37,7 +43,7 @@ export function readXml(start: usize, level: Level): usize {
       at = skipSpace(at);
       if (byteAt(at) !== Char.Less) break;
     } else if (byteAt(at) !== Char.Less) {
-      const end = readText(at);
+      const end = dropped === 0 ? readText(at) : readFilteredText(at);
       if (end === NOT_MINE) break;
       at = end;
     }
@@ -46,6 +52,9 @@ export function readXml(start: usize, level: Level): usize {
     if (second === Char.Slash) {
       if (depth > 0) next = readEndTag(at);
       lowestDepth = min(lowestDepth, depth);
+    } else if (dropped !== 0 && isDropped(at)) {
+      next = passDropped(at, wideEnd);
+      if (at === sectionEnd && next !== NOT_MINE) sectionEnd = next;
     } else if (second === Char.Bang) next = readSectionMarkup(at, isOutside);
     else if (second === Char.Question) next = readInstruction(at);
     else if (!(isOutside && hasRoot)) {
@@ -59,17 +68,22 @@ export function readXml(start: usize, level: Level): usize {
   return at;
 }
 
+/** The indentation that is all the text at `start`, with `indentEnd` after it, or -1. @inline */
+function readIndent(start: usize): i32 {
+  const lineFeed = byteAt(start) === Char.Return ? start + 1 : start;
+  if (byteAt(lineFeed) !== Char.LineFeed) return -1;
+  const indent = indentFrom(lineFeed + 1);
+  indentEnd = lineFeed + 1 + (indent >> 1);
+  return byteAt(indentEnd) === Char.Less && indent < 2 * Capacity.IndentWidth ? indent : -1;
+}
+
 /** §2.4 [14], with its references. @inline */
 function readText(start: usize): usize {
-  beginRecord();
-  const lineFeed = byteAt(start) === Char.Return ? start + 1 : start;
-  if (byteAt(lineFeed) === Char.LineFeed) {
-    const indent = indentFrom(lineFeed + 1);
-    const end = lineFeed + 1 + (indent >> 1);
-    if (byteAt(end) === Char.Less && indent < 2 * Capacity.IndentWidth) {
-      writeLeaf(Op.Indent, indent);
-      return end;
-    }
+  beginRecord(start);
+  const indent = readIndent(start);
+  if (indent >= 0) {
+    writeLeaf(Op.Indent, indent);
+    return indentEnd;
   }
   const value = readValue(start, Char.Less, Char.CloseBracket);
   if (value === NO_VALUE) return NOT_MINE;
@@ -77,30 +91,92 @@ function readText(start: usize): usize {
   return valueEnd;
 }
 
+/** The same, joined across the items that are dropped, and itself dropped if it is only space. */
+function readFilteredText(start: usize): usize {
+  beginRecord(start);
+  const indent = readIndent(start);
+  const isIndent = indent >= 0 && !isDropped(indentEnd);
+  let at = isIndent ? indentEnd : start;
+  let to = narrowEnd;
+  while (!isIndent) {
+    to = scanValue(at, to, Char.Less, Char.CloseBracket);
+    if (to === NOT_MINE) return NOT_MINE;
+    at = valueEnd;
+    if (!isDropped(at)) break;
+    // Into the wide lane, or each wide character in a comment would widen all the text before it.
+    at = passDropped(at, max(to, wideEnd));
+    if (at === NOT_MINE) return NOT_MINE;
+  }
+  // Where the input runs out, it is too early to say what follows.
+  const second = byteAt(at + 1);
+  const isBeforeSection = second === Char.Bang && !isAt(at, "<!--");
+  if (second === 0 || (isBeforeSection && !isAt(at, "<![CDATA["))) return NOT_MINE;
+  const mayDrop =
+    (drops & Drop.Whitespace) !== 0 &&
+    load<u8>(depth, Address.Preserves) === 0 &&
+    start !== sectionEnd &&
+    !isBeforeSection;
+  if (mayDrop && (isIndent || isBlank(to))) return at;
+  writeLeaf(isIndent ? Op.Indent : Op.Text, isIndent ? indent : keep(to));
+  return at;
+}
+
+/** Whether the text that has been written up to `end`, and not yet kept, is only space. */
+function isBlank(end: usize): bool {
+  let at = narrowEnd;
+  while (at < end && isSpace(byteAt(at))) at++;
+  return at === end;
+}
+
+/** @inline */
+function isDropped(at: usize): bool {
+  const second = byteAt(at + 1);
+  if (second === Char.Question) return (drops & Drop.Instructions) !== 0;
+  return second === Char.Bang && (drops & Drop.Comments) !== 0 && isAt(at, "<!--");
+}
+
+/** Checks a comment or an instruction, with `scratch` as the place in a lane to do it in. */
+function passDropped(start: usize, scratch: usize): usize {
+  const isComment = byteAt(start + 1) === Char.Bang;
+  const closer = isComment ? Char.Hyphen : Char.Question;
+  const content = isComment ? start + 4 : dataAfter(readName(start + 2), start);
+  if (content === NOT_MINE || scanValue(content, scratch, closer, closer) === NOT_MINE)
+    return NOT_MINE;
+  return valueEnd + (isComment ? 3 : 2);
+}
+
 /** §2.5 [15] and §2.7 [18]. */
 function readSectionMarkup(start: usize, isOutside: bool): usize {
   const isComment = isAt(start, "<!--");
   if (!isComment && (isOutside || !isAt(start, "<![CDATA["))) return NOT_MINE;
-  beginRecord();
+  beginRecord(start);
   const value = readSection(valueEnd, isComment ? Char.Hyphen : Char.CloseBracket);
   if (value === NO_VALUE) return NOT_MINE;
   writeLeaf(isComment ? Op.Comment : Op.CData, value);
+  if (!isComment) sectionEnd = valueEnd + 3;
   return valueEnd + 3;
 }
 
 /** §2.6 [16]. */
 function readInstruction(start: usize): usize {
   const target = readName(start + 2);
-  if (target === null || !isTarget(target)) return NOT_MINE;
-  const afterTarget = start + 2 + target.length;
-  const data = skipSpace(afterTarget);
-  const name = resolveAttribute(target);
-  if (name === null || (data === afterTarget && !isAt(data, "?>"))) return NOT_MINE;
-  beginRecord();
+  const data = dataAfter(target, start);
+  const name: NameRow | null =
+    data === NOT_MINE ? null : resolveAttribute(changetype<Atom>(target));
+  if (name === null) return NOT_MINE;
+  beginRecord(start);
   const value = readSection(data, Char.Question);
   if (value === NO_VALUE) return NOT_MINE;
   writeInstruction(name, value);
   return valueEnd + 2;
+}
+
+/** Where the data of the instruction at `start` begins. */
+function dataAfter(target: Atom | null, start: usize): usize {
+  if (target === null || !isTarget(target)) return NOT_MINE;
+  const afterTarget = start + 2 + target.length;
+  const data = skipSpace(afterTarget);
+  return data === afterTarget && !isAt(data, "?>") ? NOT_MINE : data;
 }
 
 /** The atom of the XML declaration at `start`, for JavaScript to read, or null. */

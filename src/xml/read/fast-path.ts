@@ -1,5 +1,6 @@
 /** Gives the kernel the stretches of a document that it can take, and the scanner all the rest. */
 import { Char } from "../../infoset/char-codes.js";
+import type { Location } from "../../infoset/handler.js";
 import type { Name } from "../../infoset/names.js";
 import { kernelSwitch } from "../../kernel/loader.js";
 import { Address, Level, Most, Outcome } from "../../kernel/memory-map.js";
@@ -10,8 +11,9 @@ import type { Range } from "../../store/store.js";
 import { UTF_8 } from "../encoding-names.js";
 import type { DocumentState } from "./document-state.js";
 import { KernelContext } from "./kernel-context.js";
-import { keepsEventsAsTheyAre, type ParseSettings } from "./options.js";
+import type { ParseSettings } from "./options.js";
 import type { TagReader, TagWatcher } from "./tags.js";
+import type { TextReader } from "./text.js";
 import type { XmlInput } from "./xml-input.js";
 
 /** A run ends a fragment at each of its ends, so a shorter one would cost too much memory. */
@@ -23,9 +25,11 @@ const RUNS_OF_REST = 2;
 /** The scanner holds what is inside a reference to the limit on names. The kernel takes so much. */
 const LONGEST_REFERENCE = 8;
 
+const NOWHERE: Location = { line: 0, column: 0 };
+
 function suitsKernel(settings: ParseSettings): boolean {
   const allowsReferences = settings.limits.maxNameLength >= LONGEST_REFERENCE;
-  return keepsEventsAsTheyAre(settings) && settings.validate === undefined && allowsReferences;
+  return settings.validate === undefined && allowsReferences;
 }
 
 /** A whole document in one call of the kernel, or undefined if that cannot be done. */
@@ -33,10 +37,10 @@ export function captureAtOnce(
   input: string | Uint8Array,
   settings: ParseSettings,
 ): Range | undefined {
-  const { encoding = UTF_8, isFragment, scope, limits, systemId } = settings;
+  const { encoding = UTF_8, isFragment, scope } = settings;
   if (!suitsKernel(settings) || isFragment || scope !== undefined) return undefined;
   const isUtf8 = typeof input === "string" || encoding === UTF_8 || encoding === "UTF-8";
-  return isUtf8 ? captureWholeXml(input, limits, systemId) : undefined;
+  return isUtf8 ? captureWholeXml(input, settings) : undefined;
 }
 
 export class FastPath {
@@ -46,7 +50,9 @@ export class FastPath {
   private readonly input: XmlInput;
   private readonly writer: StoreWriter;
   private readonly tags: TagReader;
+  private readonly text: TextReader;
   private readonly document: DocumentState;
+  private readonly settings: ParseSettings;
   private readonly isFragment: boolean;
   private readonly context: KernelContext;
   /** The kernel's turn when it last ended a piece, and what it then held. */
@@ -58,13 +64,16 @@ export class FastPath {
     input: XmlInput,
     writer: StoreWriter,
     tags: TagReader,
+    text: TextReader,
     document: DocumentState,
     settings: ParseSettings,
   ) {
     this.input = input;
     this.writer = writer;
     this.tags = tags;
+    this.text = text;
     this.document = document;
+    this.settings = settings;
     this.isFragment = settings.isFragment;
     this.context = new KernelContext(tags, document);
     this.isOn = suitsKernel(settings);
@@ -79,7 +88,8 @@ export class FastPath {
     const { array, length } = input.window;
     const isStartTag = array[at] === Char.Less && startsName(array[at + 1]);
     if (tags.watcher?.isBetweenPieces === true) {
-      return isStartTag && tags.watcher.expectsPiece(at)
+      // Counting lines would take the kernel's memory from one piece to the next.
+      return isStartTag && !this.settings.locates && tags.watcher.expectsPiece(at)
         ? this.runPiece(kernel, tags.watcher, at)
         : at;
     }
@@ -104,7 +114,9 @@ export class FastPath {
     const guests = writer.openNames(Math.min(endable, Most.Guests));
     const floor = tags.depth - guests.length;
     const level = floor === 0 && !this.isFragment ? Level.Document : Level.Content;
-    const end = this.prepare(kernel, at, guests) ? this.capture(kernel, at, level) : at;
+    const place = this.settings.locates ? input.location() : NOWHERE;
+    const isReady = this.prepare(kernel, at, guests);
+    const end = isReady ? this.capture(kernel, at, level, floor, place) : at;
     const fragments = kernel.collect();
     this.turn = -1;
     const depth = floor + kernel.outcome(Outcome.Depth);
@@ -115,6 +127,10 @@ export class FastPath {
     }
     const lowest = floor + kernel.outcome(Outcome.LowestDepth);
     for (const fragment of fragments) writer.share(fragment);
+    for (let inner = lowest; tags.preserves !== undefined && inner <= depth; inner++) {
+      tags.preserves[inner] = kernel.bytes[Address.Preserves + inner - floor] === 1;
+    }
+    this.text.followsCharacters = kernel.outcome(Outcome.FollowsSection) !== 0;
     tags.catchUp(lowest, writer.openTags(depth - lowest));
     if (kernel.outcome(Outcome.HasRoot) !== 0) this.document.hasRoot = true;
     return end;
@@ -127,7 +143,7 @@ export class FastPath {
     const canResume = isLoaded && this.context.isCurrent;
     if (canResume) kernel.resume();
     const isReady = canResume || this.prepare(kernel, at, NOTHING);
-    const end = isReady ? this.capture(kernel, at, Level.Element) : at;
+    const end = isReady ? this.capture(kernel, at, Level.Element, this.tags.depth, NOWHERE) : at;
     const fragments = kernel.collect();
     const { turn } = kernel;
     const isWhole = end > at && kernel.outcome(Outcome.Depth) === 0;
@@ -154,9 +170,21 @@ export class FastPath {
     return kernel.enter(steps, guests);
   }
 
-  private capture(kernel: XmlKernel, at: number, level: Level): number {
+  /** `floor` is the depth that the kernel knows as 0. */
+  private capture(
+    kernel: XmlKernel,
+    at: number,
+    level: Level,
+    floor: number,
+    place: Location,
+  ): number {
+    const { preserves, depth } = this.tags;
+    for (let inner = floor; preserves !== undefined && inner <= depth; inner++) {
+      kernel.bytes[Address.Preserves + inner - floor] = Number(preserves[inner]);
+    }
     const start = Address.Input + this.input.base + at - this.loadedFrom;
-    return at + kernel.calls.captureXml(start, level) - start;
+    const { drops } = this.settings;
+    return at + kernel.calls.captureXml(start, level, drops, place.line, place.column) - start;
   }
 
   /** Counts what the DTD's defaults added. Near a limit, only the scanner can say where it falls. */

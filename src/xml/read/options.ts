@@ -1,7 +1,9 @@
 import type { XmlError } from "../../base/errors.js";
-import { type Limits, type SettledLimits, settleLimits } from "../../base/limits.js";
+import { type Limits, settleLimits } from "../../base/limits.js";
 import { type NamespaceMap, pairsOf, scopeOf } from "../../infoset/namespaces.js";
 import type { Scope } from "../../infoset/scope.js";
+import { Drop } from "../../kernel/memory-map.js";
+import type { CaptureSettings } from "../../kernel/xml-kernel.js";
 import type { EntityResolver } from "../dtd/resolver.js";
 import { START, type Validation } from "../dtd/validation.js";
 
@@ -41,18 +43,12 @@ export interface ParseOptions {
 }
 
 /** The options, each read once. */
-export interface ParseSettings {
+export interface ParseSettings extends CaptureSettings {
   readonly isFragment: boolean;
   readonly scope: Scope | undefined;
   readonly encoding: string | undefined;
-  readonly systemId: string | undefined;
-  readonly limits: SettledLimits;
-  readonly locates: boolean;
   readonly resolveEntity: EntityResolver | undefined;
   readonly refusesDoctype: boolean;
-  readonly dropsComments: boolean;
-  readonly dropsInstructions: boolean;
-  readonly dropsWhitespace: boolean;
   readonly namedText: ((name: string) => string | undefined) | undefined;
   readonly recover: ((problem: XmlError) => void) | undefined;
   readonly validate: Validation | undefined;
@@ -76,9 +72,10 @@ export function settle(options: ParseOptions, isLasting: boolean): ParseSettings
     locates: options.locations === true,
     resolveEntity: options.resolveEntity,
     refusesDoctype: options.refuseDoctype === true,
-    dropsComments: options.dropComments === true,
-    dropsInstructions: options.dropProcessingInstructions === true,
-    dropsWhitespace: options.dropWhitespace === true,
+    drops:
+      (options.dropComments === true ? Drop.Comments : 0) |
+      (options.dropProcessingInstructions === true ? Drop.Instructions : 0) |
+      (options.dropWhitespace === true ? Drop.Whitespace : 0),
     namedText: entities && lookUpIn(isLasting ? new Map(pairsOf(entities)) : entities),
     recover,
     validate,
@@ -88,10 +85,4 @@ export function settle(options: ParseOptions, isLasting: boolean): ParseSettings
 function lookUpIn(entities: NonNullable<ParseOptions["entities"]>): ParseSettings["namedText"] {
   if (Symbol.iterator in entities) return (name) => entities.get(name);
   return (name) => (Object.hasOwn(entities, name) ? entities[name] : undefined);
-}
-
-/** Whether every event is kept, and nothing more is asked of it. */
-export function keepsEventsAsTheyAre(settings: ParseSettings): boolean {
-  const { locates, dropsComments, dropsInstructions, dropsWhitespace } = settings;
-  return !locates && !dropsComments && !dropsInstructions && !dropsWhitespace;
 }

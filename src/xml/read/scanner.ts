@@ -4,6 +4,7 @@ import { BYTE_ORDER_MARK } from "../../base/signatures.js";
 import { Char } from "../../infoset/char-codes.js";
 import { isSpace } from "../../infoset/characters.js";
 import { checkTarget, PREDEFINED_ENTITIES } from "../../infoset/items.js";
+import { Drop } from "../../kernel/memory-map.js";
 import { Op } from "../../store/layout.js";
 import type { StoreWriter } from "../../store/store-writer.js";
 import type { CharsetDecoder } from "../charset-decoder.js";
@@ -58,7 +59,7 @@ export class Scanner {
     this.repairs = recover && new Repairs(input, document, recover, namedText);
     this.text = new TextReader(input, writer, scratch, settings, this.repairs);
     this.tags = new TagReader(input, writer, this.text, document);
-    this.fastPath = new FastPath(input, writer, this.tags, document, settings);
+    this.fastPath = new FastPath(input, writer, this.tags, this.text, document, settings);
   }
 
   /** Reads every token in the window. */
@@ -67,7 +68,7 @@ export class Scanner {
     const { array, length } = input.window;
     for (let at = input.tokenStart; at < length; input.tokenStart = at) {
       const mayTry = input.base + at >= fastPath.resumeAt || tags.watcher?.isBetweenPieces === true;
-      if (mayTry && fastPath.isOn && !this.text.isHolding) {
+      if (mayTry && fastPath.isOn && this.text.isSettled) {
         const reached = fastPath.run(at);
         if (reached > at) {
           at = reached;
@@ -243,7 +244,7 @@ export class Scanner {
       input.fail("invalid-comment", 'A comment cannot contain "--"', end, end + 2);
     }
     this.document.validator?.content("a comment");
-    if (!this.settings.dropsComments) {
+    if ((this.settings.drops & Drop.Comments) === 0) {
       this.text.flush();
       this.text.writeScanned(Op.Comment, start, end);
     } else if ((input.traits & Trait.Faults) !== 0) this.repairs?.source(start, end, false);
@@ -273,7 +274,7 @@ export class Scanner {
     checkTarget(target.text);
     this.document.validator?.content("a processing instruction");
     const data = this.text.scanned(start, end, input.traits);
-    if (!this.settings.dropsInstructions) {
+    if ((this.settings.drops & Drop.Instructions) === 0) {
       this.text.flush();
       this.writer.instruction(target.nameWith("", "", target.text), data);
     }

@@ -60,6 +60,8 @@ export class TagReader implements GivenAttributes {
   floor: number = 0;
   watcher: TagWatcher | undefined = undefined;
   readonly namespaces: NamespaceStack = new NamespaceStack();
+  /** With `dropWhitespace`, whether `xml:space` preserves the content at each depth. */
+  readonly preserves: boolean[] | undefined;
   private readonly input: XmlInput;
   private readonly writer: StoreWriter;
   private readonly text: TextReader;
@@ -68,8 +70,6 @@ export class TagReader implements GivenAttributes {
   private readonly raw: RawAttribute[] = [];
   private readonly attributeNames: Name[] = [];
   private readonly outerBindings: number[] = [];
-  /** With `dropWhitespace`, whether it applied outside each open element. */
-  private readonly outerDropping: boolean[] | undefined;
   private previous: Spelling | undefined = undefined;
   private previousWasEnd: boolean = false;
   private attributeCount: number = 0;
@@ -80,7 +80,7 @@ export class TagReader implements GivenAttributes {
     this.writer = writer;
     this.text = text;
     this.document = document;
-    this.outerDropping = text.dropsWhitespace ? [] : undefined;
+    this.preserves = text.dropsWhitespace ? [false] : undefined;
   }
 
   get openName(): string {
@@ -112,10 +112,7 @@ export class TagReader implements GivenAttributes {
   /** Takes note of tags that were read elsewhere: all beyond `depth` ended, and then these began. */
   catchUp(depth: number, opened: readonly { name: Name; bindings: readonly Binding[] }[]): void {
     const { namespaces } = this;
-    if (depth < this.depth) {
-      namespaces.truncate(this.outerBindings[depth]);
-      if (this.outerDropping !== undefined) this.text.dropsWhitespace = this.outerDropping[depth];
-    }
+    if (depth < this.depth) namespaces.truncate(this.outerBindings[depth]);
     this.depth = depth;
     this.previous = undefined;
     for (const { name, bindings } of opened) {
@@ -123,6 +120,7 @@ export class TagReader implements GivenAttributes {
       for (const binding of bindings) namespaces.declare(binding, first);
       this.open[this.depth++] = spellingOfText(name.qname.qualifiedName);
     }
+    if (this.preserves !== undefined) this.text.dropsWhitespace = !this.preserves[this.depth];
   }
 
   /** §3.1 [40] and [44]. Returns the index just past the tag. */
@@ -256,7 +254,7 @@ export class TagReader implements GivenAttributes {
     this.text.flush();
     if (isWatched) watcher.beforeStart(name, depth);
     writer.startElement(name);
-    if (this.outerDropping !== undefined) this.applyXmlSpace(this.outerDropping);
+    if (this.preserves !== undefined) this.applyXmlSpace(this.preserves);
     if (count > 0) this.writeAttributes();
     writer.declare(namespaces.bindings, outerBindings);
     this.open[depth] = this.previous = spelling;
@@ -278,7 +276,7 @@ export class TagReader implements GivenAttributes {
     if (namespaces.bindings.length !== this.outerBindings[depth]) {
       namespaces.truncate(this.outerBindings[depth]);
     }
-    if (this.outerDropping !== undefined) this.text.dropsWhitespace = this.outerDropping[depth];
+    if (this.preserves !== undefined) this.text.dropsWhitespace = !this.preserves[depth];
     this.previous = this.open[depth];
     this.previousWasEnd = true;
     if (depth === 0 && !this.document.isFragment) validator?.finish();
@@ -397,8 +395,7 @@ export class TagReader implements GivenAttributes {
   }
 
   /** §2.10. */
-  private applyXmlSpace(outerDropping: boolean[]): void {
-    outerDropping[this.depth] = this.text.dropsWhitespace;
+  private applyXmlSpace(preserves: boolean[]): void {
     for (let index = 0; index < this.attributeCount; index++) {
       if (this.givenName(index) !== "xml:space") continue;
       const value = this.givenValue(index);
@@ -406,6 +403,7 @@ export class TagReader implements GivenAttributes {
         this.text.dropsWhitespace = value === "default";
       }
     }
+    preserves[this.depth + 1] = !this.text.dropsWhitespace;
   }
 
   private mismatch(found: Spelling, at: number, end: number): never {

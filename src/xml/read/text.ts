@@ -4,10 +4,11 @@ import { normalizeLineEnds } from "../../base/strings.js";
 import { Char } from "../../infoset/char-codes.js";
 import { isSpace } from "../../infoset/characters.js";
 import type { Location } from "../../infoset/handler.js";
+import { Drop } from "../../kernel/memory-map.js";
 import { indentAt, indentWidth, NO_INDENT } from "../../store/indent.js";
 import { Op } from "../../store/layout.js";
 import type { StoreWriter } from "../../store/store-writer.js";
-import { keepsEventsAsTheyAre, type ParseSettings } from "./options.js";
+import type { ParseSettings } from "./options.js";
 import type { Repairs } from "./repairs.js";
 import { Stop, Trait, type XmlInput } from "./xml-input.js";
 
@@ -15,6 +16,8 @@ import { Stop, Trait, type XmlInput } from "./xml-input.js";
 export class TextReader {
   /** Whether whitespace-only text is dropped here. The tag reader keeps this up to date. */
   dropsWhitespace: boolean;
+  /** Whether CDATA or a reference came last. Whitespace beside those is part of their text. */
+  followsCharacters: boolean = false;
   private readonly input: XmlInput;
   private readonly writer: StoreWriter;
   private readonly held: Bytes;
@@ -23,7 +26,6 @@ export class TextReader {
   private readonly isDirect: boolean;
   private heldTraits: number = Trait.None;
   private heldLocation: Location | undefined = undefined;
-  private followsCharacters: boolean = false;
   private readonly repairs: Repairs | undefined;
 
   constructor(
@@ -38,12 +40,13 @@ export class TextReader {
     this.held = scratch;
     this.repairs = repairs;
     this.locates = settings.locates;
-    this.dropsWhitespace = settings.dropsWhitespace;
-    this.isDirect = keepsEventsAsTheyAre(settings);
+    this.dropsWhitespace = (settings.drops & Drop.Whitespace) !== 0;
+    this.isDirect = settings.drops === 0 && !settings.locates;
   }
 
-  get isHolding(): boolean {
-    return this.held.length > 0;
+  /** Whether what comes next can be read without knowing what came last. */
+  get isSettled(): boolean {
+    return this.held.length === 0 && !(this.followsCharacters && this.dropsWhitespace);
   }
 
   /** Forgets the text that is held. */
@@ -111,7 +114,7 @@ export class TextReader {
     if (this.held.length > 0 || !this.isDirect) this.release(false);
   }
 
-  /** As `flush`, before CDATA or a reference. Whitespace beside those is part of their text. */
+  /** As `flush`, before CDATA or a reference. */
   flushBeforeCharacters(): void {
     this.release(true);
   }
