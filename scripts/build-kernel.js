@@ -50,11 +50,25 @@ async function compile(name, pages) {
   return Buffer.from(binary);
 }
 
+/** The inverse of `kernelBytes` in src/base/platform.web.ts, which says why. */
+function spelled(binary) {
+  const digit = (byte) => String.fromCharCode(35 + (byte % 92));
+  return Array.from(binary, (byte) => ["", " ", "!"][Math.floor(byte / 92)] + digit(byte)).join("");
+}
+
 export async function buildKernels() {
   for (const [name, map] of Object.entries(KERNELS)) {
     const pages = await memoryPages(map);
-    // Hexadecimal keeps repeats aligned, and so gzips a quarter smaller than base64.
-    const hex = (await compile(name, pages)).toString("hex");
-    writeFileSync(`src/kernel/compiled/${name}.js`, `export const HEX = "${hex}";\n`);
+    const binary = await compile(name, pages);
+    // Node decodes hexadecimal natively, which saves a millisecond at start-up.
+    for (const [file, text] of [
+      [name, binary.toString("hex")],
+      [`${name}.web`, spelled(binary)],
+    ]) {
+      writeFileSync(
+        `src/kernel/compiled/${file}.js`,
+        `export const BINARY = ${JSON.stringify(text)};\n`,
+      );
+    }
   }
 }

@@ -5,6 +5,7 @@ import { createRequire } from "node:module";
 import { basename, join, resolve, sep } from "node:path";
 import { build } from "esbuild";
 import { buildKernels } from "./build-kernel.js";
+import { innerNames } from "./inner-names.js";
 
 const { exports, version } = JSON.parse(readFileSync("package.json", "utf8"));
 
@@ -37,7 +38,7 @@ const SHARED_CODE = [
 ];
 /** The test kit and the command take only public names from these. */
 const PUBLIC_MODULES =
-  /\/(xml\/read\/(parse|stream)|xml\/write\/(write|canonical)|snapshot\/(un)?pack)\.js$/;
+  /\/(xml\/read\/(parse|stream)|xml\/write\/(write|canonical|cache-key)|snapshot\/(un)?pack)\.js$/;
 
 /**
  * Node spends milliseconds on each file that it imports, and esbuild makes a chunk for each set of
@@ -60,6 +61,15 @@ const oneSharedChunk = {
         ? { path: "../index.js", external: true }
         : null,
     );
+  },
+};
+
+const webKernels = {
+  name: "web-kernels",
+  setup({ onResolve }) {
+    onResolve({ filter: /\/compiled\// }, ({ path, resolveDir }) => ({
+      path: resolve(resolveDir, path.replace(/js$/, "web.js")),
+    }));
   },
 };
 
@@ -118,7 +128,8 @@ function compile() {
 for (const folder of ["build", "dist"]) rmSync(folder, { recursive: true, force: true });
 await buildKernels();
 compile();
-await bundle("web", { entryPoints, outdir: "dist" });
+const mangleProps = new RegExp(`^(${innerNames().join("|")})$`);
+await bundle("web", { entryPoints, outdir: "dist", mangleProps, plugins: [webKernels] });
 const modules = await bundle("node", {
   entryPoints: [...entryPoints, "build/cli/main.js"],
   outdir: "dist/node",

@@ -65,7 +65,8 @@ export const textWriter: Platform["textWriter"] = (memory) => {
   };
 };
 
-export const fromHex: Platform["fromHex"] = (text) => new Uint8Array(Buffer.from(text, "hex"));
+export const kernelBytes: Platform["kernelBytes"] = (text) =>
+  new Uint8Array(Buffer.from(text, "hex"));
 
 let crypto: typeof import("node:crypto") | undefined;
 

@@ -6,7 +6,8 @@ export interface Platform {
   textReader(memory: ArrayBuffer): MemoryText;
   /** Puts strings into `memory`. */
   textWriter(memory: ArrayBuffer): TextWriter;
-  fromHex(text: string): Uint8Array<ArrayBuffer>;
+  /** A kernel's binary, from the text that scripts/build-kernel.js makes for this platform. */
+  kernelBytes(text: string): Uint8Array<ArrayBuffer>;
   /** SHA-256, in lower-case hexadecimal, of the UTF-8 of all parts together. */
   sha256(parts: Iterable<string | Uint8Array>): string;
 }

@@ -32,12 +32,24 @@ export const textWriter: Platform["textWriter"] = (memory) => {
   };
 };
 
-export const fromHex: Platform["fromHex"] = (text) => {
-  const bytes = new Uint8Array(text.length / 2);
+const enum Digit {
+  Space = 32,
+  Zero = 35,
+  Count = 92,
+}
+
+/**
+ * A byte is one digit, after a space or "!" if it is 92 or 184 more. With mostly one character to a
+ * byte, this gzips as the bytes would: a tenth smaller than hexadecimal, and a quarter than base64.
+ */
+export const kernelBytes: Platform["kernelBytes"] = (text) => {
+  const bytes = utf8Encoder.encode(text);
+  let length = 0;
   for (let at = 0; at < bytes.length; at++) {
-    bytes[at] = parseInt(text.slice(2 * at, 2 * at + 2), 16);
+    const more = bytes[at] < Digit.Zero ? (bytes[at++] - Digit.Space + 1) * Digit.Count : 0;
+    bytes[length++] = bytes[at] - Digit.Zero + more;
   }
-  return bytes;
+  return bytes.subarray(0, length);
 };
 
 export const sha256: Platform["sha256"] = portableSha256;

@@ -19,6 +19,7 @@ import { Scope } from "../infoset/scope.js";
 import { checkedTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import { appendRange } from "../store/append.js";
 import { NOTHING } from "../store/fragment.js";
+import { indentOf, NO_INDENT } from "../store/indent.js";
 import { Op } from "../store/layout.js";
 import { elementAt, firstTree, fitsDocument } from "../store/navigate.js";
 import { canHoist, Repetition } from "../store/repetition.js";
@@ -29,8 +30,9 @@ import {
   attributeEntries,
   type AttributeEntry,
   checkedText,
-  familiarTag,
+  FamiliarTag,
   type NameInit,
+  type StartTag,
   TagResolver,
 } from "./start-tag.js";
 
@@ -51,8 +53,11 @@ export class Assembler implements Origin {
   private readonly open: OpenElement[] = [];
   private scope: Scope | undefined;
   private readonly declared: Map<string, Binding> = new Map();
+  private readonly familiar: FamiliarTag = new FamiliarTag();
   private readonly repetition: Repetition = new Repetition();
-  private lastEnded: { start: number; scope: Scope | undefined } | undefined = undefined;
+  /** Where the element that `end` last ended starts, or -1, and the scope around it. */
+  private endedStart: number = -1;
+  private endedScope: Scope | undefined = undefined;
   private isEmpty: boolean = true;
   private hasElement: boolean = false;
   private hasDoctype: boolean = false;
@@ -85,19 +90,16 @@ export class Assembler implements Origin {
   start(name: NameInit, attributes: readonly AttributeEntry[]): void {
     const { stack, writer, declared, xml11 } = this;
     const outerBindings = stack.bindings.length;
-    const tag =
-      (declared.size === 0 ? familiarTag(name, attributes, stack, xml11) : undefined) ??
-      new TagResolver(stack, xml11).resolve(name, attributes, declared.values());
-    if (declared.size > 0) declared.clear();
-    writer.startElement(tag.name);
-    for (let index = 0; index < tag.attributes.length; index++) {
-      const { value, flags } = tag.attributes[index];
-      const ref =
-        typeof value === "string"
-          ? writer.values.addString(value, false)
-          : writer.values.addObject(value);
-      writer.attribute(tag.attributeNames[index], ref, flags);
+    const familiar =
+      declared.size === 0 ? this.familiar.resolve(name, attributes, stack, xml11) : undefined;
+    if (familiar !== undefined) {
+      this.writeTag(familiar, this.familiar.attributeNames, attributes as StartTag["attributes"]);
+      this.opened(familiar, outerBindings);
+      return;
     }
+    const tag = new TagResolver(stack, xml11).resolve(name, attributes, declared.values());
+    declared.clear();
+    this.writeTag(tag.name, tag.attributeNames, tag.attributes);
     writer.declare(this.opened(tag.name, outerBindings));
   }
 
@@ -118,11 +120,13 @@ export class Assembler implements Origin {
 
   end(): void {
     this.leave();
-    this.lastEnded = { start: this.writer.endElement(), scope: this.scope };
+    this.endedStart = this.writer.endElement();
+    this.endedScope = this.scope;
   }
 
   text(value: string | number | bigint): void {
-    const text = checkedText(value, "Text", this.xml11);
+    const isIndent = typeof value === "string" && indentOf(value) !== NO_INDENT;
+    const text = isIndent ? value : checkedText(value, "Text", this.xml11);
     this.write().text(text);
   }
 
@@ -171,7 +175,7 @@ export class Assembler implements Origin {
     const missing = this.inProportion(this.missingBindings(source.scope), source);
     appendRange(this.write(), source, missing);
     this.hasElement ||= firstTree(source) !== undefined;
-    this.lastEnded = undefined;
+    this.endedStart = -1;
   }
 
   /** What a prefix stands for where the next event will go. */
@@ -195,10 +199,10 @@ export class Assembler implements Origin {
   }
 
   mark(): Range {
-    if (this.lastEnded === undefined) {
+    if (this.endedStart < 0) {
       throw new TypeError("mark() must follow the end() of an element");
     }
-    return elementAt(this.writer.publish(this), this.lastEnded.start, this.lastEnded.scope);
+    return elementAt(this.writer.publish(this), this.endedStart, this.endedScope);
   }
 
   /** Refuses to go on unless everything begun has been ended. */
@@ -248,7 +252,8 @@ export class Assembler implements Origin {
   }
 
   private endEvent(name: NameInit | undefined): void {
-    const expected = this.open.at(-1)?.name.qname;
+    const { open } = this;
+    const expected = open.length === 0 ? undefined : open[open.length - 1].name.qname;
     const found = typeof name === "object" ? name.localName : name?.slice(name.indexOf(":") + 1);
     if (expected !== undefined && found !== undefined && found !== expected.localName) {
       refuse(
@@ -279,6 +284,19 @@ export class Assembler implements Origin {
     this.scope = scope;
   }
 
+  private writeTag(name: Name, names: readonly Name[], attributes: StartTag["attributes"]): void {
+    const { writer } = this;
+    writer.startElement(name);
+    for (let index = 0; index < attributes.length; index++) {
+      const { value, flags } = attributes[index];
+      const ref =
+        typeof value === "string"
+          ? writer.values.addString(value, false)
+          : writer.values.addObject(value);
+      writer.attribute(names[index], ref, flags);
+    }
+  }
+
   private write(): StoreWriter {
     this.isEmpty = false;
     return this.writer;
@@ -288,7 +306,7 @@ export class Assembler implements Origin {
     const all = this.stack.bindings;
     const bindings = all.length === outerBindings ? NOTHING : all.slice(outerBindings);
     this.open.push({ name, outerScope: this.scope, outerBindings });
-    this.scope = Scope.extend(this.scope, bindings);
+    if (bindings.length > 0) this.scope = Scope.extend(this.scope, bindings);
     this.isEmpty = false;
     this.hasElement = true;
     return bindings;

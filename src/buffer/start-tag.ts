@@ -1,5 +1,10 @@
 import { quote, refuse, requireString, rethrowOverflow, XmlError } from "../base/errors.js";
-import { checkCharacters, checkNcName, isQualifiedName } from "../infoset/characters.js";
+import {
+  areCharacters,
+  checkCharacters,
+  checkNcName,
+  isQualifiedName,
+} from "../infoset/characters.js";
 import { checkDistinct } from "../infoset/duplicates.js";
 import type { Attributes } from "../infoset/handler.js";
 import { plainNumber } from "../infoset/lexical.js";
@@ -8,6 +13,7 @@ import {
   declaredPrefix,
   internName,
   knownName,
+  likelyName,
   type Name,
   nameSpelled,
   type QName,
@@ -54,11 +60,15 @@ export interface StartTag {
   readonly attributes: readonly AttributeEntry<string | StoredValue>[];
 }
 
-export function attributeEntries(init: AttributesInit | undefined): AttributeEntry[] {
-  if (init === undefined) return [];
+export function attributeEntries(init: AttributesInit | undefined): readonly AttributeEntry[] {
+  if (init === undefined) return NOTHING;
   if (typeof init !== "object") throw new TypeError("Attributes must be an object or an iterable");
   if (isAttributes(init)) {
-    return Array.from({ length: init.length }, (_, index) => entryAt(init, index));
+    const { length } = init;
+    if (length === 0) return NOTHING;
+    const entries = new Array<AttributeEntry>(length);
+    for (let index = 0; index < length; index++) entries[index] = entryAt(init, index);
+    return entries;
   }
   if (!(Symbol.iterator in init)) {
     return Object.keys(init).map((name) => ({ name, value: init[name], flags: 0 }));
@@ -79,7 +89,8 @@ function entryAt(
   attributes: Pick<Attributes, "name" | "value"> & Partial<Attributes>,
   index: number,
 ): AttributeEntry {
-  const type = Math.max(ATTRIBUTE_TYPES.indexOf(attributes.declaredType?.(index)), 0);
+  const declared = attributes.declaredType?.(index);
+  const type = declared === undefined ? 0 : Math.max(ATTRIBUTE_TYPES.indexOf(declared), 0);
   return {
     name: attributes.name(index),
     value: attributes.typedValue?.(index) ?? attributes.value(index),
@@ -87,25 +98,30 @@ function entryAt(
   };
 }
 
-/** The usual tag: its names have been met before, and it declares nothing. Otherwise undefined. */
-export function familiarTag(
-  init: NameInit,
-  entries: readonly AttributeEntry[],
-  stack: NamespaceStack,
-  xml11: boolean,
-): StartTag | undefined {
-  const name = familiarName(init, stack, false);
-  if (name === undefined) return undefined;
-  if (entries.length === 0) return { name, attributeNames: NOTHING, attributes: NOTHING };
-  const attributeNames: Name[] = [];
-  for (const entry of entries) {
-    const known = entry.value === undefined ? undefined : familiarName(entry.name, stack, true);
-    if (known === undefined) return undefined;
-    attributeNames.push(known);
+/** The usual tag: its names have been met before, and it declares nothing. One object serves for all. */
+export class FamiliarTag {
+  readonly attributeNames: Name[] = [];
+
+  /** Returns the element's name, or undefined if the tag is not such a one. */
+  resolve(
+    init: NameInit,
+    entries: readonly AttributeEntry[],
+    stack: NamespaceStack,
+    xml11: boolean,
+  ): Name | undefined {
+    const { attributeNames } = this;
+    const name = familiarName(init, stack, false);
+    if (name === undefined) return undefined;
+    for (let index = 0; index < entries.length; index++) {
+      const { name: given, value } = entries[index];
+      const isText = typeof value === "string" && areCharacters(value, xml11);
+      const known = isText ? familiarName(given, stack, true) : undefined;
+      if (known === undefined) return undefined;
+      attributeNames[index] = known;
+    }
+    if (entries.length > 1) checkDistinct(attributeNames, entries.length);
+    return name;
   }
-  const attributes = entries.map((entry) => withCheckedValue(entry, xml11));
-  if (attributeNames.length > 1) checkDistinct(attributeNames, attributeNames.length);
-  return { name, attributeNames, attributes };
 }
 
 function familiarName(
@@ -114,12 +130,24 @@ function familiarName(
   isAttribute: boolean,
 ): Name | undefined {
   const isText = typeof init === "string";
+  const likely = likelyName(isText ? init : (init.qualifiedName ?? init.localName));
+  const isSpelledSo =
+    likely !== undefined &&
+    (isText || likely.hasParts(init.prefix ?? "", init.namespaceURI ?? "", init.localName));
+  if (isSpelledSo && fits(likely, stack, isAttribute)) return likely;
   const prefix = isText ? init.slice(0, Math.max(init.indexOf(":"), 0)) : (init.prefix ?? "");
   const uri = isAttribute && prefix === "" ? "" : stack.lookup(prefix);
   const name =
     uri === undefined ? undefined : isText ? nameSpelled(uri, init) : knownName(partsOf(init));
-  if (name === undefined || name.qname.namespaceURI !== uri) return undefined;
-  return isAttribute && prefix === "" && !name.isBare ? undefined : name;
+  return name !== undefined && fits(name, stack, isAttribute) ? name : undefined;
+}
+
+function fits(name: Name, stack: NamespaceStack, isAttribute: boolean): boolean {
+  const { prefix, namespaceURI } = name.qname;
+  if (isAttribute && prefix === "") return name.isBare;
+  if (name.boundIn !== stack.state && stack.lookup(prefix) !== namespaceURI) return false;
+  name.boundIn = stack.state;
+  return true;
 }
 
 /** A prefix to reuse is looked for only this far, since making up another does no harm. */

@@ -21,6 +21,7 @@ import {
   treesOf,
 } from "../store/navigate.js";
 import type { BufferKind, Range } from "../store/store.js";
+import { inheritedByEach } from "../store/repetition.js";
 import { NormalForm } from "../writer/normal-form.js";
 import { TEXT_CHUNK, Writer } from "../writer/writer.js";
 import type { ValueDecoder } from "../xs/value-decoder.js";
@@ -60,7 +61,7 @@ const BRAND = Symbol.for("xml-stream-buffer.buffer");
 
 function normalText(this: XmlBuffer): string {
   const range = rangeOf(this);
-  const writer = new Writer(range, new NormalForm(range));
+  const writer = new Writer(range, new NormalForm(inheritedByEach(range)));
   let text = "";
   while (!writer.isDone) text = joined(text, flattened(writer.write(TEXT_CHUNK)));
   return text;

@@ -77,18 +77,24 @@ export const UNWRITABLE_10: RegExp = /\r/;
 export const UNWRITABLE_11: RegExp = /[\x01-\x08\v-\x1f\x7f-\x9f\u2028]/;
 
 /** Below this length a loop beats two calls into native code. */
-const SHORT_TEXT = 24;
+const SHORT_TEXT = 40;
 
 function isOrdinary(text: string): boolean {
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
-    if (code < Char.Space || code >= 0xd800) return false;
+    if (code < Char.Space ? !isSpace(code) : code >= 0xd800) return false;
   }
   return true;
 }
 
+/** Whether a document can hold every one. */
+export function areCharacters(text: string, xml11: boolean): boolean {
+  if (text.length < SHORT_TEXT && isOrdinary(text)) return true;
+  return text.isWellFormed() && !(xml11 ? ILLEGAL_11 : ILLEGAL_10).test(text);
+}
+
 export function checkCharacters(text: string, xml11: boolean): void {
-  if (text.length < SHORT_TEXT && isOrdinary(text)) return;
+  if (areCharacters(text, xml11)) return;
   const found = (text.isWellFormed() ? (xml11 ? ILLEGAL_11 : ILLEGAL_10) : LONE_SURROGATE).exec(
     text,
   );

@@ -82,9 +82,11 @@ export const LONGEST_KEY = 1000;
 
 const namespaces = new Map<string, Namespace>();
 const parts = new Map<string, string>();
+const lastSpelled = new Map<string, Name>();
 onForget(() => {
   namespaces.clear();
   parts.clear();
+  lastSpelled.clear();
 });
 
 /**
@@ -108,7 +110,14 @@ export function internBinding(prefix: string, namespaceURI: string): Binding {
 /** The shared name that is written so in this namespace, if there is one. */
 export function nameSpelled(namespaceURI: string, qualifiedName: string): Name | undefined {
   const known = namespaces.get(namespaceURI)?.names.get(qualifiedName);
-  return known?.qname.localName === "" ? undefined : known;
+  if (known === undefined || known.qname.localName === "") return undefined;
+  lastSpelled.set(known.qname.qualifiedName, known);
+  return known;
+}
+
+/** A guess at the name that is written so, in one look-up: the last that `nameSpelled` found. */
+export function likelyName(qualifiedName: string): Name | undefined {
+  return lastSpelled.get(qualifiedName);
 }
 
 /** The shared name that is spelled like `name`, if there is one. It needs no checking again. */

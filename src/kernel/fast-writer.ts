@@ -19,14 +19,22 @@ export type Chunk = string | Uint8Array<ArrayBuffer>;
 
 export const LARGEST_CHUNK: number = Most.Output;
 
+/** Loading the kernel costs as much as writing this many words without it, in a new process. */
+let wordsBeforeKernel = 2000;
 let lastSerial = 0;
+
+function repaysKernel(range: Range): boolean {
+  if (!coversEnough(range)) return false;
+  if (wordsBeforeKernel > 0)
+    wordsBeforeKernel -= range.store.fragments.at(fragmentOf(range.start))?.length ?? 0;
+  return wordsBeforeKernel <= 0;
+}
 
 function suitsKernel(form: Form): boolean {
   const { escaping } = form;
   return (
     (escaping === ESCAPING_10 || escaping === NORMAL_ESCAPING) &&
-    form.spellName === undefined &&
-    form.inheritedAttributes.length === 0 &&
+    form.isRegular &&
     form.indent.length <= Most.IndentUnit
   );
 }
@@ -49,7 +57,7 @@ export class FastWriter extends Writer {
 
   constructor(range: Range, form: Form) {
     super(range, form);
-    const kernel = suitsKernel(form) && coversEnough(range) ? writeKernel() : undefined;
+    const kernel = suitsKernel(form) && repaysKernel(range) ? writeKernel() : undefined;
     this.kernel = kernel;
     this.planner = kernel && form.layout && Cursor.over(range);
     this.omissionStarts = form.omissions && Float64Array.from(form.omissions.keys()).sort();
@@ -94,15 +102,13 @@ export class FastWriter extends Writer {
     if (kernel.owner === serial) return true;
     const isAsWritten = form.declares === Declares.AsWritten;
     const inherited = isAsWritten ? 0 : form.inherited.length;
-    const hasTopRules =
-      form.inherited.length > 0 || form.afterItem !== "" || (form.outer ?? form.beforeTree);
     const flags =
       (form.selfCloses ? Flag.SelfCloses : 0) |
       (form.keepsSections ? Flag.KeepsSections : 0) |
       (form.keepsComments ? Flag.KeepsComments : 0) |
       (form.escaping === NORMAL_ESCAPING ? Flag.DecimalReferences : 0) |
       (form.layout === undefined ? 0 : Flag.HasLayout) |
-      (isAsWritten && hasTopRules ? 0 : Flag.TakesTop);
+      (form.isRegularAtTop ? Flag.TakesTop : 0);
     this.offered = -1;
     kernel.owner = serial;
     const { declares, order, indent } = form;

@@ -5,7 +5,7 @@ import { checkedDoctype, checkedInfo, type DocumentInfo, isXml11 } from "../info
 import { Cursor } from "../store/cursor.js";
 import { rootOf } from "../store/navigate.js";
 import type { Range } from "../store/store.js";
-import { HEX } from "./compiled/fi-kernel.js";
+import { BINARY } from "./compiled/fi-kernel.js";
 import { type Kernel, lazyKernel, rangeOfFragments } from "./kernel.js";
 import { kernelSwitch } from "./loader.js";
 import { Address, Most, Outcome } from "./memory-map.js";
@@ -14,7 +14,7 @@ interface FiCalls {
   captureFastInfoset(start: number, end: number): number;
 }
 
-const fiKernel = /* @__PURE__ */ lazyKernel<FiCalls>(HEX);
+const fiKernel = /* @__PURE__ */ lazyKernel<FiCalls>(BINARY);
 
 /** The document with which `input` starts, and its length; undefined unless the kernel takes it. */
 export function captureWholeFastInfoset(

@@ -35,8 +35,8 @@ interface Exports {
 const LARGEST_LIMIT = 2 ** 30;
 
 /** Gives a kernel, compiled on first need, or undefined where WebAssembly is missing or forbidden. */
-export function lazyKernel<Calls>(hex: string): () => Kernel<Calls> | undefined {
-  return lazyInstance(hex, (module) => new Kernel<Calls>(module));
+export function lazyKernel<Calls>(binary: string): () => Kernel<Calls> | undefined {
+  return lazyInstance(binary, (module) => new Kernel<Calls>(module));
 }
 
 export class Kernel<Calls> {

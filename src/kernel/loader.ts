@@ -1,5 +1,5 @@
 /** Compiles a kernel where WebAssembly can be had. */
-import { fromHex } from "#platform";
+import { kernelBytes } from "#platform";
 import { rethrowOverflow } from "../base/errors.js";
 import { IS_LITTLE_ENDIAN } from "../infoset/typed-value.js";
 
@@ -19,10 +19,10 @@ function ifAllowed<T>(make: () => T): T | null {
 
 /** Gives the one instance of a binary, made on first need, or undefined if there can be none. */
 export function lazyInstance<T>(
-  hex: string,
+  binary: string,
   instantiate: (module: WebAssembly.Module) => T,
 ): () => T | undefined {
-  const compile = (): WebAssembly.Module => new WebAssembly.Module(fromHex(hex));
+  const compile = (): WebAssembly.Module => new WebAssembly.Module(kernelBytes(binary));
   // workerd, which alone has this class, compiles only while a program's modules are loading.
   const early = "WebSocketPair" in globalThis ? ifAllowed(compile) : null;
   let instance: T | null | undefined;

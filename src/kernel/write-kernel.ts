@@ -6,7 +6,7 @@ import type { Fragment } from "../store/fragment.js";
 import { ESCAPING_10 } from "../writer/escape.js";
 import { bindingsMarkup } from "../writer/markup.js";
 import { type Declares, Deepest, type Order } from "../writer/rules.js";
-import { HEX } from "./compiled/write-kernel.js";
+import { BINARY } from "./compiled/write-kernel.js";
 import { lazyInstance } from "./loader.js";
 import { Address, Most, type Outcome, PieceField } from "./write-map.js";
 
@@ -169,6 +169,6 @@ export class WriteKernel {
 }
 
 export const writeKernel: () => WriteKernel | undefined = /* @__PURE__ */ lazyInstance(
-  HEX,
+  BINARY,
   (module) => new WriteKernel(module),
 );

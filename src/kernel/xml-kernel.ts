@@ -6,7 +6,7 @@ import { BYTE_ORDER_MARK } from "../base/signatures.js";
 import { parseDeclaration } from "../infoset/declaration.js";
 import { type DocumentInfo, NO_DECLARATION } from "../infoset/items.js";
 import type { Range } from "../store/store.js";
-import { HEX } from "./compiled/xml-kernel.js";
+import { BINARY } from "./compiled/xml-kernel.js";
 import { type Kernel, lazyKernel, rangeOfFragments } from "./kernel.js";
 import { kernelSwitch } from "./loader.js";
 import { Address, Level, Most, Outcome } from "./memory-map.js";
@@ -20,7 +20,7 @@ interface XmlCalls {
 
 export type XmlKernel = Kernel<XmlCalls>;
 
-export const xmlKernel: () => XmlKernel | undefined = /* @__PURE__ */ lazyKernel(HEX);
+export const xmlKernel: () => XmlKernel | undefined = /* @__PURE__ */ lazyKernel(BINARY);
 
 export interface CaptureSettings {
   readonly limits: SettledLimits;

@@ -27,7 +27,8 @@ export function indentWidth(indent: number): number {
 /** The index of `text` in `INDENTS`, or `NO_INDENT`. */
 export function indentOf(text: string): number {
   if (text.length > Capacity.IndentWidth || text.charCodeAt(0) !== Char.LineFeed) return NO_INDENT;
-  const indent = ((text.length - 1) << 1) | (text.endsWith("\t") ? 1 : 0);
+  const indent =
+    ((text.length - 1) << 1) | (text.length > 1 && text.charCodeAt(1) === Char.Tab ? 1 : 0);
   return INDENTS[indent] === text ? indent : NO_INDENT;
 }
 

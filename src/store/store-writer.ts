@@ -111,10 +111,10 @@ export class StoreWriter {
 
   /** Adds text that joins any text beside it. `isOwn`: the string keeps nothing else alive. */
   text(value: string, isOwn: boolean = false): void {
-    const text = joined(this.heldText, value);
-    if (this.heldText === "") this.heldLocation = this.nextLocation;
-    this.heldIsOwn = isOwn && this.heldText === "";
-    this.heldText = text;
+    const isFirst = this.heldText.length === 0;
+    this.heldText = isFirst ? value : joined(this.heldText, value);
+    if (isFirst) this.heldLocation = this.nextLocation;
+    this.heldIsOwn = isOwn && isFirst;
     this.open.interrupt();
     this.nextLocation = undefined;
   }
@@ -247,27 +247,28 @@ export class StoreWriter {
 
   /** Does what is due between two records. This is the only place where a full fragment ends. */
   private attend(): void {
-    const { open } = this;
     this.releaseText();
-    if (open.isFull) this.seal();
-    if (this.nextLocation !== undefined) this.writeLocation(this.nextLocation);
-    open.resume();
-  }
-
-  private writeLocation({ line, column }: Location): void {
-    this.open.locate(line, column);
+    this.makeWay(this.nextLocation);
     this.nextLocation = undefined;
   }
 
+  private makeWay(location: Location | undefined): OpenFragment {
+    const { open } = this;
+    if (open.isFull) this.seal();
+    if (location !== undefined) open.locate(location.line, location.column);
+    open.resume();
+    return open;
+  }
+
   private releaseText(): void {
-    const { heldText, nextLocation } = this;
-    if (heldText === "") return;
+    const { heldText } = this;
+    if (heldText.length === 0) return;
     this.heldText = "";
-    this.nextLocation = this.heldLocation;
+    const open = this.makeWay(this.heldLocation);
     const indent = indentOf(heldText);
-    if (indent === NO_INDENT) this.string(Op.Text, heldText, this.heldIsOwn);
-    else this.indent(indent);
-    this.locate(nextLocation);
+    const operand = indent === NO_INDENT ? open.values.addString(heldText, this.heldIsOwn) : indent;
+    open.push((operand << Head.OpBits) | (indent === NO_INDENT ? Op.Text : Op.Indent));
+    if (this.nextLocation !== undefined) open.interrupt();
   }
 
   private endFarElement(start: number): void {

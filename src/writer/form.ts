@@ -1,11 +1,11 @@
 import { lexicalForm } from "../infoset/lexical.js";
-import type { Binding, Name, QName } from "../infoset/names.js";
-import type { Scope } from "../infoset/scope.js";
+import type { Binding, Name } from "../infoset/names.js";
 import type { StoredValue } from "../infoset/typed-value.js";
 import type { Cursor } from "../store/cursor.js";
 import { NOTHING } from "../store/fragment.js";
 import type { Omissions } from "../store/omissions.js";
-import { type Escaping, ESCAPING_10 } from "./escape.js";
+import type { Escaping } from "./escape.js";
+import { markupOf, type NameMarkup } from "./markup.js";
 import { Declares, Order } from "./rules.js";
 
 /** Is shown each record in turn, and gives its `Spacing`. */
@@ -18,21 +18,18 @@ export interface NamedValue {
   readonly value: string;
 }
 
-/** How a range is to be spelled. XML, canonical XML and the normal form each set what they need. */
+/**
+ * How a range is to be spelled. XML, canonical XML and the normal form each set what they need.
+ * Every buffer can show its normal form, so what only the others need belongs in their subclasses.
+ */
 export abstract class Form {
-  escaping: Escaping = ESCAPING_10;
+  abstract readonly escaping: Escaping;
   declares: Declares = Declares.AsWritten;
   /** The prefixes that count as used on every tag. */
   listed: ReadonlySet<string> | undefined = undefined;
   /** What each top element declares besides its own. */
   inherited: readonly Binding[] = NOTHING;
-  /** What the reader has in scope already. */
-  outer: Scope | undefined = undefined;
   order: Order = Order.AsWritten;
-  /** What each top element has, unless it has its own of the same name. */
-  inheritedAttributes: readonly NamedValue[] = NOTHING;
-  /** Undefined for names as they were written. */
-  spellName: ((name: QName) => string) | undefined = undefined;
   spellTyped: (typed: StoredValue) => string = lexicalForm;
   selfCloses: boolean = false;
   keepsSections: boolean = false;
@@ -41,13 +38,32 @@ export abstract class Form {
   layout: Layout | undefined = undefined;
   /** One level of indentation. */
   indent: string = "";
-  /** What comes before the first record, and after each item at the top. */
+  /** What comes before the first record, after each item at the top, and after the last record. */
   head: string = "";
   afterItem: string = "";
   tail: string = "";
-  /** Gives what must come just before a top element. */
-  beforeTree: (() => string) | undefined = undefined;
+  /** Whether the settings above say all that there is to say of tags; or of those below the top. */
+  isRegular: boolean = true;
+  isRegularAtTop: boolean = true;
 
-  /** A comment that is kept, an instruction, an entity reference or a DOCTYPE. */
+  /** A kept comment or CDATA section, an instruction, an entity reference or a DOCTYPE. */
   abstract markup(cursor: Cursor, isTop: boolean): string;
+
+  markupOf(name: Name): NameMarkup {
+    return markupOf(name);
+  }
+
+  /** Orders prefixes, and the parts of names. */
+  compare(left: string, right: string): number {
+    return left < right ? -1 : 1;
+  }
+
+  /** Puts a tag's attributes in `order`. */
+  arrange?(attributes: NamedValue[], isTop: boolean): NamedValue[];
+
+  /** What a top element declares, where declarations are as written. */
+  topBindings?(own: readonly Binding[]): readonly Binding[];
+
+  /** What must come just before a top element. */
+  beforeTree?(): string;
 }

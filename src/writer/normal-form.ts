@@ -2,25 +2,33 @@
  * One spelling for each infoset: two ranges have the same one exactly when a comparison finds no
  * difference. Cache keys are made from it, so it must never change. Ordinary content gives XML.
  */
+import type { Binding, QName } from "../infoset/names.js";
 import { comparable } from "../store/compare.js";
 import type { Cursor } from "../store/cursor.js";
 import { Op } from "../store/layout.js";
-import { inheritedByEach } from "../store/repetition.js";
-import type { Range } from "../store/store.js";
-import { NORMAL_ESCAPING } from "./escape.js";
-import { Form } from "./form.js";
+import { type Escaping, NORMAL_ESCAPING } from "./escape.js";
+import { Form, type NamedValue } from "./form.js";
 import { Declares, Order } from "./rules.js";
 
 export class NormalForm extends Form {
-  /** With `spellName`, names are spelled so, and nothing is declared. */
-  constructor(range: Range, spellName?: Form["spellName"]) {
+  readonly escaping: Escaping = NORMAL_ESCAPING;
+
+  constructor(inherited: readonly Binding[]) {
     super();
-    this.escaping = NORMAL_ESCAPING;
-    this.declares = spellName === undefined ? Declares.Changed : Declares.None;
-    if (spellName === undefined) this.inherited = inheritedByEach(range);
+    this.declares = Declares.Changed;
+    this.inherited = inherited;
     this.order = Order.ByName;
-    this.spellName = spellName;
     this.spellTyped = comparable;
+  }
+
+  override arrange(attributes: NamedValue[]): NamedValue[] {
+    return attributes.sort((a, b) =>
+      this.compare(this.spell(a.name.qname), this.spell(b.name.qname)),
+    );
+  }
+
+  protected spell(name: QName): string {
+    return name.qualifiedName;
   }
 
   markup(cursor: Cursor): string {

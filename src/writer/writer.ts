@@ -3,23 +3,20 @@
  * the fallback, of what the kernel writes.
  */
 import { joined } from "../base/strings.js";
-import type { Binding, Name } from "../infoset/names.js";
+import type { Binding } from "../infoset/names.js";
 import { Cursor } from "../store/cursor.js";
 import { NOTHING } from "../store/fragment.js";
 import { Op } from "../store/layout.js";
 import { advancePast } from "../store/omissions.js";
 import { INDENTS, isCharacters, isEnd, isStart } from "../store/records.js";
 import type { Range } from "../store/store.js";
-import { byCodePoint, byUnit, Declarations, topBindings } from "./declarations.js";
-import { cdataSection, escapedName } from "./escape.js";
+import { Declarations } from "./declarations.js";
 import type { Form, NamedValue } from "./form.js";
-import { bindingsMarkup, markupOf, type NameMarkup, nameMarkup } from "./markup.js";
-import { Declares, Order, Spacing } from "./rules.js";
+import { bindingsMarkup } from "./markup.js";
+import { Declares, Spacing } from "./rules.js";
 
 /** Text is made of many small parts, which are best joined while they are young. */
 export const TEXT_CHUNK: number = 1 << 15;
-
-const MOST_RESPELLED = 1024;
 
 export class Writer {
   /** Whether all has been written. */
@@ -31,7 +28,6 @@ export class Writer {
   /** Text that is due before the next record. */
   protected due: string;
   private declarations: Declarations | undefined = undefined;
-  private respelled: Map<Name, NameMarkup> | undefined = undefined;
 
   constructor(range: Range, form: Form) {
     this.range = range;
@@ -82,20 +78,19 @@ export class Writer {
     if (form.declares !== Declares.AsWritten) {
       return (this.declarations ??= new Declarations(form)).enter(cursor);
     }
-    return isTop ? topBindings(form, cursor.bindings) : cursor.bindings;
+    return (isTop ? form.topBindings?.(cursor.bindings) : undefined) ?? cursor.bindings;
   }
 
   /** The attributes of the tag that has just been entered, less the last quote. */
   protected attributes(): string {
     const { cursor, form } = this;
     const { attributeCount } = cursor;
-    const inherited = this.depth === 1 ? form.inheritedAttributes : NOTHING;
-    const needsSorting =
-      inherited.length > 0 || (attributeCount > 1 && form.order !== Order.AsWritten);
-    const sorted = needsSorting ? this.sortedAttributes(inherited) : undefined;
+    const isTop = this.depth === 1;
+    const sorted =
+      attributeCount > 1 || isTop ? form.arrange?.(this.namedValues(), isTop) : undefined;
     let text = "";
     for (let index = 0; index < (sorted?.length ?? attributeCount); index++) {
-      const name = this.markupOf(sorted?.[index].name ?? cursor.attributeName(index));
+      const name = form.markupOf(sorted?.[index].name ?? cursor.attributeName(index));
       text += index === 0 ? name.attribute : name.laterAttribute;
       text += form.escaping.attribute(
         sorted?.[index].value ?? this.valueOf(cursor.attributeRef(index)),
@@ -106,7 +101,7 @@ export class Writer {
 
   private startTag(): string {
     const { cursor, form } = this;
-    const markup = this.markupOf(cursor.name);
+    const markup = form.markupOf(cursor.name);
     const before = this.depth === 0 ? (form.beforeTree?.() ?? "") : "";
     const bindings = this.enter();
     const attributes = this.attributes();
@@ -123,15 +118,15 @@ export class Writer {
   private endTag(): string {
     this.depth--;
     this.declarations?.leave();
-    return this.markupOf(this.cursor.name).endTag;
+    return this.form.markupOf(this.cursor.name).endTag;
   }
 
   private leaf(): string {
     const { cursor, form } = this;
     const { op } = cursor;
     if (op === Op.Indent) return INDENTS[cursor.operand];
-    if (op === Op.CData && form.keepsSections) return cdataSection(cursor.text, form.escaping);
-    if (isCharacters(op)) return form.escaping.text(this.valueOf(cursor.operand));
+    if (isCharacters(op) && !(op === Op.CData && form.keepsSections))
+      return form.escaping.text(this.valueOf(cursor.operand));
     return op === Op.Comment && !form.keepsComments ? "" : form.markup(cursor, this.depth === 0);
   }
 
@@ -141,19 +136,8 @@ export class Writer {
     return typed === undefined ? fragment.value(ref) : this.form.spellTyped(typed);
   }
 
-  private markupOf(name: Name): NameMarkup {
-    const { spellName } = this.form;
-    if (spellName === undefined) return markupOf(name);
-    const known = (this.respelled ??= new Map<Name, NameMarkup>()).get(name);
-    if (known !== undefined) return known;
-    if (this.respelled.size === MOST_RESPELLED) this.respelled.clear();
-    const markup = nameMarkup(name, escapedName(spellName(name.qname)));
-    this.respelled.set(name, markup);
-    return markup;
-  }
-
-  private sortedAttributes(inherited: readonly NamedValue[]): NamedValue[] {
-    const { cursor, form } = this;
+  private namedValues(): NamedValue[] {
+    const { cursor } = this;
     const all: NamedValue[] = [];
     for (let index = 0; index < cursor.attributeCount; index++) {
       all.push({
@@ -161,15 +145,6 @@ export class Writer {
         value: this.valueOf(cursor.attributeRef(index)),
       });
     }
-    if (inherited.length > 0) {
-      const own = new Set(all.map(({ name }) => name.qname.qualifiedName));
-      for (const one of inherited) if (!own.has(one.name.qname.qualifiedName)) all.push(one);
-    }
-    const { spellName = (name) => name.qualifiedName } = form;
-    return all.sort(({ name: { qname: a } }, { name: { qname: b } }) =>
-      form.order === Order.ByName
-        ? byUnit(spellName(a), spellName(b))
-        : byCodePoint(a.namespaceURI, b.namespaceURI) || byCodePoint(a.localName, b.localName),
-    );
+    return all;
   }
 }

@@ -89,8 +89,13 @@ export function guestName(index: i32): NameRow {
   return changetype<NameRow>((Address.Names + Row.Name * index) as usize);
 }
 
-/** Null if there is no room. @inline */
+/** Null if there is no room. */
 export function atomOf(start: usize, length: usize): Atom | null {
+  return inlineAtomOf(start, length);
+}
+
+/** For the names in tags alone, since each copy is 300 bytes of every bundle. @inline */
+function inlineAtomOf(start: usize, length: usize): Atom | null {
   const bucket = Address.AtomBuckets + 4 * (sampleHash(start, length) & (Most.Buckets - 1));
   let passed = 0;
   let atom = load<Atom | null>(bucket);
@@ -117,10 +122,15 @@ function addAtom(start: usize, length: usize, bucket: usize): Atom | null {
   return atom;
 }
 
-/** The atom of a qualified name (Namespaces in XML §4), or null. Each is examined once. @inline */
+/** Namespaces in XML §4. Each atom is examined once. @inline */
+export function isQualifiedName(atom: Atom): bool {
+  return atom.local !== null || examine(atom);
+}
+
+/** The atom of a qualified name, or null. @inline */
 export function qualifiedNameOf(start: usize, length: usize): Atom | null {
-  const atom = atomOf(start, length);
-  return atom !== null && (atom.local !== null || examine(atom)) ? atom : null;
+  const atom = inlineAtomOf(start, length);
+  return atom !== null && isQualifiedName(atom) ? atom : null;
 }
 
 function examine(atom: Atom): bool {

@@ -6,7 +6,7 @@ import {
   atomOf,
   forgetAtoms,
   guestName,
-  qualifiedNameOf,
+  isQualifiedName,
 } from "./atoms.js";
 import { bind, bindingCount, forgetBindings } from "./scope.js";
 import { forgetReplacement } from "./values.js";
@@ -112,9 +112,8 @@ function declare(): bool {
   row.growth = load<i32>(cursor + 1);
   cursor += 5;
   const element = nextAtom();
-  const start = passString();
-  const attribute = qualifiedNameOf(start, cursor - 1 - start);
-  if (element === null || attribute === null) return false;
+  const attribute = nextAtom();
+  if (element === null || attribute === null || !isQualifiedName(attribute)) return false;
   row.element = element;
   row.attribute = attribute;
   row.defaultStart = passString();

@@ -2,7 +2,7 @@
 import { Char } from "../../infoset/char-codes.js";
 import { Capacity, Op } from "../../store/layout.js";
 import { Address, Drop, Level } from "../memory-map.js";
-import { Atom, isTarget, NameRow, uriOf } from "./atoms.js";
+import { Atom, EMPTY, isTarget, NameRow, uriOf } from "./atoms.js";
 import { resolveAttribute } from "./scope.js";
 import { keep, narrowEnd, NO_VALUE, wideEnd } from "./values.js";
 import { byteAt, bytesEqual, firstOf, indentFrom, unprintable, VECTOR } from "./vectors.js";
@@ -23,6 +23,7 @@ export let hasRoot = false;
 /** Where the last CDATA section ends, with the dropped items that follow it at once. */
 export let sectionEnd: usize = 0;
 let drops = 0;
+let target = EMPTY;
 let indentEnd: usize = 0;
 
 /**
@@ -139,7 +140,7 @@ function isDropped(at: usize): bool {
 function passDropped(start: usize, scratch: usize): usize {
   const isComment = byteAt(start + 1) === Char.Bang;
   const closer = isComment ? Char.Hyphen : Char.Question;
-  const content = isComment ? start + 4 : dataAfter(readName(start + 2), start);
+  const content = isComment ? start + 4 : readTarget(start);
   if (content === NOT_MINE || scanValue(content, scratch, closer, closer) === NOT_MINE)
     return NOT_MINE;
   return valueEnd + (isComment ? 3 : 2);
@@ -159,10 +160,8 @@ function readSectionMarkup(start: usize, isOutside: bool): usize {
 
 /** §2.6 [16]. */
 function readInstruction(start: usize): usize {
-  const target = readName(start + 2);
-  const data = dataAfter(target, start);
-  const name: NameRow | null =
-    data === NOT_MINE ? null : resolveAttribute(changetype<Atom>(target));
+  const data = readTarget(start);
+  const name: NameRow | null = data === NOT_MINE ? null : resolveAttribute(target);
   if (name === null) return NOT_MINE;
   beginRecord(start);
   const value = readSection(data, Char.Question);
@@ -171,10 +170,12 @@ function readInstruction(start: usize): usize {
   return valueEnd + 2;
 }
 
-/** Where the data of the instruction at `start` begins. */
-function dataAfter(target: Atom | null, start: usize): usize {
-  if (target === null || !isTarget(target)) return NOT_MINE;
-  const afterTarget = start + 2 + target.length;
+/** Sets `target` for the instruction at `start`, and returns where its data begins. */
+function readTarget(start: usize): usize {
+  const name = readName(start + 2);
+  if (name === null || !isTarget(name)) return NOT_MINE;
+  target = name;
+  const afterTarget = start + 2 + name.length;
   const data = skipSpace(afterTarget);
   return data === afterTarget && !isAt(data, "?>") ? NOT_MINE : data;
 }

@@ -1,2 +1,2 @@
 /** The build compiles assembly/fi-kernel.ts, and writes its bytes beside this file. */
-export const HEX: string;
+export const BINARY: string;

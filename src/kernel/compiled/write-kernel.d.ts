@@ -1,2 +1,2 @@
 /** The build compiles assembly/write-kernel.ts, and writes its bytes beside this file. */
-export const HEX: string;
+export const BINARY: string;

@@ -1,10 +1,14 @@
 import { sha256 } from "#platform";
 import { rangeOf, rangesOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
-import type { QName } from "../../infoset/names.js";
+import type { Name, QName } from "../../infoset/names.js";
 import { type Chunk, FastWriter, LARGEST_CHUNK } from "../../kernel/fast-writer.js";
 import { comparableName, type CompareOptions } from "../../store/compare.js";
 import { omissionsIn } from "../../store/omissions.js";
+import { inheritedByEach } from "../../store/repetition.js";
+import { escapedName } from "../../writer/escape.js";
+import { type NameMarkup, nameMarkup } from "../../writer/markup.js";
 import { NormalForm } from "../../writer/normal-form.js";
+import { Declares } from "../../writer/rules.js";
 import { whitespaceFilter } from "../../writer/whitespace.js";
 
 /** Settings for `cacheKey`. */
@@ -19,10 +23,8 @@ export interface KeyOptions extends CompareOptions {
  */
 export function cacheKey(buffer: XmlBuffer, options: KeyOptions = {}): string {
   const range = rangeOf(buffer);
-  const form = new NormalForm(
-    range,
-    options.ignorePrefixes === true ? withoutPrefixes() : undefined,
-  );
+  const form =
+    options.ignorePrefixes === true ? new PrefixlessForm() : new NormalForm(inheritedByEach(range));
   form.keepsComments = options.ignoreComments !== true;
   if (options.omit !== undefined) form.omissions = omissionsIn(range, rangesOf(options.omit));
   form.layout = whitespaceFilter(range, options, form.omissions);
@@ -37,15 +39,35 @@ function* chunksFrom(first: Chunk, writer: FastWriter): Generator<Chunk> {
 }
 
 const LONGEST_SPELLED_URI = 1000;
+const MOST_MARKUPS = 1024;
 
-/** A huge URI stands as its digest, or each name would cost its length. No name holds a NUL. */
-function withoutPrefixes(): (name: QName) => string {
-  const digests = new Map<string, string>();
-  return (name) => {
+/** Names hold their URIs, and nothing is declared. */
+class PrefixlessForm extends NormalForm {
+  private readonly markups: Map<Name, NameMarkup> = new Map();
+  private readonly digests: Map<string, string> = new Map();
+
+  constructor() {
+    super([]);
+    this.declares = Declares.None;
+    this.isRegular = false;
+  }
+
+  override markupOf(name: Name): NameMarkup {
+    const { markups } = this;
+    const known = markups.get(name);
+    if (known !== undefined) return known;
+    if (markups.size === MOST_MARKUPS) markups.clear();
+    const markup = nameMarkup(name, escapedName(this.spell(name.qname)));
+    markups.set(name, markup);
+    return markup;
+  }
+
+  /** A huge URI stands as its digest, or each name would cost its length. No name holds a NUL. */
+  protected override spell(name: QName): string {
     const { namespaceURI: uri, localName } = name;
     if (uri.length <= LONGEST_SPELLED_URI) return comparableName(name, false);
-    const digest = digests.get(uri) ?? sha256([uri]);
-    digests.set(uri, digest);
+    const digest = this.digests.get(uri) ?? sha256([uri]);
+    this.digests.set(uri, digest);
     return `\0${digest}${localName}`;
-  };
+  }
 }

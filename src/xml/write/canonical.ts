@@ -9,7 +9,8 @@ import { omissionsIn } from "../../store/omissions.js";
 import { outerAttributesOf } from "../../store/outer-attributes.js";
 import { inheritedByEach } from "../../store/repetition.js";
 import type { Range } from "../../store/store.js";
-import { Form } from "../../writer/form.js";
+import { type Escaping, ESCAPING_10 } from "../../writer/escape.js";
+import { Form, type NamedValue } from "../../writer/form.js";
 import { commentMarkup, instructionMarkup } from "../../writer/markup.js";
 import { Declares, Order } from "../../writer/rules.js";
 import { wholeText } from "./chunks.js";
@@ -41,7 +42,10 @@ export function toCanonicalXml(buffer: XmlBuffer, options: CanonicalOptions = {}
 
 /** Canonical XML §2.3, which has one set of references whatever the version of XML. */
 class CanonicalForm extends Form {
+  readonly escaping: Escaping = ESCAPING_10;
   private readonly range: Range;
+  /** What each top element has, unless it has its own of the same name. */
+  private readonly outerAttributes: readonly NamedValue[] = [];
   private rootStart: number | undefined = undefined;
 
   constructor(range: Range, options: CanonicalOptions) {
@@ -64,11 +68,33 @@ class CanonicalForm extends Form {
       this.inherited = inheritedByEach(range, inherited);
     }
     if (!isExclusive && options.inheritXmlAttributes === true) {
-      this.inheritedAttributes = (outerAttributesOf(range) ?? []).map(({ name, value }) => ({
+      this.outerAttributes = (outerAttributesOf(range) ?? []).map(({ name, value }) => ({
         name: internName("xml", XML_NAMESPACE, name.localName),
         value,
       }));
+      this.isRegular = this.outerAttributes.length === 0;
     }
+  }
+
+  /** By code points. JavaScript compares UTF-16 units, which puts astral characters before U+E000. */
+  override compare(left: string, right: string): number {
+    if (left === right) return 0;
+    let at = 0;
+    while (at < left.length && left.charCodeAt(at) === right.charCodeAt(at)) at++;
+    return (left.codePointAt(at) ?? -1) - (right.codePointAt(at) ?? -1);
+  }
+
+  override arrange(attributes: NamedValue[], isTop: boolean): NamedValue[] {
+    if (isTop && this.outerAttributes.length > 0) {
+      const own = new Set(attributes.map(({ name }) => name.qname.qualifiedName));
+      for (const outer of this.outerAttributes) {
+        if (!own.has(outer.name.qname.qualifiedName)) attributes.push(outer);
+      }
+    }
+    return attributes.sort(
+      ({ name: { qname: a } }, { name: { qname: b } }) =>
+        this.compare(a.namespaceURI, b.namespaceURI) || this.compare(a.localName, b.localName),
+    );
   }
 
   markup(cursor: Cursor, isTop: boolean): string {

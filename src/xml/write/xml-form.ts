@@ -1,12 +1,19 @@
 import { type DocumentInfo, isXml11, NO_DECLARATION } from "../../infoset/items.js";
+import { type Binding, internBinding } from "../../infoset/names.js";
 import { type NamespaceMap, scopeOf } from "../../infoset/namespaces.js";
-import { Scope } from "../../infoset/scope.js";
+import { Scope, standingAlone } from "../../infoset/scope.js";
 import { Cursor } from "../../store/cursor.js";
 import { Op } from "../../store/layout.js";
 import { isCharacters, isStart } from "../../store/records.js";
 import { inheritedByEach } from "../../store/repetition.js";
 import type { Range } from "../../store/store.js";
-import { ESCAPING_11, limitedTo } from "../../writer/escape.js";
+import {
+  cdataSection,
+  type Escaping,
+  ESCAPING_10,
+  ESCAPING_11,
+  limitedTo,
+} from "../../writer/escape.js";
 import { Form } from "../../writer/form.js";
 import { Indenter, indentUnit } from "../../writer/indenter.js";
 import { commentMarkup, instructionMarkup } from "../../writer/markup.js";
@@ -33,7 +40,10 @@ export interface WriteOptions {
 
 /** XML that parses back to the same infoset. */
 export class XmlForm extends Form {
+  readonly escaping: Escaping;
   private readonly range: Range;
+  /** What the reader has in scope already. */
+  private readonly outer: Scope | undefined;
   private readonly xml11: boolean;
   /** Entity references need a DOCTYPE, whether or not the range has one. */
   private owesDoctype: boolean;
@@ -48,7 +58,7 @@ export class XmlForm extends Form {
     const { info } = range.store;
     this.range = range;
     this.xml11 = isXml11(info);
-    if (this.xml11) this.escaping = ESCAPING_11;
+    this.escaping = this.xml11 ? ESCAPING_11 : ESCAPING_10;
     if (encoder?.holds !== undefined) this.escaping = limitedTo(this.escaping, encoder.holds);
     this.selfCloses = options.selfClose !== false;
     this.keepsSections = true;
@@ -69,12 +79,17 @@ export class XmlForm extends Form {
       this.layout = new Indenter(range, declares);
     }
     this.owesDoctype = mayHoldReferences(range);
-    if (this.owesDoctype) this.beforeTree = () => this.addedDoctype();
-    if (this.owesDoctype && range.kind === "forest") this.head += this.addedDoctype();
+    this.isRegularAtTop =
+      !this.owesDoctype &&
+      this.outer === undefined &&
+      this.inherited.length === 0 &&
+      this.afterItem === "";
+    if (this.owesDoctype && range.kind === "forest") this.head += this.beforeTree();
   }
 
   markup(cursor: Cursor): string {
     const { op } = cursor;
+    if (op === Op.CData) return cdataSection(cursor.text, this.escaping);
     if (op === Op.Comment) return commentMarkup(cursor, this.xml11);
     if (op === Op.Reference) return `&${cursor.reference.name};`;
     if (op === Op.Instruction) {
@@ -82,6 +97,23 @@ export class XmlForm extends Form {
     }
     this.owesDoctype = false;
     return doctypeMarkup(this.range, cursor.doctype);
+  }
+
+  /** All that the reader does not have in scope. */
+  override topBindings(own: readonly Binding[]): readonly Binding[] {
+    const { outer } = this;
+    const all = standingAlone(this.inherited, own);
+    if (outer === undefined) return all;
+    const hasDefault = all.some(({ qname }) => qname.prefix === "");
+    return (hasDefault ? all : [...all, internBinding("", "")]).filter(
+      ({ qname }) => (Scope.lookup(outer, qname.prefix) ?? "") !== qname.namespaceURI,
+    );
+  }
+
+  override beforeTree(): string {
+    const markup = this.owesDoctype ? doctypeMarkup(this.range, undefined) : "";
+    this.owesDoctype = false;
+    return markup && markup + (this.layout === undefined ? this.afterItem : "\n");
   }
 
   private inherit(): void {
@@ -94,12 +126,6 @@ export class XmlForm extends Form {
           qname.prefix === "" || Scope.lookup(outer, qname.prefix) !== qname.namespaceURI,
       );
     this.inherited = inheritedByEach(range, unknown ?? all);
-  }
-
-  private addedDoctype(): string {
-    const markup = this.owesDoctype ? doctypeMarkup(this.range, undefined) : "";
-    this.owesDoctype = false;
-    return markup && markup + (this.layout === undefined ? this.afterItem : "\n");
   }
 }
 
