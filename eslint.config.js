@@ -25,7 +25,7 @@ const MAY_IMPORT = {
   fi: CORE,
   "fi/read": [...CORE, "kernel", "fi"],
   "fi/write": [...CORE, "fi"],
-  snapshot: CORE,
+  snapshot: [...CORE, "kernel"],
   dom: CORE,
   sax: CORE,
   edit: CORE,

@@ -13,6 +13,7 @@ import { chunked, xmlDocument, xmlSpelling } from "xml-stream-buffer/testing";
 import { collect, logOf, resealed, withFragmentWords } from "../test/support.js";
 import {
   anyBuffer,
+  forgery,
   fragmentWords,
   inEitherVersion,
   law,
@@ -186,17 +187,11 @@ law(
   },
 );
 
-const forgery = fc.array(
-  fc.tuple(fc.noBias(fc.nat()), fc.oneof(fc.nat(255), fc.constantFrom(1, 2, 4, 16, 32))),
-  { minLength: 1, maxLength: 3 },
-);
-
 law(
   "a forged snapshot gives a sound buffer or an XmlError",
   [anyBuffer, fragmentWords, forgery],
-  (buffer, words, changes) => {
+  (buffer, words, forge) => {
     const bytes = withFragmentWords(words, () => pack(buffer.detach()));
-    for (const [at, flipped] of changes) bytes[12 + (at % (bytes.length - 16))] ^= flipped;
-    return expectSound(() => unpack(resealed(bytes)));
+    return expectSound(() => unpack(resealed(forge(bytes))));
   },
 );

@@ -1,12 +1,13 @@
 // The kernel may always say "not mine". What it does take, it must read as the TypeScript does.
 import fc from "fast-check";
 import { afterAll, expect } from "vitest";
-import { parseXml, parseXmlStream, splitXml } from "xml-stream-buffer";
+import { pack, parseXml, parseXmlStream, splitXml, unpack } from "xml-stream-buffer";
 import { FastInfosetDecoder, parseFastInfoset, toFastInfoset } from "xml-stream-buffer/fi";
 import { chunked, xmlDocument, xmlForest, xmlSpelling } from "xml-stream-buffer/testing";
 import { forgetNames } from "../src/infoset/name-cache.js";
+import { resealed, withFragmentWords } from "../test/support.js";
 import { expectSameBothWays } from "../test/kernel/support.js";
-import { fragmentWords, inEitherVersion, law, mutated } from "./support.js";
+import { anyBuffer, forgery, fragmentWords, inEitherVersion, law, mutated } from "./support.js";
 
 const words = (text) => text.split(" ");
 const oneOf = (choices) => fc.constantFrom(...choices);
@@ -219,6 +220,27 @@ for (const [kind, text, settings, how] of [
     },
   );
 }
+
+sameBothWays(
+  "unpack opens a snapshot, and many forgeries of it, alike",
+  [
+    fc.oneof(anyBuffer, documentText.map(parsedOrFallback)),
+    fragmentWords,
+    fc.array(forgery, { minLength: 20, maxLength: 20 }),
+  ],
+  (give, buffer, words, forgeries) => {
+    const snapshot = withFragmentWords(words, () => pack(buffer.detach()));
+    give(unpack(snapshot));
+    for (const forge of forgeries) {
+      try {
+        give(JSON.stringify(unpack(resealed(forge(snapshot)))));
+      } catch (error) {
+        if (error.name !== "XmlError") throw error;
+        give(error.message);
+      }
+    }
+  },
+);
 
 const FALLBACK = parseXml("<!DOCTYPE a><a/>");
 function parsedOrFallback(xml) {

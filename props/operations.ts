@@ -39,6 +39,8 @@ function heard(callback, work) {
 export const OPERATIONS = {
   parse: ({ text }) => toXml(parseXml(text)),
   "parse a fragment": ({ text }) => toXml(parseXml(text + text, { fragment: true })),
+  "parse with filters": ({ text }) =>
+    toXml(parseXml(text, { dropComments: true, dropWhitespace: true, locations: true })),
   "parse with repairs": ({ text, callback }) =>
     heard(callback, (note) =>
       parseXml(text.replaceAll("&amp;", "&"), { recover: ({ line }) => note(line) }),

@@ -52,6 +52,18 @@ export function mutated(bytes, tokens: string[] = []) {
     );
 }
 
+/** A function that flips a few bits of a copy of a snapshot, between its header and its checksum. */
+export const forgery = fc
+  .array(fc.tuple(fc.noBias(fc.nat()), fc.oneof(fc.nat(255), fc.constantFrom(1, 2, 4, 16, 32))), {
+    minLength: 1,
+    maxLength: 3,
+  })
+  .map((changes) => (snapshot) => {
+    const bytes = snapshot.slice();
+    for (const [at, flipped] of changes) bytes[12 + (at % (bytes.length - 16))] ^= flipped;
+    return bytes;
+  });
+
 // The plain tree by which the library is judged: arrays and strings, with text joined, attributes
 // sorted, and each element's whole scope spelled out.
 

@@ -15,6 +15,7 @@ function asAssemblyScript(source) {
 const KERNELS = {
   "xml-kernel": "memory-map",
   "fi-kernel": "memory-map",
+  "snapshot-kernel": "memory-map",
   "write-kernel": "write-map",
 };
 

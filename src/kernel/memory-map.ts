@@ -77,6 +77,19 @@ export const enum Address {
   End = Input + Most.Input + Padding.Bytes,
 }
 
+/** The kernel for snapshots has no tables of names, and uses their room for these 32-bit words. */
+export const enum Skim {
+  Lanes = Address.Atoms,
+  /** The addresses at which the two lists end. */
+  OpenEnd = Lanes + 16,
+  UsedEnd = OpenEnd + 4,
+  /** The offsets of the elements that a run left open. */
+  Open = UsedEnd + 4,
+  /** Twice the index of each name that it met, and one more for an attribute's. */
+  Used = Open + 4 * Most.Words,
+  Stamps = Used + 8 * Most.Entries,
+}
+
 /** What may stand beside the elements that a run of XML starts at its lowest level. */
 export const enum Level {
   /** Any content. */

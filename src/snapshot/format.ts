@@ -1,4 +1,5 @@
 /** The constants of the snapshot format, which docs/formats.md specifies. */
+import { Prime } from "../base/primes.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 import type { BufferKind } from "../store/store.js";
 
@@ -40,30 +41,51 @@ export const TYPED_TAGS: readonly TypedValue["type"][] = [
   "custom",
 ];
 
-const enum Prime {
-  One = 0x9e3779b1 | 0,
-  Two = 0x85ebca77 | 0,
-  Three = 0xc2b2ae3d | 0,
-  Four = 0x27d4eb2f,
-  Five = 0x165667b1,
-}
+export const INITIAL_LANES: Int32Array = /* @__PURE__ */ Int32Array.of(
+  Prime.One + Prime.Two,
+  Prime.Two,
+  0,
+  0 - Prime.One,
+);
 
-/** XXH32 with seed 0, of the first `length` bytes: a multiple of four. */
-export function checksum(view: DataView, length: number): number {
-  let a = (Prime.One + Prime.Two) | 0;
-  let b: number = Prime.Two;
-  let c = 0;
-  let d = 0 - Prime.One;
-  let at = 0;
-  for (; at + 16 <= length; at += 16) {
+const lanes = /* @__PURE__ */ new Int32Array(4);
+
+/** XXH32's lanes after the stripes of 16 bytes up to `end`. They are valid until the next call. */
+export function lanesOf(view: DataView, end: number): Int32Array {
+  let a = INITIAL_LANES[0];
+  let b = INITIAL_LANES[1];
+  let c = INITIAL_LANES[2];
+  let d = INITIAL_LANES[3];
+  for (let at = 0; at < end; at += 16) {
     a = absorb(a, view.getInt32(at, true));
     b = absorb(b, view.getInt32(at + 4, true));
     c = absorb(c, view.getInt32(at + 8, true));
     d = absorb(d, view.getInt32(at + 12, true));
   }
-  let hash =
-    length + (at === 0 ? Prime.Five : rotate(a, 1) + rotate(b, 7) + rotate(c, 12) + rotate(d, 18));
-  for (; at < length; at += 4) {
+  lanes[0] = a;
+  lanes[1] = b;
+  lanes[2] = c;
+  lanes[3] = d;
+  return lanes;
+}
+
+export function stripesEnd(length: number): number {
+  return length - (length % 16);
+}
+
+/** XXH32 with seed 0, of the first `length` bytes: a multiple of four. */
+export function checksum(
+  view: DataView,
+  length: number,
+  absorbed: Int32Array = lanesOf(view, stripesEnd(length)),
+): number {
+  const merged =
+    rotate(absorbed[0], 1) +
+    rotate(absorbed[1], 7) +
+    rotate(absorbed[2], 12) +
+    rotate(absorbed[3], 18);
+  let hash = length + (length < 16 ? Prime.Five : merged);
+  for (let at = stripesEnd(length); at < length; at += 4) {
     hash = Math.imul(
       rotate(hash + Math.imul(view.getInt32(at, true), Prime.Three), 17),
       Prime.Four,

@@ -2,12 +2,24 @@ import { type ByteSource, decodeStrictly } from "../base/bytes.js";
 import { isUnplaced, refuse, XmlError } from "../base/errors.js";
 import { LONGEST_STRING } from "../base/limits.js";
 import { checkCharacters } from "../infoset/characters.js";
+import type { NamespaceStack } from "../infoset/namespaces.js";
 import { type Spelling, spellingOf } from "../infoset/spellings.js";
+import { IS_LITTLE_ENDIAN, reorder } from "../infoset/typed-value.js";
 import { skipPlain } from "../infoset/utf8-text.js";
-import { ALIGNMENT, CHECKSUM_BYTES } from "./format.js";
+import type { Structure } from "../store/fragment.js";
+import { allocateWords, isSmall } from "../store/words.js";
+import { ALIGNMENT, CHECKSUM_BYTES, Header, lanesOf } from "./format.js";
 
 export function refuseSnapshot(reason: string): never {
   refuse("invalid-snapshot", reason);
+}
+
+/** Checks runs of plain records inside an element, so that the `Verifier` need not. */
+export interface Skimmer {
+  /** Returns the offset of the first record that it has not passed. */
+  skim(from: number, stack: NamespaceStack): number;
+  /** Adds the positions of the elements that the run left open, and returns the new depth. */
+  pushOpened(openStarts: number[], depth: number, base: number): number;
 }
 
 /**
@@ -17,16 +29,18 @@ export class SnapshotSource implements ByteSource {
   readonly array: Uint8Array;
   readonly view: DataView;
   readonly isShared: boolean;
-  at: number;
+  at: number = Header.Size;
   private readonly end: number;
 
-  constructor(array: Uint8Array, view: DataView, at: number) {
+  constructor(array: Uint8Array, view: DataView) {
     this.array = array;
     this.view = view;
     this.isShared = array.buffer[Symbol.toStringTag] === "SharedArrayBuffer";
-    this.at = at;
     this.end = array.length - CHECKSUM_BYTES;
   }
+
+  /** For the fragment whose words were read last. */
+  skimmerOf?(structure: Structure): Skimmer | undefined;
 
   get atEnd(): boolean {
     return this.at === this.end;
@@ -87,6 +101,32 @@ export class SnapshotSource implements ByteSource {
     return this.array.subarray(this.skip(this.number()), this.at);
   }
 
+  lanes(end: number): Int32Array {
+    return lanesOf(this.view, end);
+  }
+
+  shortWords(count: number): Uint16Array {
+    if (this.isShared || !isSmall(count)) return this.words(Uint16Array, count);
+    const words = allocateWords(count);
+    const start = this.skip(2 * count);
+    for (let index = 0; index < count; index++) {
+      words[index] = this.view.getUint16(start + 2 * index, true);
+    }
+    return words;
+  }
+
+  words<T>(Words: WordsClass<T>, count: number): T {
+    const size = Words.BYTES_PER_ELEMENT;
+    const { array } = this;
+    const start = this.skip(count * size);
+    const offset = array.byteOffset + start;
+    if (this.isShared && IS_LITTLE_ENDIAN && offset % size === 0) {
+      return new Words(array.buffer, offset, count);
+    }
+    const copy = new Uint8Array(array.subarray(start, this.at));
+    return new Words(reorder(copy, size, true).buffer, 0, count);
+  }
+
   spelling(): Spelling {
     return spellingOf(this, this.skipString(), this.at);
   }
@@ -94,19 +134,26 @@ export class SnapshotSource implements ByteSource {
   /** Text whose characters are checked. */
   string(xml11: boolean): string {
     const start = this.skipString();
-    const { at: end } = this;
-    if (start === end) return "";
-    const view = this.array.subarray(start, end);
-    // Browsers refuse to decode shared memory.
-    const text = decodeStrictly(this.isShared ? new Uint8Array(view) : view, "A string");
-    if (skipPlain(this, start, end) < end) checkCharacters(text, xml11);
-    return text;
+    return start === this.at ? "" : this.text(start, this.at, xml11);
   }
 
   skipString(): number {
     const length = this.number();
     return this.skip(length <= LONGEST_STRING ? length : refuseSnapshot("A string is too long"));
   }
+
+  protected text(start: number, end: number, xml11: boolean): string {
+    const view = this.array.subarray(start, end);
+    // Browsers refuse to decode shared memory.
+    const text = decodeStrictly(this.isShared ? new Uint8Array(view) : view, "A string");
+    if (skipPlain(this, start, end) < end) checkCharacters(text, xml11);
+    return text;
+  }
+}
+
+interface WordsClass<T> {
+  new (buffer: ArrayBufferLike, offset: number, length: number): T;
+  readonly BYTES_PER_ELEMENT: number;
 }
 
 const BOOLEANS = [false, true];

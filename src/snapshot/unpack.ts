@@ -5,11 +5,9 @@ import { bufferOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { checkedInfo, isXml11 } from "../infoset/items.js";
 import type { Name } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
-import { IS_LITTLE_ENDIAN, reorder } from "../infoset/typed-value.js";
 import { type Contents, Fragment, Located, NOTHING, type Structure } from "../store/fragment.js";
 import { positionOf } from "../store/records.js";
 import { type Range, storeOf } from "../store/store.js";
-import { allocateWords, isSmall } from "../store/words.js";
 import { readFragment, skipContents } from "./contents.js";
 import {
   ALIGNMENT,
@@ -18,8 +16,10 @@ import {
   Header,
   KINDS,
   STANDALONE,
+  stripesEnd,
   VERSION,
 } from "./format.js";
+import { kernelSource } from "./kernel-source.js";
 import { readNameTable } from "./name-table.js";
 import { refuseSnapshot, SnapshotSource } from "./source.js";
 import { Verifier } from "./verify.js";
@@ -33,7 +33,13 @@ export function unpack(bytes: Uint8Array): XmlBuffer {
   if (!isBytes(bytes)) throw new TypeError("A snapshot must be a Uint8Array");
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   checkEnvelope(bytes, view);
-  const source = new SnapshotSource(bytes, view, Header.Size);
+  const quick = kernelSource(bytes, view);
+  try {
+    if (quick !== undefined) return bufferOf(readRange(quick));
+  } catch (error) {
+    if (!(error instanceof XmlError)) throw error;
+  }
+  const source = new SnapshotSource(bytes, view);
   try {
     return bufferOf(readRange(source));
   } catch (error) {
@@ -59,8 +65,12 @@ function checkEnvelope(bytes: Uint8Array, view: DataView): void {
       Math.min(stated, length),
     );
   }
-  const end = length - CHECKSUM_BYTES;
-  if (checksum(view, end) !== view.getInt32(end, true)) {
+}
+
+function checkChecksum(source: SnapshotSource): void {
+  const { array, view } = source;
+  const end = array.length - CHECKSUM_BYTES;
+  if (checksum(view, end, source.lanes(stripesEnd(end))) !== view.getInt32(end, true)) {
     fail("The snapshot is damaged: its checksum is wrong", end);
   }
 }
@@ -70,6 +80,7 @@ function fail(reason: string, offset: number): never {
 }
 
 function readRange(source: SnapshotSource): Range {
+  checkChecksum(source);
   const optionalString = (): string | undefined =>
     source.flag() ? source.spelling().text : undefined;
   const kind = source.choice(KINDS);
@@ -84,7 +95,7 @@ function readRange(source: SnapshotSource): Range {
   for (let index = 0; index < fragments.length; index++) {
     const structure = readStructure(source, names);
     const contentsAt = source.at;
-    const remarks = verifier.verify(structure, skipContents(source));
+    const remarks = verifier.verify(structure, skipContents(source), source.skimmerOf?.(structure));
     if (source.isShared) {
       // The text is held twice once it is decoded: as shared bytes, and as strings.
       fragments[index] = new Fragment(
@@ -146,36 +157,9 @@ function readStructure(source: SnapshotSource, allNames: readonly Name[]): Struc
   const locationCount = source.number();
   source.align();
   const locations =
-    locationCount === 0 ? undefined : readWords(source, Int32Array, locationCount * Located.Size);
+    locationCount === 0 ? undefined : source.words(Int32Array, locationCount * Located.Size);
   const wordCount = length + 2 * spanCount + repeatCount;
   const words =
-    wordBytes === 2 ? readShortWords(source, wordCount) : readWords(source, Int32Array, wordCount);
+    wordBytes === 2 ? source.shortWords(wordCount) : source.words(Int32Array, wordCount);
   return { words, length, repeatCount, names, locations };
-}
-
-function readShortWords(source: SnapshotSource, count: number): Uint16Array {
-  if (source.isShared || !isSmall(count)) return readWords(source, Uint16Array, count);
-  const words = allocateWords(count);
-  const start = source.skip(2 * count);
-  for (let index = 0; index < count; index++) {
-    words[index] = source.view.getUint16(start + 2 * index, true);
-  }
-  return words;
-}
-
-interface WordsClass<T> {
-  new (buffer: ArrayBufferLike, offset: number, length: number): T;
-  readonly BYTES_PER_ELEMENT: number;
-}
-
-function readWords<T>(source: SnapshotSource, Words: WordsClass<T>, count: number): T {
-  const size = Words.BYTES_PER_ELEMENT;
-  const { array } = source;
-  const start = source.skip(count * size);
-  const offset = array.byteOffset + start;
-  if (source.isShared && IS_LITTLE_ENDIAN && offset % size === 0) {
-    return new Words(array.buffer, offset, count);
-  }
-  const copy = new Uint8Array(array.subarray(start, source.at));
-  return new Words(reorder(copy, size, true).buffer, 0, count);
 }

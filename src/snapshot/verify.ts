@@ -4,7 +4,6 @@ import { NamespaceStack } from "../infoset/namespaces.js";
 import type { Structure } from "../store/fragment.js";
 import { Attribute, Capacity, Extent, Head, Op, Ref, Slot, Value } from "../store/layout.js";
 import {
-  ATTRIBUTE_TYPES,
   attributeAt,
   bindingsAt,
   fragmentOf,
@@ -15,7 +14,7 @@ import {
 } from "../store/records.js";
 import type { BufferKind } from "../store/store.js";
 import { ObjectTag } from "./format.js";
-import { refuseSnapshot } from "./source.js";
+import { refuseSnapshot, type Skimmer } from "./source.js";
 
 /**
  * Checks that words from outside are records that a writer could have written. The rest of the
@@ -48,7 +47,11 @@ export class Verifier {
   /**
    * Checks the next fragment. Returns where its comments and instructions are, whose text is not.
    */
-  verify(structure: Structure, objectTags: readonly number[]): number[] {
+  verify(
+    structure: Structure,
+    objectTags: readonly number[],
+    skimmer: Skimmer | undefined,
+  ): number[] {
     const { words, length, repeatCount } = structure;
     const spanCount = (words.length - length - repeatCount) >> 1;
     this.structure = structure;
@@ -60,7 +63,7 @@ export class Verifier {
       if (kind === Value.Repeat || kind === Value.Object) refuseSnapshot("A repeat is not a span");
       this.checkValue(words[at], false);
     }
-    const remarks = this.checkRecords();
+    const remarks = this.checkRecords(skimmer);
     this.checkLeftOpen();
     return remarks;
   }
@@ -73,7 +76,7 @@ export class Verifier {
   }
 
   /** The hot loop. It checks plain tags itself, from local variables, and hands on the rest. */
-  private checkRecords(): number[] {
+  private checkRecords(skimmer: Skimmer | undefined): number[] {
     const { words, length, names } = this.structure;
     const { stack, openStarts, base } = this;
     const remarks: number[] = [];
@@ -81,6 +84,11 @@ export class Verifier {
     let { depth } = this;
     let at = 0;
     while (at <= lastStart) {
+      if (skimmer !== undefined && depth > 0 && opOf(words[at]) === Op.Start) {
+        at = skimmer.skim(at, stack);
+        depth = skimmer.pushOpened(openStarts, depth, base);
+        if (at > lastStart) break;
+      }
       const head = words[at];
       const op = opOf(head);
       const operand = head >> Head.OpBits;
@@ -146,7 +154,7 @@ export class Verifier {
     let isSuspect = false;
     for (let at = start; at < start + 2 * count; at += 2) {
       const word = words[at];
-      if ((word & Attribute.TypeMask) >= ATTRIBUTE_TYPES.length) {
+      if ((word & Attribute.TypeMask) >= Attribute.Types) {
         refuseSnapshot("An attribute is of no known type");
       }
       const name = nameAt(names, word >> Attribute.FlagBits);

@@ -62,6 +62,8 @@ export const enum Extent {
 }
 
 export const enum Attribute {
+  /** How many declared types there are, counting none. */
+  Types = 11,
   TypeMask = 15,
   Defaulted = 16,
   FlagBits = 5,

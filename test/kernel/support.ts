@@ -1,8 +1,12 @@
 import { expect } from "vitest";
 import { pack, unpack, XmlError } from "xml-stream-buffer";
 import { kernelSwitch } from "../../src/kernel/loader.js";
+import { snapshotTuning } from "../../src/snapshot/kernel-source.js";
 import { tuning } from "../../src/store/open-fragment.js";
 import { fastPathTuning } from "../../src/xml/read/fast-path.js";
+
+// The kernel opens even the smallest snapshot.
+Object.assign(snapshotTuning, { shortest: 0, warmUp: 0 });
 
 const nameOf = ({ namespaceURI, prefix, localName }) => `{${namespaceURI}}${prefix}:${localName}`;
 

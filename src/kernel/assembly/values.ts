@@ -6,7 +6,15 @@ import { Char } from "../../infoset/char-codes.js";
 import { Capacity, Ref, Value } from "../../store/layout.js";
 import { Address, Row } from "../memory-map.js";
 import { addLongValue } from "./host.js";
-import { areEqual, byteAt, firstOf, sampleHash, unprintable, VECTOR } from "./vectors.js";
+import {
+  areEqual,
+  byteAt,
+  bytesEqual,
+  firstOf,
+  sampleHash,
+  unprintable,
+  VECTOR,
+} from "./vectors.js";
 
 @unmanaged
 export class Span {
@@ -178,21 +186,33 @@ export function isAllowed(code: i32): bool {
 
 /** Keeps counted UTF-8 as it stands, or returns `NO_VALUE` if XML cannot hold it. */
 export function keepUtf8(start: usize, end: usize): i32 {
+  const to = copyUtf8(start, end);
+  return to === 0 ? NO_VALUE : keep(to);
+}
+
+/** Writes it at the end of a lane, and returns where it ends there, or 0. @inline */
+export function copyUtf8(start: usize, end: usize): usize {
   let to = narrowEnd;
   let at = start;
   while (at < end) {
     const vector = v128.load(at);
-    const count = min(firstOf(unprintable(vector)), end - at);
+    const others = v128.andnot(unprintable(vector), bytesEqual(vector, Char.LineFeed));
+    // A step of a fixed size lets the processor run ahead.
+    if (at + VECTOR <= end && !v128.any_true(others)) {
+      to = putAscii(to, vector, VECTOR);
+      at += VECTOR;
+      continue;
+    }
+    const count = min(firstOf(others), end - at);
     to = putAscii(to, vector, count);
     at += count;
-    if (count === VECTOR) continue;
     while (at < end && load<i8>(at) < Char.Space) {
       const byte = byteAt(at);
       const sequence = byte >= 0x80 ? sequenceAt(at) : isAllowed(byte) ? (byte << 3) | 1 : 0;
-      if (sequence === 0) return NO_VALUE;
+      if (sequence === 0) return 0;
       to = put(to, sequence >> 3);
       at += sequence & 7;
     }
   }
-  return at === end ? keep(to) : NO_VALUE;
+  return at === end ? to : 0;
 }
