@@ -68,6 +68,9 @@ export const textWriter: Platform["textWriter"] = (memory) => {
 export const kernelBytes: Platform["kernelBytes"] = (text) =>
   new Uint8Array(Buffer.from(text, "hex"));
 
+export const base64Of: Platform["base64Of"] = (bytes) =>
+  Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("base64");
+
 let crypto: typeof import("node:crypto") | undefined;
 
 export const sha256: Platform["sha256"] = (parts) => {

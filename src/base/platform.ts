@@ -8,6 +8,7 @@ export interface Platform {
   textWriter(memory: ArrayBuffer): TextWriter;
   /** A kernel's binary, from the text that scripts/build-kernel.js makes for this platform. */
   kernelBytes(text: string): Uint8Array<ArrayBuffer>;
+  base64Of(bytes: Uint8Array): string;
   /** SHA-256, in lower-case hexadecimal, of the UTF-8 of all parts together. */
   sha256(parts: Iterable<string | Uint8Array>): string;
 }

@@ -52,4 +52,16 @@ export const kernelBytes: Platform["kernelBytes"] = (text) => {
   return bytes.subarray(0, length);
 };
 
+/** A multiple of three, and few enough to pass as arguments. */
+const BYTES_PER_CALL = 6144;
+
+export const base64Of: Platform["base64Of"] = (bytes) => {
+  let text = "";
+  for (let at = 0; at < bytes.length; at += BYTES_PER_CALL) {
+    const part = bytes.subarray(at, at + BYTES_PER_CALL) as unknown as number[];
+    text += btoa(String.fromCharCode.apply(undefined, part));
+  }
+  return text;
+};
+
 export const sha256: Platform["sha256"] = portableSha256;

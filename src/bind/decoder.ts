@@ -32,7 +32,7 @@ import type { DecodeOptions } from "./types.js";
 
 export function decodeRoot(root: Part, source: Range, options: DecodeOptions): unknown {
   const { unknown = "refuse" } = options;
-  if (!["refuse", "skip"].includes(unknown)) {
+  if (unknown !== "refuse" && (unknown as string) !== "skip") {
     throw new RangeError('unknown must be "refuse" or "skip"');
   }
   if (source.kind === "forest" && !fitsDocument(source)) {
@@ -303,15 +303,17 @@ class Decoder extends ElementReader {
     const isNil = this.isNil(part, instance);
     if (instance.type !== undefined) {
       const name = this.value(xs.QName, instance.type);
-      const types = [...typesByTag(shape)];
-      const match = types.find(
-        ([, type]) => type.name !== undefined && isSameName(type.name, name),
-      );
-      if (match !== undefined) [object.$type, chosen] = match;
-      else if (!this.skipsUnknown) {
+      const types = typesByTag(shape);
+      for (const [tag, type] of types) {
+        if (type.name === undefined || !isSameName(type.name, name)) continue;
+        object.$type = tag;
+        chosen = type;
+        break;
+      }
+      if (object.$type === undefined && !this.skipsUnknown) {
         this.refuseType(
           name,
-          types.map(([, type]) => expandedName(type.name as QName)),
+          Array.from(types.values(), (type) => expandedName(type.name as QName)),
         );
       }
     }

@@ -45,7 +45,7 @@ export type Step = string | number;
 
 type Bindings = Scope["bindings"];
 
-/** What each root declared last time, as it mostly will again. */
+/** A root's start tag is written with these, before it is known what it must declare. */
 const lastBindings = new WeakMap<Part, Bindings>();
 
 const ORIGIN: Origin = { info: checkedInfo({}), systemId: undefined };
@@ -58,10 +58,11 @@ export function encodeRoot(
   path: Step[],
 ): Range {
   try {
-    const prefixes = new Prefixes(root.name, options, true);
+    const guess = lastBindings.get(root) ?? NOTHING;
+    const prefixes = new Prefixes(root.name, options, true, guess);
     const range = new Encoder(prefixes, options, path).document(root, value);
     if (!prefixes.hasClash) return range;
-    const withNoDefault = new Prefixes(root.name, options, false);
+    const withNoDefault = new Prefixes(root.name, options, false, guess);
     return new Encoder(withNoDefault, options, path).document(root, value);
   } catch (error) {
     if (!isUnplaced(error)) throw error;
@@ -76,8 +77,6 @@ class Encoder {
   private readonly options: EncodeOptions;
   private readonly path: Step[];
   private depth: number = 0;
-  /** What the root's start tag declares, before it is known what it must. */
-  private guess: Bindings = NOTHING;
 
   constructor(prefixes: Prefixes, options: EncodeOptions, path: Step[]) {
     this.options = options;
@@ -94,10 +93,9 @@ class Encoder {
       }
       prefixes.defaultNamespace = "";
     }
-    const guess = (this.guess = lastBindings.get(root) ?? NOTHING);
     this.element(root, value);
     let range = writer.take("document", ORIGIN, undefined);
-    const { bindings } = prefixes;
+    const { bindings, guess } = prefixes;
     const isRight =
       bindings.length === guess.length && bindings.every((binding, at) => binding === guess[at]);
     if (!isWhole && !isRight) {
@@ -149,13 +147,14 @@ class Encoder {
 
   private endStartTag(undeclares: boolean): void {
     if (undeclares) this.writer.declare([internBinding("", "")]);
-    else if (this.writer.depth === 1) this.writer.declare(this.guess);
+    else if (this.writer.depth === 1) this.writer.declare(this.prefixes.guess);
   }
 
   private text(text: string | StoredValue, undeclares: boolean): void {
     this.endStartTag(undeclares);
     if (typeof text !== "string") this.writer.object(Op.Typed, text);
-    else if (text !== "") this.writer.text(text);
+    else if (text.startsWith("\n")) this.writer.text(text);
+    else if (text !== "") this.writer.string(Op.Text, text);
   }
 
   private nil(shape: Shape, undeclares: boolean): void {

@@ -202,7 +202,8 @@ export class Layout {
     for (const part of this.elements.get(name.localName) ?? NOTHING) {
       if (part.name.namespaceURI === name.namespaceURI) return part;
     }
-    return this.others.find((part) => part.beginsWith(name));
+    for (const part of this.others) if (part.beginsWith(name)) return part;
+    return undefined;
   }
 
   attributeFor({
@@ -306,6 +307,14 @@ export function shortened(steps: string[]): string {
 export function typesByTag(
   shape: Shape & { is: "complex" | "subtypes" },
 ): ReadonlyMap<string, ComplexShape> {
+  let types = knownTypes.get(shape);
+  if (types === undefined) knownTypes.set(shape, (types = listTypes(shape)));
+  return types;
+}
+
+const knownTypes = new WeakMap<Shape, ReadonlyMap<string, ComplexShape>>();
+
+function listTypes(shape: Shape & { is: "complex" | "subtypes" }): Map<string, ComplexShape> {
   const own = shape.is === "complex" ? shape : shape.base;
   const listed = shape.is === "complex" ? [] : [...shape.byTag];
   const isUnlisted = own.name !== undefined && listed.every(([, type]) => type !== own);

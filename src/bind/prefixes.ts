@@ -23,6 +23,8 @@ let lastState = 0;
 export class Prefixes implements WritingContext {
   /** What the root must declare, so far. */
   readonly bindings: Binding[] = [];
+  /** What the root declared last time, as it mostly will again. These need no checking. */
+  readonly guess: readonly Binding[];
   readonly repetition: Repetition = new Repetition();
   /** A name with no namespace was needed in a value, where a default namespace was in force. */
   hasClash: boolean = false;
@@ -30,8 +32,11 @@ export class Prefixes implements WritingContext {
   private state: number = ++lastState;
   /** The default namespace where the writer stands. */
   private defaultUri: string = "";
-  private readonly uris: Map<string, string> = new Map([["xml", XML_NAMESPACE]]);
-  private readonly prefixes: Map<string, string> = new Map([[XML_NAMESPACE, "xml"]]);
+  private readonly uris: Map<string, string> = new Map<string, string>().set("xml", XML_NAMESPACE);
+  private readonly prefixes: Map<string, string> = new Map<string, string>().set(
+    XML_NAMESPACE,
+    "xml",
+  );
   /** The caller's choices: the URI for each prefix, and a prefix for each URI. */
   private reserved: ReadonlyMap<string, string> = NO_CHOICES;
   private chosen: ReadonlyMap<string, string> = NO_CHOICES;
@@ -40,13 +45,19 @@ export class Prefixes implements WritingContext {
   private scope: Scope | undefined = undefined;
   private scopedCount: number = 0;
 
-  constructor(root: QName, { namespaces, declareAll }: EncodeOptions, mayHaveDefault: boolean) {
+  constructor(
+    root: QName,
+    { namespaces, declareAll }: EncodeOptions,
+    mayHaveDefault: boolean,
+    guess: readonly Binding[],
+  ) {
+    this.guess = guess;
     if (namespaces !== undefined) this.choose([...pairsOf(namespaces)], declareAll === true);
     const isRootBare = root.prefix === "" && !this.chosen.has(root.namespaceURI);
     const uri = this.reserved.get("") ?? (isRootBare ? root.namespaceURI : "");
     if (uri === "" || root.namespaceURI === "" || !mayHaveDefault) return;
     this.defaultUri = uri;
-    this.bindings.push(internBinding("", uri));
+    this.bindings.push(this.guessed("", uri) ?? internBinding("", uri));
   }
 
   get defaultNamespace(): string {
@@ -126,11 +137,20 @@ export class Prefixes implements WritingContext {
 
   private isFree(prefix: string, uri: string): boolean {
     const isTaken = this.uris.has(prefix) || (this.reserved.get(prefix) ?? uri) !== uri;
-    return !isTaken && prefix !== "xmlns" && isNcName(prefix);
+    return (
+      !isTaken &&
+      prefix !== "" &&
+      (this.guessed(prefix, uri) !== undefined || (prefix !== "xmlns" && isNcName(prefix)))
+    );
+  }
+
+  private guessed(prefix: string, uri: string): Binding | undefined {
+    const next = this.guess.at(this.bindings.length);
+    return next?.hasParts(prefix, uri, "") === true ? next : undefined;
   }
 
   private bind(prefix: string, uri: string): string {
-    this.bindings.push(checkedBinding(prefix, uri, false));
+    this.bindings.push(this.guessed(prefix, uri) ?? checkedBinding(prefix, uri, false));
     this.uris.set(prefix, uri);
     if (!this.prefixes.has(uri)) this.prefixes.set(uri, prefix);
     return prefix;

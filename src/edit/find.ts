@@ -2,6 +2,7 @@ import { type FoundNode, isTarget, type Target, targetOf } from "../buffer/targe
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
 import { hasName } from "../infoset/names.js";
 import { type NameTest, nameTest } from "../store/navigate.js";
+import { Watch } from "./drafts.js";
 import { removeChildren, withHoles } from "./holes.js";
 import type { ElementNode, XmlDraft } from "./nodes.js";
 import { placesOf } from "./places.js";
@@ -93,6 +94,8 @@ function removeAll(parent: XmlDraft, chosen: ReadonlySet<Found> | NameTest): num
   };
   let count = 0;
   if (typeof chosen === "object") {
+    // From the first removal on, so that a mark that is gone need not be looked for elsewhere.
+    Watch.over(parent);
     for (const found of chosen) if (removeFound(parent, targetOf(found), doom)) count++;
   } else {
     for (const slot of [...slotsOf(parent, chosen)]) {

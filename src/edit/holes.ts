@@ -5,6 +5,7 @@
  */
 import { type DraftState, stateOf, Watch } from "./drafts.js";
 import type { XmlDraft, XmlNode } from "./nodes.js";
+import { isBusyEdit } from "./places.js";
 
 /** Empty text, so one that is left until the end is written as nothing. */
 export const HOLE: XmlNode = Object.freeze({ type: "text", value: "" });
@@ -32,7 +33,7 @@ export function removeChildren({ children }: XmlDraft, indexes: Iterable<number>
     for (const index of indexes) children[index] = HOLE;
   };
   if (canWait) {
-    Watch.over(children);
+    if (isBusyEdit()) Watch.over(children);
     Watch.quietly(children, punch);
     if (!watched.has(state)) closeWhenRead(children, state);
   } else {

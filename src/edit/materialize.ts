@@ -1,3 +1,4 @@
+import { showContent } from "../buffer/visible.js";
 import { copyTypedValue, type StoredValue, type TypedValue } from "../infoset/typed-value.js";
 import { Cursor } from "../store/cursor.js";
 import { Op } from "../store/layout.js";
@@ -38,13 +39,10 @@ function listNodes(range: Range, isGraft: boolean): XmlNode[] {
 }
 
 /** immer drafts only own properties, and needs each read of one to give the same value. */
-const LAZY_CHILDREN: PropertyDescriptor = {
-  enumerable: true,
-  get(this: ElementNode): XmlNode[] {
-    const origin = intactOrigin(this) as NodeOrigin;
-    return (origin.children ??= trace(listNodes(contentOf(origin), origin.isGraft), origin));
-  },
-};
+function lazyChildren(this: object): XmlNode[] {
+  const origin = intactOrigin(this) as NodeOrigin;
+  return (origin.children ??= trace(listNodes(contentOf(origin), origin.isGraft), origin));
+}
 
 function elementAt(cursor: Cursor, origin: NodeOrigin): ElementNode {
   const attributes: AttributeNode[] = [];
@@ -60,7 +58,8 @@ function elementAt(cursor: Cursor, origin: NodeOrigin): ElementNode {
     namespaces: trace(namespaceNodes(cursor.bindings), origin),
   };
   if (origin.isGraft) Object.assign(element, { inherited: plainScope(origin.scope) });
-  return Object.defineProperty(element, "children", LAZY_CHILDREN) as ElementNode;
+  showContent(element, "children", lazyChildren);
+  return element as ElementNode;
 }
 
 function leafAt(cursor: Cursor): XmlNode {

@@ -18,6 +18,8 @@ export interface OpenEdit {
 const openEdits: OpenEdit[] = [];
 let isSweepDue = false;
 
+const STEPS_WITHOUT_NOTES = 8;
+
 /** Returns how many edits were open before this one. */
 export function openEdit(edit: OpenEdit): number {
   // A time-out skips `finally`. No recipe outlasts its task, so what is open after that is stale.
@@ -28,7 +30,16 @@ export function openEdit(edit: OpenEdit): number {
     });
     isSweepDue = true;
   }
+  if (openEdits.length === 0) steps = 0;
   return openEdits.push(edit) - 1;
+}
+
+/** How many searches and removals the open edits have made. */
+let steps = 0;
+
+/** Counts a step, and says whether there have been so many that keeping notes repays itself. */
+export function isBusyEdit(): boolean {
+  return ++steps > STEPS_WITHOUT_NOTES;
 }
 
 /** Closes all but the outermost `count`. */

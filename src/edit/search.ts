@@ -8,6 +8,7 @@ import { peek, Watch } from "./drafts.js";
 import { HOLE } from "./holes.js";
 import type { ElementNode, XmlDraft } from "./nodes.js";
 import { intactOrigin } from "./origin.js";
+import { isBusyEdit } from "./places.js";
 
 /** Where an element stands. The top of a search is its own parent. */
 export class ElementSlot {
@@ -51,7 +52,8 @@ export function* slotsOf(top: XmlDraft, test?: NameTest): Generator<ElementSlot,
       levels.pop();
       continue;
     }
-    const node = peek(level.nodes[level.next++]);
+    const child = level.nodes[level.next++];
+    const node = intactOrigin(child) === undefined ? peek(child) : child;
     if (node.type !== "element") continue;
     const origin = test && intactOrigin(node);
     if (test !== undefined && origin !== undefined) {
@@ -109,6 +111,7 @@ function isStillThere(slot: ElementSlot): boolean {
 }
 
 function indexBelow(top: XmlDraft): Searches["byLocalName"] {
+  if (!isBusyEdit()) return undefined;
   const past = searches.get(top) ?? { count: 0, writes: -1, byLocalName: undefined };
   searches.set(top, past);
   if (++past.count < SEARCHES_BEFORE_INDEX) return undefined;

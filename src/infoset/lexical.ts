@@ -1,3 +1,4 @@
+import { base64Of } from "#platform";
 import { Bytes } from "../base/bytes.js";
 import { quote, refuse } from "../base/errors.js";
 import { checkedLength, joined } from "../base/strings.js";
@@ -48,20 +49,11 @@ function spellList<Item>(items: ArrayLike<Item>, spell: (item: Item) => string):
   return text;
 }
 
-export const BASE64_DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 const HEX_DIGITS = "0123456789ABCDEF";
 
 function toBase64(bytes: Uint8Array): string {
-  const size = Math.ceil(bytes.length / 3) * 4;
-  const text = new Bytes(checkedLength(size));
-  for (let at = 0; at < bytes.length; at += 3) {
-    const group = (bytes[at] << 16) | (bytes[at + 1] << 8) | bytes[at + 2];
-    for (let shift = 18; shift >= 0; shift -= 6) {
-      text.push(BASE64_DIGITS.charCodeAt((group >> shift) & 63));
-    }
-  }
-  text.array.fill("=".charCodeAt(0), Math.ceil((bytes.length * 4) / 3), size);
-  return text.decode();
+  checkedLength(Math.ceil(bytes.length / 3) * 4);
+  return base64Of(bytes);
 }
 
 export function toHex(bytes: Uint8Array): string {

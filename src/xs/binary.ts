@@ -1,7 +1,7 @@
 /** The binary types. The clauses cited are those of XML Schema 1.0 Part 2. */
-import { typedArrayName } from "../base/bytes.js";
-import { replaceEach } from "../base/strings.js";
-import { BASE64_DIGITS } from "../infoset/lexical.js";
+import { Bytes, typedArrayName } from "../base/bytes.js";
+import { Spare } from "../base/spare.js";
+import { isWhitespace } from "../infoset/characters.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 import type { Encoded, SimpleType } from "./simple-type.js";
 
@@ -30,22 +30,75 @@ function parseHex(text: string): Uint8Array<ArrayBuffer> | undefined {
   return bytes;
 }
 
-/** §3.2.16, which wants the padding and wants the unused bits to be zero. */
+/** What a byte is in base64: a digit's value, and these. */
+const enum Sign {
+  Value = 63,
+  Standard = 1 << 6,
+  UrlSafe = 1 << 7,
+  Space = 1 << 8,
+  Padding = 1 << 9,
+  Other = 1 << 10,
+  NoDigit = Space | Padding | Other,
+}
+
+const BASE64_DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+function signOf(character: string): number {
+  const value = BASE64_DIGITS.indexOf(character);
+  if (value >= 0) return value < 62 ? value : value | Sign.Standard;
+  if (character === "-" || character === "_") return (character === "-" ? 62 : 63) | Sign.UrlSafe;
+  return character === "=" ? Sign.Padding : isWhitespace(character) ? Sign.Space : Sign.Other;
+}
+
+let signs: Uint16Array | undefined;
+const spareBytes = /* @__PURE__ */ new Spare(() => new Bytes());
+
+/**
+ * §3.2.16, which wants the padding and wants the unused bits to be zero. Decodes in place, and
+ * returns how many bytes that gives, or -1. `isStrict` refuses the alphabet for URLs.
+ */
+function decodeBase64({ array, length }: Bytes, isStrict: boolean): number {
+  const table = (signs ??= Uint16Array.from({ length: 256 }, (_, code) =>
+    signOf(String.fromCharCode(code)),
+  ));
+  let seen = 0;
+  let to = 0;
+  let bits = 0;
+  let digits = 0;
+  let padding = 0;
+  for (let at = 0; at < length; at++) {
+    for (; (digits & 3) === 0 && padding === 0 && at + 4 < length; at += 4) {
+      const a = table[array[at]];
+      const b = table[array[at + 1]];
+      const c = table[array[at + 2]];
+      const d = table[array[at + 3]];
+      if (((a | b | c | d) & Sign.NoDigit) !== 0) break;
+      seen |= a | b | c | d;
+      array[to++] = (a << 2) | ((b & Sign.Value) >> 4);
+      array[to++] = (b << 4) | ((c & Sign.Value) >> 2);
+      array[to++] = (c << 6) | (d & Sign.Value);
+    }
+    const sign = table[array[at]];
+    if (sign === Sign.Padding) padding++;
+    else if (sign === Sign.Other || (sign !== Sign.Space && padding > 0)) return -1;
+    if ((sign & Sign.NoDigit) !== 0) continue;
+    seen |= sign;
+    bits = (bits << 6) | (sign & Sign.Value);
+    if ((digits++ & 3) !== 0) array[to++] = bits >> ((8 - 2 * (digits & 3)) & 7);
+  }
+  const rest = digits & 3;
+  const isPadded = padding === ((4 - rest) & 3);
+  const isUrlSafe = !isStrict && (seen & Sign.Standard) === 0 && (isPadded || padding === 0);
+  if (rest === 1 || !(isUrlSafe || (isPadded && (seen & Sign.UrlSafe) === 0))) return -1;
+  return rest === 0 || (bits & (rest === 2 ? 15 : 3)) === 0 ? to : -1;
+}
+
 function parseBase64(text: string): Uint8Array<ArrayBuffer> | undefined {
-  const padded = replaceEach(text, /[ \t\n\r]+/g, () => "");
-  const digits = padded.replace(/==?$/, "");
-  const isUrlSafe = !/[^\w-]/.test(digits);
-  const isPadded = padded.length % 4 === 0;
-  if (isUrlSafe ? !isPadded && digits !== padded : !isPadded || /[^A-Za-z\d+/]/.test(digits)) {
-    return undefined;
-  }
-  const standard = isUrlSafe ? digits.replaceAll("-", "+").replaceAll("_", "/") : digits;
-  const unusedBits = (digits.length * 6) % 8;
-  if (unusedBits === 6 || BASE64_DIGITS.indexOf(standard.slice(-1)) % (1 << unusedBits) !== 0) {
-    return undefined;
-  }
-  const binary = atob(standard);
-  const bytes = new Uint8Array(binary.length);
-  for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
+  const scratch = spareBytes.take();
+  scratch.length = 0;
+  scratch.appendString(text);
+  const length = decodeBase64(scratch, false);
+  const bytes = length < 0 ? undefined : scratch.array.slice(0, length);
+  spareBytes.give(scratch, scratch.array.length);
   return bytes;
 }

@@ -10,10 +10,10 @@ const ZONE = "(?:Z|[+-](?:(?:0\\d|1[0-3]):[0-5]\\d|14:00))?";
 
 /** A test for a layout of the letters in `PARTS`, which a zone may follow. */
 export function calendarTest(layout: string): (text: string) => boolean {
-  const hasDay = layout.endsWith("M-D");
+  const hasDay = layout.includes("M-D");
   let pattern: RegExp | undefined;
   return (text) => {
-    pattern ??= new RegExp(`^${layout.replace(/\w/g, (letter) => PARTS[letter])}${ZONE}$`);
+    pattern ??= new RegExp(`^${layout.replace(/[YMDt]/g, (letter) => PARTS[letter])}${ZONE}$`);
     return pattern.test(text) && (!hasDay || hasSuchADay(text));
   };
 }

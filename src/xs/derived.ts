@@ -5,6 +5,7 @@ import type { TypedValue } from "../infoset/typed-value.js";
 import {
   builtIn,
   type Encoded,
+  lexicalTests,
   type SimpleType,
   spelled,
   takesRawText,
@@ -28,7 +29,8 @@ export function derivationOf(type: AnyType): Derivation | undefined {
 
 function derived<T>(derivation: Derivation, type: SimpleType<T>): SimpleType<T> {
   derivations.set(type, derivation);
-  if (derivation.by === "enumeration" && takesRawText.has(derivation.base)) takesRawText.add(type);
+  if (derivation.by !== "union" && derivation.by !== "list" && takesRawText.has(derivation.base))
+    takesRawText.add(type);
   return Object.freeze(type);
 }
 
@@ -147,8 +149,9 @@ export function enumerationOf(values: readonly unknown[], base: AnyType): AnyTyp
 const ANY_PREFIX: ValueContext = { lookupNamespaceURI: () => "" };
 
 export function textType(base: AnyType): SimpleType<string> {
+  const test = lexicalTests.get(base);
   const checked = (text: string, context: ValueContext = ANY_PREFIX): string | undefined =>
-    base.decode(text, context) === undefined ? undefined : text;
+    (test?.(text) ?? base.decode(text, context) !== undefined) ? text : undefined;
   return derived<string>(
     { by: "text", base },
     {

@@ -31,6 +31,9 @@ const NOWHERE: WritingContext = { prefixFor: (_, preferred) => preferred };
  */
 export const takesRawText: WeakSet<object> = new WeakSet();
 
+/** For a type whose values are costly to make, a cheaper way to learn whether text is one. */
+export const lexicalTests: WeakMap<object, (text: string) => boolean> = new WeakMap();
+
 export function builtIn<T>(
   name: string,
   decode: (text: string, context: ValueContext) => T | undefined,

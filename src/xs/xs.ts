@@ -13,6 +13,7 @@ import { bigInteger, booleanType, decimalType, floatingType, smallInteger } from
 import {
   builtIn,
   type ItemType,
+  lexicalTests,
   type SimpleType,
   stringType,
   takesRawText,
@@ -169,6 +170,8 @@ function builtInTypes(): SchemaDecoders {
   const ENTITY = stringType("ENTITY", isNcName);
   const isCollapsed = (text: string): boolean => collapseWhitespace(text) === text;
   const string = stringType("string", () => true, "preserve");
+  const dateTime = builtIn("dateTime", parseDateTime, spellDateTime);
+  lexicalTests.set(dateTime, calendarTest("Y-M-DTt"));
   return Object.freeze({
     string,
     normalizedString: stringType("normalizedString", (text) => !/[\t\n\r]/.test(text), "replace"),
@@ -209,7 +212,7 @@ function builtInTypes(): SchemaDecoders {
     double: storable(floatingType("double"), (items) => Float64Array.from(items)),
     QName: qualifiedNameType("QName"),
     NOTATION: qualifiedNameType("NOTATION"),
-    dateTime: builtIn("dateTime", parseDateTime, spellDateTime),
+    dateTime,
     date: stringType("date", calendarTest("Y-M-D")),
     time: stringType("time", calendarTest("t")),
     duration: stringType("duration", isDuration),

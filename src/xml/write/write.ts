@@ -48,24 +48,27 @@ export function toXml(buffer: XmlBuffer, options: WriteOptions = {}): string {
   return wholeText(new XmlWriter(rangeOf(buffer), options));
 }
 
-/** Gives the next chunk of about some length, or undefined after the last. */
-function byteChunks(
-  buffer: XmlBuffer,
-  options: ByteOptions,
-): (length: number) => Uint8Array<ArrayBuffer> | undefined {
-  const encoder = options.encoding === undefined ? undefined : encoderFor(options.encoding);
-  const writer = new XmlWriter(rangeOf(buffer), options, encoder);
-  return (length) => {
-    const chunk = writer.isDone ? "" : writer.next(length);
-    return chunk.length === 0 ? undefined : bytesOf(chunk, encoder);
-  };
+class ByteWriter extends XmlWriter {
+  private readonly encoder: CharsetEncoder | undefined;
+
+  constructor(buffer: XmlBuffer, options: ByteOptions) {
+    const encoder = options.encoding === undefined ? undefined : encoderFor(options.encoding);
+    super(rangeOf(buffer), options, encoder);
+    this.encoder = encoder;
+  }
+
+  /** As `next`, in bytes that last. */
+  nextBytes(length: number): Uint8Array<ArrayBuffer> {
+    const chunk = this.next(length);
+    return chunk.length === 0 ? new Uint8Array(0) : bytesOf(chunk, this.encoder);
+  }
 }
 
 /** As `toXml`, in UTF-8 or another encoding. The bytes are the caller's own. */
 export function toXmlBytes(buffer: XmlBuffer, options: ByteOptions = {}): Uint8Array<ArrayBuffer> {
-  const next = byteChunks(buffer, options);
+  const writer = new ByteWriter(buffer, options);
   const chunks: Uint8Array<ArrayBuffer>[] = [];
-  for (let chunk; (chunk = next(LARGEST_CHUNK)) !== undefined;) chunks.push(chunk);
+  while (!writer.isDone) chunks.push(writer.nextBytes(LARGEST_CHUNK));
   return chunks.length === 1 ? chunks[0] : concatenated(chunks);
 }
 
@@ -74,13 +77,13 @@ export function toXmlStream(
   buffer: XmlBuffer,
   options: ByteOptions = {},
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
-  const next = byteChunks(buffer, options);
+  const writer = new ByteWriter(buffer, options);
   return new ReadableStream<Uint8Array<ArrayBuffer>>(
     {
       pull(controller): void {
-        const chunk = next(STREAM_CHUNK);
-        if (chunk === undefined) controller.close();
-        else controller.enqueue(chunk);
+        const chunk = writer.nextBytes(STREAM_CHUNK);
+        if (chunk.length > 0) controller.enqueue(chunk);
+        if (writer.isDone) controller.close();
       },
     },
     { highWaterMark: 0 },
