@@ -1,18 +1,17 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join, resolve } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { transformSync } from "esbuild";
 import { XMLBuilder, XMLParser } from "fast-xml-parser";
 import { parseXml, toXml } from "xml-stream-buffer";
 import { attribute, element, namespace, text, xs } from "xml-stream-buffer/bind";
 import { order, toDocument } from "./documents.js";
-import { flattened, median, time, warmUp } from "./measure.js";
+import { flattened, geometricMean, median, time, warmUp } from "./measure.js";
 import { figure, table } from "./report.js";
+import { realDocuments, ROOT } from "./schemas.js";
 
-const ROOT = fileURLToPath(new URL("../..", import.meta.url));
-const UBL = resolve(ROOT, process.env.XSB_DATA ?? "../shared", "schemas/ubl-2.1");
 const IMPORTS = 21;
 
 const s = namespace("http://www.w3.org/2003/05/soap-envelope", "s");
@@ -57,7 +56,8 @@ function jobsFor(binding, { text: source }) {
     if (each instanceof Uint8Array) return Buffer.from(each).toString("base64");
     return typeof each === "bigint" ? String(each) : each;
   });
-  assert.deepEqual(binding.decode(parseXml(toXml(binding.encode(value)))), value);
+  const written = parseXml(toXml(binding.encode(value)));
+  assert.ok(binding.encode(binding.decode(written)).equals(written));
   return {
     read: () => binding.decode(parseXml(source)),
     parser: () => parser.parse(source),
@@ -68,14 +68,23 @@ function jobsFor(binding, { text: source }) {
   };
 }
 
-/** Writes the JavaScript of `xsb bindings` for UBL's invoice, and returns its address. */
-function generateUbl(folder) {
-  const command = [join(ROOT, "dist/node/cli/main.js"), "bindings"];
-  const schema = join(UBL, "maindoc/UBL-Invoice-2.1.xsd");
-  const source = execFileSync(process.execPath, [...command, schema], { maxBuffer: 1 << 28 });
-  const path = join(folder, "ubl.js");
+/** Writes the JavaScript of `xsb bindings` for a schema, and returns its address. */
+function generate(schema, path) {
+  const command = [join(ROOT, "dist/node/cli/main.js"), "bindings", schema];
+  const source = execFileSync(process.execPath, command, { maxBuffer: 1 << 28 });
   writeFileSync(path, transformSync(source, { loader: "ts" }).code);
   return pathToFileURL(path).href;
+}
+
+/** The binding for a document's root, and the message that it is timed on: for SOAP, the body's. */
+function caseOf(exports, document) {
+  const root = parseXml(document.bytes).root;
+  const message = root.name.localName === "Envelope" ? root.child("Body").child() : root;
+  const { localName, namespaceURI } = message.name;
+  const binding = Object.values(exports).find(
+    ({ name }) => name?.localName === localName && name.namespaceURI === namespaceURI,
+  );
+  return [binding, message === root ? document : toDocument("", Buffer.from(toXml(message)))];
 }
 
 /** The median milliseconds that a new process takes to import each. They take turns. */
@@ -94,39 +103,49 @@ function importTimes(...specifiers) {
   return specifiers.map((_, at) => median(rounds.map((round) => round[at])));
 }
 
-function speedTable(cases) {
+/** `groups` holds cases by a label. */
+function speedTable(groups) {
   // All are warmed first, so that each is timed with a compiler that has seen the others.
-  const prepared = cases.map(([binding, document]) => [document, jobsFor(binding, document)]);
-  for (const [, jobs] of prepared) warmUp(jobs, 200);
-  const rows = prepared.flatMap(([{ name, bytes }, jobs]) => {
-    const { read, parser, write, builder, decode, json } = time(jobs);
-    const label = `${name}, ${figure(bytes.length / 1000)} KB`;
-    return [
-      [label, "Text to objects", 1000 * read, "fast-xml-parser", parser / read],
-      ["", "Objects to text", 1000 * write, "its builder", builder / write],
-      ["", "A held buffer to objects", 1000 * decode, "`JSON.parse`", json / decode],
-    ];
-  });
-  return table(["Document", "Work", "µs", "Against", "Times as fast"], rows);
+  const prepared = groups.map(([label, cases]) => [label, cases.map((each) => jobsFor(...each))]);
+  for (const jobs of prepared.flatMap(([, all]) => all)) warmUp(jobs, 40);
+  const results = prepared.map(([label, all]) => [label, all.map(time)]);
+  const real = results.slice(1).flatMap(([, times]) => times);
+  if (real.length > 0) results.push([`**All ${real.length} real documents**`, real]);
+  const rows = results.map(([label, times]) => [
+    label,
+    geometricMean(times.map(({ read, parser }) => parser / read)),
+    geometricMean(times.map(({ write, builder }) => builder / write)),
+    geometricMean(times.map(({ decode, json }) => json / decode)),
+  ]);
+  const head = ["Text to objects, × fast-xml-parser", "Objects to text, × its builder"];
+  return table(["Documents", ...head, "A held buffer to objects, × `JSON.parse`"], rows);
 }
 
-/** Generated orders through a binding by hand and, if UBL is at hand, its example invoice. */
+/** Generated orders through a binding by hand, and real documents through generated modules. */
 export async function section() {
   const orders = [3, 50, 2000].map((lines) => [
     Envelope,
-    toDocument(`An order of ${figure(lines)} lines`, Buffer.from(order(lines))),
+    toDocument("", Buffer.from(order(lines))),
   ]);
-  if (!existsSync(UBL)) return speedTable(orders);
-  // Inside the package, so that the module can import it by name.
+  const groups = new Map([["Generated orders", orders]]);
+  // Inside the package, so that the modules can import it by name.
   mkdirSync(join(ROOT, "build"), { recursive: true });
   const folder = mkdtempSync(join(ROOT, "build", "bench-"));
   try {
-    const address = generateUbl(folder);
-    const { Invoice } = await import(address);
-    const example = readFileSync(join(UBL, "instances/UBL-Invoice-2.1-Example.xml"));
-    const speeds = speedTable([...orders, [Invoice, toDocument("UBL's example invoice", example)]]);
+    const addresses = new Map();
+    for (const document of realDocuments()) {
+      const { set, schema } = document;
+      if (!addresses.has(schema)) {
+        addresses.set(schema, generate(schema, join(folder, `${addresses.size}.js`)));
+      }
+      const exports = await import(addresses.get(schema));
+      groups.set(set, [...(groups.get(set) ?? []), caseOf(exports, document)]);
+    }
+    const speeds = speedTable([...groups]);
+    const [ubl] = addresses.values();
+    if (ubl === undefined) return speeds;
     const [ours, library, theirs] = importTimes(
-      address,
+      ubl,
       "xml-stream-buffer/bind",
       "fast-xml-parser",
     ).map(figure);

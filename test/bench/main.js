@@ -124,6 +124,7 @@ const SECTIONS = {
     ];
     show("start-up", table(head, measureStartUp(document)));
   },
+  costs: sectionOf("costs"),
   xpath: sectionOf("xpath"),
   bind: sectionOf("bind"),
   dtd: sectionOf("dtd"),

@@ -2,11 +2,12 @@
 import { DOMParser, XMLSerializer } from "@xmldom/xmldom";
 import { XMLBuilder } from "fast-xml-parser";
 import { parseXml, splitXml, toXml, XmlBuilder } from "xml-stream-buffer";
-import { edit, findElement, setAttribute, setText } from "xml-stream-buffer/edit";
+import { edit, findElement, removeElement, setAttribute, setText } from "xml-stream-buffer/edit";
 import { parseFastInfoset, toFastInfoset } from "xml-stream-buffer/fi";
 import { replaySum, saxesSum } from "./consumers.js";
 import { chunksOf, order, sequence, WORDS } from "./documents.js";
 import { flattened, time, timeAsync, warmUp } from "./measure.js";
+import { realDocuments } from "./schemas.js";
 
 const WARM_UP_MS = 200;
 /** With new names in each, this many messages bring more than the process remembers. */
@@ -14,6 +15,7 @@ const MESSAGES = 10_000;
 const STANZAS = 2000;
 const ORDERS = "urn:example:orders";
 const ADDRESSING = "http://www.w3.org/2005/08/addressing";
+const UBL_BASIC = "urn:oasis:names:specification:ubl:schema:xsd:CommonBasicComponents-2";
 
 const list = (length, item) => Array.from({ length }, (_, at) => item(at));
 /** A flat string, as reading a response gives. */
@@ -105,6 +107,29 @@ function editing(work) {
   });
 }
 
+/** A real invoice of about 10 KB, if one is at hand. */
+function editingAnInvoice(work) {
+  const text = realDocuments().find(({ name }) => name.endsWith("peppol-bis3.xml"))?.text;
+  if (text === undefined) return [];
+  const ours = () =>
+    toXml(
+      edit(parseXml(text), (draft) => {
+        setText(findElement(draft, "PayableAmount", UBL_BASIC), "1.00");
+        removeElement(draft, "Note", UBL_BASIC);
+      }),
+    );
+  const theirs = () => {
+    const dom = new DOMParser().parseFromString(text, "text/xml");
+    dom.getElementsByTagNameNS(UBL_BASIC, "PayableAmount")[0].textContent = "1.00";
+    const note = dom.getElementsByTagNameNS(UBL_BASIC, "Note")[0];
+    note.parentNode.removeChild(note);
+    return new XMLSerializer().serializeToString(dom);
+  };
+  requireSame(work, true, parseXml(ours()).equals(parseXml(theirs())));
+  const jobs = { ours: () => flattened(ours()), theirs: () => flattened(theirs()) };
+  return [compare(work, "xmldom", jobs)];
+}
+
 /** Both start from the same records, and end with the same text. */
 function building(work, lineCount) {
   const next = sequence(5);
@@ -161,6 +186,7 @@ export async function measureMessages() {
     await splitting("`splitXml`, 200-byte stanzas in 64 KB chunks", ordinary, together),
     await splitting("`splitXml`, one stanza to a chunk", ordinary, (parts) => parts),
     editing("Parse a 10 KB message, make two edits, write it"),
+    ...editingAnInvoice("Parse a real invoice, set one text, remove one element, write it"),
     building("Build and write an order of 3 lines", 3),
     building("Build and write an order of 100 lines", 100),
     capturing("Worst case: messages whose prefixes are all new", orders.map(withNewPrefixes)),
