@@ -7,7 +7,7 @@ import tseslint from "typescript-eslint";
 // Imports point one way: each folder may import from those listed. No format knows another.
 const GROUND = ["base", "infoset", "store", "writer", "xs"];
 const CORE = [...GROUND, "buffer"];
-const XML = ["xml", "xml/dtd", "xml/read", "xml/write"];
+const XML = ["xml", "xml/dtd", "xml/read", "xml/write", "xml/stream"];
 const FI = ["fi", "fi/read", "fi/write"];
 const MAY_IMPORT = {
   base: [],
@@ -22,6 +22,7 @@ const MAY_IMPORT = {
   "xml/dtd": [...CORE, "xml"],
   "xml/read": [...CORE, "kernel", "xml", "xml/dtd"],
   "xml/write": [...CORE, "kernel", "xml", "xml/dtd"],
+  "xml/stream": [...CORE, ...XML, "kernel"],
   fi: CORE,
   "fi/read": [...CORE, "kernel", "fi"],
   "fi/write": [...CORE, "fi"],

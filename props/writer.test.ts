@@ -71,8 +71,9 @@ law(
   [anyBuffer, fragmentWords, allOptions],
   async (buffer, words, options) => {
     const cut = inFragmentsOf(words, buffer);
-    for (const each of [buffer, cut, cut.child()?.content() ?? cut])
+    for (const each of [buffer, cut, cut.child()?.content() ?? cut]) {
       await expectSameBothWays(each, options);
+    }
   },
 );
 

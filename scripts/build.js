@@ -38,7 +38,7 @@ const SHARED_CODE = [
 ];
 /** The test kit and the command take only public names from these. */
 const PUBLIC_MODULES =
-  /\/(xml\/read\/(parse|stream)|xml\/write\/(write|canonical|cache-key)|snapshot\/(un)?pack)\.js$/;
+  /\/(xml\/read\/(parse|stream)|xml\/write\/(write|canonical|cache-key)|xml\/stream\/pump|snapshot\/(un)?pack)\.js$/;
 
 /**
  * Node spends milliseconds on each file that it imports, and esbuild makes a chunk for each set of

@@ -44,17 +44,15 @@ export type { Encoded, ItemType, SimpleType, WritingContext } from "./xs/simple-
 export type { ItemDecoder, ValueContext, ValueDecoder } from "./xs/value-decoder.js";
 export { type CanonicalOptions, toCanonicalXml } from "./xml/write/canonical.js";
 export type { EntityRequest, EntityResolver } from "./xml/dtd/resolver.js";
-export type { ParseOptions } from "./xml/read/options.js";
+export type { ParseOptions, SplitOptions, StreamOptions } from "./xml/read/options.js";
 export { parseXml } from "./xml/read/parse.js";
 export type { WriteOptions } from "./xml/write/xml-form.js";
-export {
-  parseXmlStream,
-  type SplitOptions,
-  splitXml,
-  type StreamOptions,
-  type XmlSource,
-} from "./xml/read/stream.js";
-export { type ByteOptions, toXml, toXmlBytes, toXmlStream } from "./xml/write/write.js";
+export { parseXmlStream, splitXml, type XmlSource } from "./xml/read/stream.js";
+export { type ByteOptions, toXml, toXmlBytes } from "./xml/write/write.js";
+export { type StreamValue, XmlStream } from "./xml/stream/lazy.js";
+export { type ByteStreamOptions, toXmlStream } from "./xml/stream/pump.js";
+export { xmlStream, type XmlStreamTag } from "./xml/stream/template.js";
+export { transformXml } from "./xml/stream/transform.js";
 export { pack, type PackOptions } from "./snapshot/pack.js";
 export { unpack } from "./snapshot/unpack.js";
 export type { XsDateTime } from "./xs/date-time.js";

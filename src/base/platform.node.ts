@@ -41,23 +41,25 @@ export const legacyDecoder: Platform["legacyDecoder"] = (encoding) => {
     (isLast ? (decoder.end() ?? "") : "");
 };
 
-export const textReader: Platform["textReader"] = (memory) => {
-  const bytes = Buffer.from(memory);
-  return {
-    latin1: (start, end) => bytes.toString("latin1", start, end),
-    utf16: (start, end) => bytes.toString("utf16le", start, end),
-  };
-};
-
-/** What `Buffer`'s `write` calls once it has checked its arguments, which costs as much again. */
-interface RawWrites {
+/** What `Buffer`'s `toString` and `write` call once they have checked their arguments, which costs as much again. */
+interface RawText {
+  latin1Slice(start: number, end: number): string;
+  ucs2Slice(start: number, end: number): string;
   latin1Write(text: string, start: number): number;
   ucs2Write(text: string, start: number): number;
   utf8Write(text: string, start: number): number;
 }
 
+export const textReader: Platform["textReader"] = (memory) => {
+  const bytes = Buffer.from(memory) as Buffer & RawText;
+  return {
+    latin1: (start, end) => bytes.latin1Slice(start, end),
+    utf16: (start, end) => bytes.ucs2Slice(start, end),
+  };
+};
+
 export const textWriter: Platform["textWriter"] = (memory) => {
-  const bytes = Buffer.from(memory) as Buffer & RawWrites;
+  const bytes = Buffer.from(memory) as Buffer & RawText;
   return {
     latin1: (text, start) => bytes.latin1Write(text, start),
     utf16: (text, start) => bytes.ucs2Write(text, start),

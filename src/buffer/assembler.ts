@@ -43,33 +43,40 @@ interface OpenElement {
   readonly outerBindings: number;
 }
 
+export function refuseRoots(): never {
+  refuse(
+    "invalid-structure",
+    "A document must have exactly one root element, and no text outside it",
+  );
+}
+
 /** A writer that accepts only what XML can express. A call that is refused changes nothing. */
 export class Assembler implements Origin {
   info: DocumentInfo;
   readonly systemId: string | undefined;
   readonly outerAttributes: Origin["outerAttributes"];
   readonly writer: StoreWriter;
+  hasElement: boolean = false;
   private readonly stack: NamespaceStack;
   private readonly open: OpenElement[] = [];
   private scope: Scope | undefined;
   private readonly declared: Map<string, Binding> = new Map();
   private readonly familiar: FamiliarTag = new FamiliarTag();
-  private readonly repetition: Repetition = new Repetition();
+  protected readonly repetition: Repetition = new Repetition();
   /** Where the element that `end` last ended starts, or -1, and the scope around it. */
   private endedStart: number = -1;
   private endedScope: Scope | undefined = undefined;
   private isEmpty: boolean = true;
-  private hasElement: boolean = false;
   private hasDoctype: boolean = false;
 
   /** `inherited` is in scope without being written. */
-  constructor(origin: Origin, inherited?: Scope, isCopy: boolean = false) {
+  constructor(origin: Origin, inherited?: Scope, writer: StoreWriter = new StoreWriter()) {
     this.info = origin.info;
     this.systemId = origin.systemId;
     this.outerAttributes = origin.outerAttributes;
     this.scope = inherited;
     this.stack = new NamespaceStack(inherited);
-    this.writer = new StoreWriter(isCopy);
+    this.writer = writer;
   }
 
   private get xml11(): boolean {
@@ -223,10 +230,7 @@ export class Assembler implements Origin {
     this.writer.dispose();
     if (kind !== "forest" && fitsDocument(range)) return range;
     if (this.hasDoctype || (kind ?? "forest") !== "forest") {
-      refuse(
-        "invalid-structure",
-        "A document must have exactly one root element, and no text outside it",
-      );
+      refuseRoots();
     }
     return { ...range, kind: "forest" };
   }

@@ -3,7 +3,7 @@ import type { XmlEvent } from "../buffer/events.js";
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 import { pack } from "../snapshot/pack.js";
-import { toXmlStream } from "../xml/write/write.js";
+import { toXmlStream } from "../xml/stream/pump.js";
 import { parseFlags } from "./flags.js";
 import { type Format, readDocument } from "./read.js";
 import { READ_FLAGS, readSettings, type ReadSettings } from "./settings.js";

@@ -10,6 +10,7 @@ import { copyEvents } from "../store/copy.js";
 import { Cursor } from "../store/cursor.js";
 import { fitsDocument, rootOf } from "../store/navigate.js";
 import { originOf } from "../store/outer-attributes.js";
+import { StoreWriter } from "../store/store-writer.js";
 import { endOfElement, type Range, type Store } from "../store/store.js";
 import { nameToWrite } from "./helpers.js";
 import { HOLE } from "./holes.js";
@@ -29,7 +30,11 @@ export function commit(base: Range, nodes: readonly XmlNode[]): Range {
   if (doctypeAt >= 0 && (base.kind !== "document" || isMisplaced)) {
     refuse("invalid-structure", "A DOCTYPE is allowed once, before a document's root element");
   }
-  const assembler = new Assembler(originOf(base), stillInherited(base.scope, nodes), true);
+  const assembler = new Assembler(
+    originOf(base),
+    stillInherited(base.scope, nodes),
+    new StoreWriter(true),
+  );
   new TreeWriter(assembler).write(nodes);
   const result = assembler.finish(base.kind === "document" ? "document" : "forest");
   if (base.kind !== "element" || !fitsDocument(result)) return result;

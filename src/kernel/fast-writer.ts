@@ -25,8 +25,9 @@ let lastSerial = 0;
 
 function repaysKernel(range: Range): boolean {
   if (!coversEnough(range)) return false;
-  if (wordsBeforeKernel > 0)
+  if (wordsBeforeKernel > 0) {
     wordsBeforeKernel -= range.store.fragments.at(fragmentOf(range.start))?.length ?? 0;
+  }
   return wordsBeforeKernel <= 0;
 }
 
@@ -196,7 +197,8 @@ export class FastWriter extends Writer {
     const { position } = cursor;
     this.kernel = undefined;
     this.depth = 0;
-    for (cursor.moveTo(range.start); cursor.position < position; cursor.advance()) {
+    cursor.moveTo(range.start);
+    for (; cursor.position < position; cursor.advance()) {
       if (!isStart(cursor.op)) continue;
       if (endOfElement(range.store, cursor.position) < position) cursor.skipToEnd();
       else this.enter();

@@ -99,8 +99,9 @@ export class WriteKernel {
       names.length <= Most.Names &&
       Math.max(narrow.length, wide.length) <= Most.Characters;
     // Only a forged snapshot has such narrow text. The test costs nothing on any other.
-    if (!fits || BEYOND_LATIN_1.test(narrow) || !this.listPieces(names, Address.Slots))
+    if (!fits || BEYOND_LATIN_1.test(narrow) || !this.listPieces(names, Address.Slots)) {
       return false;
+    }
     this.words.set(words);
     this.text.latin1(narrow, Address.Narrow);
     if (wide !== "") this.text.utf16(wide, Address.Wide);

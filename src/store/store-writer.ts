@@ -26,17 +26,17 @@ const spareFragments = new Spare(() => new OpenFragment());
 /** The one way into a store. It checks nothing: each source answers for what it writes. */
 export class StoreWriter {
   depth: number = 0;
-  private readonly open: OpenFragment = spareFragments.take();
-  private fragments: Fragment[] = [];
-  private farEnds: number[][] = [];
+  protected readonly open: OpenFragment = spareFragments.take();
+  protected fragments: Fragment[] = [];
+  protected farEnds: number[][] = [];
   /** The position of the open fragment's first word. */
-  private base: number = 0;
+  protected base: number = 0;
   /** The offset in the open fragment of the start tag being written. */
   private tagAt: number = 0;
   /** The position of each open element. Its record says all the rest. */
-  private readonly openStarts: number[] = [];
+  protected readonly openStarts: number[] = [];
   /** Text held back in case more follows. */
-  private heldText: string = "";
+  protected heldText: string = "";
   private heldIsOwn: boolean = false;
   private heldLocation: Location | undefined = undefined;
   private nextLocation: Location | undefined = undefined;
@@ -232,14 +232,14 @@ export class StoreWriter {
     spareFragments.give(this.open, this.open.scratchBytes);
   }
 
-  private startAfresh(): void {
+  protected startAfresh(): void {
     this.fragments = [];
     this.farEnds = [];
     this.base = 0;
   }
 
   /** Makes room for a record's fixed words. */
-  private begin(): OpenFragment {
+  protected begin(): OpenFragment {
     const { open } = this;
     if (open.length >= open.limit || open.values.isFull) this.attend();
     return open;

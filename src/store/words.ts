@@ -42,8 +42,9 @@ export function sameWords(left: Words, right: Words): boolean {
   if (length > LONG_COMPARISON && (left.byteOffset | right.byteOffset) % 4 === 0) {
     const ours = new Int32Array(left.buffer, left.byteOffset, byteLength >> 2);
     const theirs = new Int32Array(right.buffer, right.byteOffset, byteLength >> 2);
-    for (let index = 0; index < ours.length; index++)
+    for (let index = 0; index < ours.length; index++) {
       if (ours[index] !== theirs[index]) return false;
+    }
     at = length - 1;
   }
   for (; at < length; at++) if (left[at] !== right[at]) return false;

@@ -25,8 +25,9 @@ export class Declarations {
     const own =
       firsts.push(first) === 1 ? standingAlone(form.inherited, tag.bindings) : tag.bindings;
     for (const binding of own) {
-      if (!isExclusive || form.listed?.has(binding.qname.prefix) === true)
+      if (!isExclusive || form.listed?.has(binding.qname.prefix) === true) {
         this.want(binding, first);
+      }
     }
     // Exclusive XML Canonicalization §3.
     if (isExclusive) this.want(tag.name, first);

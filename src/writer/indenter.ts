@@ -16,22 +16,36 @@ export function indentUnit(indent: number | string): string {
   return typeof indent === "number" ? " ".repeat(indent) : indent;
 }
 
+const NEVER = 2 ** 30;
+
 /** Decides where lines break. Content that holds text is left as it is, at every depth. */
 export class Indenter implements Layout {
-  private readonly ahead: Cursor;
+  private ahead: Cursor;
   /** How many elements are open, and the depth from which content is left alone. */
   private depth: number = 0;
-  private verbatimFrom: number;
+  private verbatimFrom: number = NEVER;
   private atStart: boolean;
+  /** Whether more batches of a stream follow, and the innermost content that is yet to be judged anew. */
+  private isPartial: boolean = false;
+  private resumedDepth: number = 0;
+  private hasContent: boolean = false;
 
   constructor(range: Range, hasDeclaration: boolean) {
     this.ahead = Cursor.over(range);
-    this.verbatimFrom = isLayoutOnly(this.ahead) ? NEVER : 0;
     this.atStart = !hasDeclaration;
+  }
+
+  /** Goes on with the next batch of a stream. An open element is indented until text turns up in it. */
+  enterBatch(batch: Range, isLast: boolean): void {
+    this.ahead = Cursor.over(batch);
+    this.isPartial = !isLast;
+    this.resumedDepth = this.depth;
   }
 
   spacingOf(cursor: Cursor): number {
     const { op } = cursor;
+    if (this.depth === this.resumedDepth) this.judgeRest(cursor);
+    this.hasContent = !isStart(op);
     const isVerbatim = this.depth >= this.verbatimFrom;
     if (isText(op)) return isVerbatim ? Spacing.None : Spacing.Dropped;
     if (isEnd(op) && this.verbatimFrom === this.depth--) this.verbatimFrom = NEVER;
@@ -43,6 +57,13 @@ export class Indenter implements Layout {
     return spacing;
   }
 
+  private judgeRest(first: Cursor): void {
+    this.resumedDepth--;
+    if (this.depth >= this.verbatimFrom) return;
+    this.ahead.seek(first.position);
+    if (!this.isLayoutOnly(this.hasContent)) this.verbatimFrom = this.depth;
+  }
+
   private lineBreak(): number {
     const { atStart } = this;
     this.atStart = false;
@@ -52,31 +73,35 @@ export class Indenter implements Layout {
   private canIndent(element: Cursor): boolean {
     if (element.isLeafElement || element.preservesSpace() === true) return false;
     this.ahead.seek(element.nextPosition);
-    return isLayoutOnly(this.ahead);
+    return this.isLayoutOnly(false);
   }
-}
 
-const NEVER = 2 ** 30;
-
-/** Whether there is markup up to the parent's end, and all text beside it only lays it out. */
-function isLayoutOnly(content: Cursor): boolean {
-  let hasMarkup = false;
-  let startsWithSpace = false;
-  while (content.advance() && !isEnd(content.op)) {
-    const { op } = content;
-    if (isText(op)) {
-      const text = op === Op.Indent ? undefined : content.text;
-      if (text !== undefined && !isWhitespace(text)) return false;
-      startsWithSpace ||= !hasMarkup;
-      // As in <p><b>two</b> <i>words</i></p>.
-      if (!startsWithSpace && text?.includes("\n") === false && !isEnd(content.peek() ?? Op.End)) {
-        return false;
+  /** Whether there is markup up to the parent's end, and all text beside it only lays it out. */
+  private isLayoutOnly(followsMarkup: boolean): boolean {
+    const { ahead: content } = this;
+    let hasMarkup = followsMarkup;
+    let startsWithSpace = followsMarkup;
+    while (content.advance()) {
+      const { op } = content;
+      if (isEnd(op)) return hasMarkup;
+      if (isText(op)) {
+        const text = op === Op.Indent ? undefined : content.text;
+        if (text !== undefined && !isWhitespace(text)) return false;
+        startsWithSpace ||= !hasMarkup;
+        // As in <p><b>two</b> <i>words</i></p>.
+        if (
+          !startsWithSpace &&
+          text?.includes("\n") === false &&
+          !isEnd(content.peek() ?? Op.End)
+        ) {
+          return false;
+        }
+      } else if (isCharacters(op) || op === Op.Reference) return false;
+      else {
+        hasMarkup = true;
+        if (isStart(op)) content.skipToEnd();
       }
-    } else if (isCharacters(op) || op === Op.Reference) return false;
-    else {
-      hasMarkup = true;
-      if (isStart(op)) content.skipToEnd();
     }
+    return hasMarkup || this.isPartial;
   }
-  return hasMarkup;
 }

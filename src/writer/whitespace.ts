@@ -73,7 +73,8 @@ class WhitespaceFilter implements Layout {
     let hasBreak = isBlank && (first.op === Op.Indent || first.text.includes("\n"));
     if (omissions !== undefined || !first.isBeforeTag) {
       this.runEnd = Infinity;
-      for (ahead.seek(first.nextPosition); advancePast(ahead, omissions);) {
+      ahead.seek(first.nextPosition);
+      while (advancePast(ahead, omissions)) {
         if (isCharacters(ahead.op)) {
           isBlank &&= isBlankAt(ahead);
           hasBreak ||= isBlank && ahead.text.includes("\n");

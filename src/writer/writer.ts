@@ -125,8 +125,9 @@ export class Writer {
     const { cursor, form } = this;
     const { op } = cursor;
     if (op === Op.Indent) return INDENTS[cursor.operand];
-    if (isCharacters(op) && !(op === Op.CData && form.keepsSections))
+    if (isCharacters(op) && !(op === Op.CData && form.keepsSections)) {
       return form.escaping.text(this.valueOf(cursor.operand));
+    }
     return op === Op.Comment && !form.keepsComments ? "" : form.markup(cursor, this.depth === 0);
   }
 

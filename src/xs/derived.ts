@@ -29,8 +29,9 @@ export function derivationOf(type: AnyType): Derivation | undefined {
 
 function derived<T>(derivation: Derivation, type: SimpleType<T>): SimpleType<T> {
   derivations.set(type, derivation);
-  if (derivation.by !== "union" && derivation.by !== "list" && takesRawText.has(derivation.base))
+  if (derivation.by !== "union" && derivation.by !== "list" && takesRawText.has(derivation.base)) {
     takesRawText.add(type);
+  }
   return Object.freeze(type);
 }
 

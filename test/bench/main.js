@@ -16,6 +16,7 @@ import {
   measureEdits,
   measureHuge,
   measureStanzas,
+  measureStreaming,
   measureVocabulary,
   measureWorkers,
 } from "./scenarios.js";
@@ -186,6 +187,17 @@ const SECTIONS = {
       `- \`splitXml\` reads ${figure(count)} stanzas, each with a new name and namespace, in ${figure(seconds)} s. Measured after each tenth, memory is at most ${most.toFixed(1)} MB above the start.`,
       `- \`parseXmlStream\` captures ${megabytes(read)} MB in ${figure(captureSeconds)} s, into ${megabytes(byteSize)} MB. \`toXmlStream\` writes it back in ${figure(writeSeconds)} s.`,
     ];
+    const size = flags.huge ? 1e9 : 5e7;
+    for (const [job, work] of Object.entries({
+      write: "`xmlStream` writes",
+      transform: "`transformXml` passes",
+      unselected: "With nothing selected, it passes",
+    })) {
+      const { seconds, resident } = measureStreaming(job, size);
+      lines.push(
+        `- ${work} ${megabytes(size)} MB in ${figure(seconds)} s, in ${megabytes(resident)} MB of resident memory.`,
+      );
+    }
     show("streams", lines.join("\n"));
   },
 };

@@ -1,7 +1,14 @@
 // Small messages, where fixed costs count: the typical cases, and the worst beside them.
 import { DOMParser, XMLSerializer } from "@xmldom/xmldom";
 import { XMLBuilder } from "fast-xml-parser";
-import { parseXml, splitXml, toXml, XmlBuilder } from "xml-stream-buffer";
+import {
+  parseXml,
+  splitXml,
+  toXml,
+  toXmlStream,
+  transformXml,
+  XmlBuilder,
+} from "xml-stream-buffer";
 import { edit, findElement, removeElement, setAttribute, setText } from "xml-stream-buffer/edit";
 import { parseFastInfoset, toFastInfoset } from "xml-stream-buffer/fi";
 import { replaySum, saxesSum } from "./consumers.js";
@@ -83,6 +90,47 @@ async function splitting(work, streams, cut) {
   await timeAsync(jobs);
   const { ours, theirs } = await timeAsync(jobs);
   return [work, (1000 * ours) / STANZAS, "saxes", theirs / ours];
+}
+
+/** A feed of 200-byte records, in the chunks of a file. */
+export async function feeding(work, count) {
+  const next = sequence(11);
+  const words = (length) => list(length, () => WORDS[next(10)]).join(" ");
+  const record = (id) =>
+    `\n  <row id="${id}"><name>${words(2)}</name><email>u${next(100000)}@example.com</email><price currency="EUR">${next(900)}.${10 + next(90)}</price><note>${words(8)}</note></row>`;
+  const texts = chunksOf(
+    `<feed xmlns="urn:example:feed">${list(count, record).join("")}\n</feed>`,
+  ).map(flat);
+  const bytes = texts.map((chunk) => Buffer.from(chunk));
+  const jobs = {
+    async split() {
+      let found = 0;
+      for await (const row of splitXml(bytes, { select: "row" })) found += row.treeCount;
+      requireSame(work, found, count);
+    },
+    async transform() {
+      let length = 0;
+      const same = transformXml(bytes, { select: "row" }, (row) => row);
+      for await (const chunk of toXmlStream(same)) length += chunk.length;
+      requireSame(
+        work,
+        length,
+        bytes.reduce((sum, chunk) => sum + chunk.length, 0),
+      );
+    },
+    theirs: () => saxesSum(texts),
+  };
+  await timeAsync(jobs);
+  const { split, transform, theirs } = await timeAsync(jobs);
+  return [
+    [`\`splitXml\`, ${work}`, (1000 * split) / count, "saxes", theirs / split],
+    [
+      "`transformXml` of that, unchanged, and writing it",
+      (1000 * transform) / count,
+      "saxes, only parsing",
+      theirs / transform,
+    ],
+  ];
 }
 
 function editing(work) {
@@ -183,6 +231,7 @@ export async function measureMessages() {
     capturing("Capture one 1 KB message, again and again", [flat(order(3))]),
     capturing("Capture 10,000 different messages of that kind", orders),
     capturing("The same, from Fast Infoset", orders, encoded, parseFastInfoset),
+    ...(await feeding("a feed of 200-byte records", 5000)),
     await splitting("`splitXml`, 200-byte stanzas in 64 KB chunks", ordinary, together),
     await splitting("`splitXml`, one stanza to a chunk", ordinary, (parts) => parts),
     editing("Parse a 10 KB message, make two edits, write it"),

@@ -1,3 +1,5 @@
+import { execFileSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { pack, parseXml, parseXmlStream, splitXml, toXmlStream } from "xml-stream-buffer";
@@ -81,6 +83,12 @@ export async function measureStanzas(count) {
     }
   }
   return { most: Math.max(...samples), seconds: (performance.now() - start) / 1000 };
+}
+
+/** Seconds, and the most resident megabytes, for a job of streaming.js in a process of its own. */
+export function measureStreaming(job, size) {
+  const script = fileURLToPath(new URL("streaming.js", import.meta.url));
+  return JSON.parse(execFileSync(process.execPath, [script, job, String(size)]));
 }
 
 /** Captures a document of at least `size` bytes from a stream, and writes it back. */

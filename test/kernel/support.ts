@@ -37,8 +37,9 @@ function eventsOf(buffer) {
     endElement: (name) => void lines.push(name === open.pop() ? "/" : "/ by another name"),
   };
   buffer.replay(handler, { fragment: true });
-  for (const reader = buffer.reader(); reader.next() !== "endDocument";)
+  for (const reader = buffer.reader(); reader.next() !== "endDocument";) {
     lines.push(JSON.stringify(reader.location));
+  }
   return lines;
 }
 

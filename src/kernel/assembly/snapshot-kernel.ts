@@ -4,7 +4,7 @@
  */
 import { Prime } from "../../base/primes.js";
 import { Attribute, Capacity, Head, Op, Ref, Slot, Value } from "../../store/layout.js";
-import { Address, Most, Skim } from "../memory-map.js";
+import { Most, Skim } from "../memory-map.js";
 import { copyUtf8 } from "./values.js";
 import { VECTOR } from "./vectors.js";
 

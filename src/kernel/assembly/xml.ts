@@ -141,8 +141,9 @@ function passDropped(start: usize, scratch: usize): usize {
   const isComment = byteAt(start + 1) === Char.Bang;
   const closer = isComment ? Char.Hyphen : Char.Question;
   const content = isComment ? start + 4 : readTarget(start);
-  if (content === NOT_MINE || scanValue(content, scratch, closer, closer) === NOT_MINE)
+  if (content === NOT_MINE || scanValue(content, scratch, closer, closer) === NOT_MINE) {
     return NOT_MINE;
+  }
   return valueEnd + (isComment ? 3 : 2);
 }
 

@@ -5,14 +5,13 @@ import type { Name } from "../../infoset/names.js";
 import { kernelSwitch } from "../../kernel/loader.js";
 import { Address, Level, Most, Outcome } from "../../kernel/memory-map.js";
 import { captureWholeXml, xmlKernel, type XmlKernel } from "../../kernel/xml-kernel.js";
-import { NOTHING } from "../../store/fragment.js";
 import type { StoreWriter } from "../../store/store-writer.js";
 import type { Range } from "../../store/store.js";
 import { UTF_8 } from "../encoding-names.js";
 import type { DocumentState } from "./document-state.js";
 import { KernelContext } from "./kernel-context.js";
 import type { ParseSettings } from "./options.js";
-import type { TagReader, TagWatcher } from "./tags.js";
+import type { TagReader } from "./tags.js";
 import type { TextReader } from "./text.js";
 import type { XmlInput } from "./xml-input.js";
 
@@ -25,7 +24,7 @@ const RUNS_OF_REST = 2;
 /** The scanner holds what is inside a reference to the limit on names. The kernel takes so much. */
 const LONGEST_REFERENCE = 8;
 
-const NOWHERE: Location = { line: 0, column: 0 };
+export const NOWHERE: Location = { line: 0, column: 0 };
 
 function suitsKernel(settings: ParseSettings): boolean {
   const allowsReferences = settings.limits.maxNameLength >= LONGEST_REFERENCE;
@@ -55,8 +54,7 @@ export class FastPath {
   private readonly settings: ParseSettings;
   private readonly isFragment: boolean;
   private readonly context: KernelContext;
-  /** The kernel's turn when it last ended a piece, and what it then held. */
-  private turn: number = -1;
+  /** What the kernel was last given. */
   private loadedFrom: number = 0;
   private loadedTo: number = 0;
 
@@ -79,6 +77,11 @@ export class FastPath {
     this.isOn = suitsKernel(settings);
   }
 
+  /** Whether what the kernel was last given is all the window, and the scanner's present context. */
+  get holdsWindow(): boolean {
+    return this.loadedTo === this.input.base + this.input.window.length && this.context.isCurrent;
+  }
+
   /** Captures what it can from `at`, where no text is held, and returns how far that is. */
   run(at: number): number {
     const { input, tags } = this;
@@ -88,10 +91,7 @@ export class FastPath {
     const { array, length } = input.window;
     const isStartTag = array[at] === Char.Less && startsName(array[at + 1]);
     if (tags.watcher?.isBetweenPieces === true) {
-      // Counting lines would take the kernel's memory from one piece to the next.
-      return isStartTag && !this.settings.locates && tags.watcher.expectsPiece(at)
-        ? this.runPiece(kernel, tags.watcher, at)
-        : at;
+      return isStartTag ? tags.watcher.captureAt(kernel, at) : at;
     }
     // A byte order mark, or space before a declaration, is not the text that it looks like.
     if (tags.depth === 0 && array[at] !== Char.Less) return at;
@@ -118,7 +118,6 @@ export class FastPath {
     const isReady = this.prepare(kernel, at, guests);
     const end = isReady ? this.capture(kernel, at, level, floor, place) : at;
     const fragments = kernel.collect();
-    this.turn = -1;
     const depth = floor + kernel.outcome(Outcome.Depth);
     const isWhole = isAtRoot ? depth === 0 : input.hasEnded && end === input.window.length;
     const isWorthKeeping = end > at && (isWhole || end - at >= fastPathTuning.shortestRun);
@@ -136,33 +135,18 @@ export class FastPath {
     return end;
   }
 
-  private runPiece(kernel: XmlKernel, watcher: TagWatcher, at: number): number {
-    const { input } = this;
-    const isLoaded =
-      this.turn === kernel.turn && this.loadedTo === input.base + input.window.length;
-    const canResume = isLoaded && this.context.isCurrent;
-    if (canResume) kernel.resume();
-    const isReady = canResume || this.prepare(kernel, at, NOTHING);
-    const end = isReady ? this.capture(kernel, at, Level.Element, this.tags.depth, NOWHERE) : at;
-    const fragments = kernel.collect();
-    const { turn } = kernel;
-    const isWhole = end > at && kernel.outcome(Outcome.Depth) === 0;
-    // After a piece that it gave up on, the kernel has elements open, and must start afresh.
-    this.turn = -1;
-    const growth = kernel.outcome(Outcome.Growth);
-    if (!isWhole || !watcher.accepts(fragments, at) || !this.accountFor(growth, at, end)) return at;
-    this.turn = turn;
-    watcher.takeCaptured(fragments, end);
-    return end;
-  }
-
   /** Loads the window from `at`, and all that the kernel must know of what came before. */
-  private prepare(kernel: XmlKernel, at: number, guests: readonly Name[]): boolean {
+  prepare(
+    kernel: XmlKernel,
+    at: number,
+    guests: readonly Name[],
+    limit: number = this.input.window.length,
+  ): boolean {
     const { window, limits, base } = this.input;
     const steps = this.context.steps(guests.length);
     if (steps === undefined) return false;
     // No value in so little input can be too long.
-    const end = Math.min(window.length, at + Math.floor(Math.min(Most.Text, limits.maxTextLength)));
+    const end = Math.min(limit, at + Math.floor(Math.min(Most.Text, limits.maxTextLength)));
     kernel.load(window.array.subarray(at, end));
     this.loadedFrom = base + at;
     this.loadedTo = base + end;
@@ -171,13 +155,7 @@ export class FastPath {
   }
 
   /** `floor` is the depth that the kernel knows as 0. */
-  private capture(
-    kernel: XmlKernel,
-    at: number,
-    level: Level,
-    floor: number,
-    place: Location,
-  ): number {
+  capture(kernel: XmlKernel, at: number, level: Level, floor: number, place: Location): number {
     const { preserves, depth } = this.tags;
     for (let inner = floor; preserves !== undefined && inner <= depth; inner++) {
       kernel.bytes[Address.Preserves + inner - floor] = Number(preserves[inner]);
@@ -188,7 +166,7 @@ export class FastPath {
   }
 
   /** Counts what the DTD's defaults added. Near a limit, only the scanner can say where it falls. */
-  private accountFor(growth: number, start: number, end: number): boolean {
+  accountFor(growth: number, start: number, end: number): boolean {
     const { expansion, base, countedFrom } = this.input;
     const before = base - countedFrom;
     if (growth > 0 && !expansion.tryToAdd(growth, before + start, before + end)) return false;

@@ -1,5 +1,7 @@
 import type { XmlError } from "../../base/errors.js";
 import { type Limits, settleLimits } from "../../base/limits.js";
+import type { XmlBuffer } from "../../buffer/xml-buffer.js";
+import type { QName } from "../../infoset/names.js";
 import { type NamespaceMap, pairsOf, scopeOf } from "../../infoset/namespaces.js";
 import type { Scope } from "../../infoset/scope.js";
 import { Drop } from "../../kernel/memory-map.js";
@@ -40,6 +42,32 @@ export interface ParseOptions {
   readonly recover?: ((problem: XmlError) => void) | undefined;
   /** Checks validity while reading: `dtd()` from `xml-stream-buffer/dtd`. */
   readonly validate?: Validation | undefined;
+}
+
+/** Settings for `parseXmlStream`. */
+export interface StreamOptions extends ParseOptions {
+  /** Ends the reading with the signal's reason, and closes the source. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** Settings for `splitXml`. */
+export interface SplitOptions extends StreamOptions {
+  /** 1, the default, gives the root's children. 0 gives whole documents that come back to back. */
+  readonly depth?: number | undefined;
+  /**
+   * In place of `depth`: take the outermost elements that match, at any depth. A string is a local
+   * name in any namespace, `prefix:local` as written, or `{uri}local`. The root is at depth 0.
+   */
+  readonly select?: string | ((name: QName, depth: number) => boolean) | undefined;
+  /** For XMPP: a new declaration or stream header between two stanzas begins a new stream. */
+  readonly restarts?: boolean | undefined;
+  /**
+   * Gets each start tag outside the pieces, as an element with no content, before what is inside
+   * it. A promise that it returns is awaited.
+   */
+  readonly onAncestor?: ((element: XmlBuffer, depth: number) => unknown) | undefined;
+  /** Hears the end tag of each such element. At depth 0, an XMPP peer has closed its stream. */
+  readonly onAncestorEnd?: ((name: QName, depth: number) => unknown) | undefined;
 }
 
 /** The options, each read once. */

@@ -27,13 +27,13 @@ import { Stop, Trait, type XmlInput } from "./xml-input.js";
 export class Scanner {
   readonly document: DocumentState;
   readonly tags: TagReader;
+  readonly fastPath: FastPath;
   private readonly text: TextReader;
   private readonly input: XmlInput;
   private readonly writer: StoreWriter;
   private readonly decoder: CharsetDecoder;
   private readonly settings: ParseSettings;
   private readonly repairs: Repairs | undefined;
-  private readonly fastPath: FastPath;
   private readonly isFragment: boolean;
   /** The offset at which a declaration may stand: the start, or just after a byte order mark. */
   private declarationOffset: number = 0;
@@ -100,8 +100,7 @@ export class Scanner {
   }
 
   private readInside(array: Uint8Array, at: number): number {
-    const isBetweenPieces = this.tags.watcher?.isBetweenPieces === true;
-    return isBetweenPieces && isSpace(array[at])
+    return this.tags.watcher?.dropsGaps === true && isSpace(array[at])
       ? this.passKeepAlive(at)
       : this.readContent(array, at);
   }
@@ -147,7 +146,9 @@ export class Scanner {
       if (input.base + at <= this.blankUpTo) {
         while (isSpace(array[this.blankUpTo - input.base])) this.blankUpTo++;
       }
-      if (this.tags.watcher !== undefined && isSpace(array[at])) return this.passKeepAlive(at);
+      if (this.tags.watcher?.dropsGaps === true && isSpace(array[at])) {
+        return this.passKeepAlive(at);
+      }
       if (!this.isFragment) return this.readSpace(at);
     } else if (document.hasRoot && !this.isFragment) {
       input.need(at + 1);
@@ -353,7 +354,7 @@ export class Scanner {
       return;
     }
     validator?.unread(name, entity?.systemId);
-    if (this.tags.watcher?.isBetweenPieces === true) {
+    if (this.tags.watcher?.dropsGaps === true) {
       refuse(
         "unexpanded-entity",
         `The entity ${quote(name)} may hold elements to split off: pass resolveEntity`,

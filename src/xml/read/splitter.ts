@@ -9,21 +9,22 @@ import {
 import { Scope } from "../../infoset/scope.js";
 import { type Spelling, spellingOfText } from "../../infoset/spellings.js";
 import { rangeOfFragments } from "../../kernel/kernel.js";
+import type { XmlKernel } from "../../kernel/xml-kernel.js";
 import { Cursor } from "../../store/cursor.js";
 import type { Fragment } from "../../store/fragment.js";
 import { Head } from "../../store/layout.js";
 import { selectorTest } from "../../store/navigate.js";
 import { withXmlAttributes } from "../../store/outer-attributes.js";
 import type { Origin, Range } from "../../store/store.js";
-import { settle } from "./options.js";
+import { settle, type SplitOptions } from "./options.js";
 import { Parser } from "./parser.js";
-import type { SplitOptions } from "./stream.js";
+import { PiecePath } from "./piece-path.js";
 import type { TagWatcher } from "./tags.js";
 
 type Selector = (name: QName, depth: number) => boolean;
 
 /** A piece to yield, or a call of the user's to make first. */
-type Ready = Range | (() => unknown);
+export type Ready = Range | (() => unknown);
 
 /** An open element that is not a piece. */
 interface Ancestor {
@@ -40,12 +41,13 @@ export class Splitter implements TagWatcher {
   private readonly ready: (Ready | undefined)[] = [];
   private readyCount: number = 0;
   private takenCount: number = 0;
-  private readonly ancestors: Ancestor[] = [];
-  private readonly selects: Selector;
+  protected readonly ancestors: Ancestor[] = [];
+  protected readonly path: PiecePath;
+  protected readonly selects: Selector;
   /** The depth of every piece, unless they are chosen by name. */
   private readonly depth: number | undefined;
-  private readonly yieldsDocuments: boolean;
-  private readonly restarts: boolean;
+  protected readonly yieldsDocuments: boolean;
+  protected readonly restarts: boolean;
   private readonly onAncestor: SplitOptions["onAncestor"];
   private readonly onAncestorEnd: SplitOptions["onAncestorEnd"];
   /** How the last piece's start tag began, in UTF-8. */
@@ -67,8 +69,22 @@ export class Splitter implements TagWatcher {
       );
     }
     this.parser = new Parser(settings);
+    this.path = new PiecePath(this.parser);
     this.yieldsDocuments = depth === 0 && !settings.isFragment;
     this.parser.scanner.tags.watcher = this;
+  }
+
+  get dropsGaps(): boolean {
+    return this.isBetweenPieces;
+  }
+
+  write(chunk: string | Uint8Array): void {
+    this.parser.write(chunk, false);
+    if (this.isBetweenPieces && !this.yieldsDocuments) this.passGap();
+  }
+
+  end(): void {
+    this.parser.end();
   }
 
   takeReady(): Ready | undefined {
@@ -90,13 +106,12 @@ export class Splitter implements TagWatcher {
   }
 
   beforeStart(name: Name, depth: number): void {
+    if (!this.yieldsDocuments) this.passGap();
     this.isBetweenPieces = !this.beginsPiece(name, depth, this.parser.input.tokenStart);
-    if (!this.yieldsDocuments) this.parser.writer.discard();
   }
 
   afterStart({ qname: name }: Name, depth: number, bindings: readonly Binding[]): void {
     if (!this.isBetweenPieces) return;
-    const { onAncestor } = this;
     this.parser.writer.endElement();
     const element = this.takeWritten();
     const attributes = withXmlAttributes(
@@ -104,21 +119,56 @@ export class Splitter implements TagWatcher {
       Cursor.on(element.store, 0),
     );
     this.ancestors.push({ name, scope: Scope.extend(element.scope, bindings), attributes });
-    if (onAncestor !== undefined) this.offer(() => onAncestor(bufferOf(element), depth));
+    this.enterAncestor(element, depth);
   }
 
   afterEnd(depth: number, end: number): void {
-    const { ancestors, onAncestorEnd } = this;
+    const { ancestors } = this;
     if (depth > ancestors.length) return;
-    if (depth === ancestors.length) this.offer(this.takeWritten());
+    if (depth === ancestors.length) this.offerPiece(this.takeWritten());
     else {
+      this.passGap();
       const { name } = ancestors.pop() as Ancestor;
-      if (onAncestorEnd !== undefined) this.offer(() => onAncestorEnd(name, depth));
+      this.leaveAncestor(name, depth);
     }
     this.passed(depth, end);
   }
 
-  expectsPiece(at: number): boolean {
+  captureAt(kernel: XmlKernel, at: number): number {
+    const { path } = this;
+    // Counting lines would take the kernel's memory from one piece to the next.
+    const end =
+      !this.parser.settings.locates && this.expectsPiece(at) ? path.element(kernel, at) : at;
+    if (end === at || !this.accepts(path.fragments, at) || !path.keep(at, end)) return at;
+    this.takeCaptured(path.fragments, end);
+    return end;
+  }
+
+  protected offer(item: Ready): void {
+    this.ready[this.readyCount++] = item;
+  }
+
+  protected offerPiece(piece: Range): void {
+    this.offer(piece);
+  }
+
+  /** Empties the parser's writer of what lay between two tags, outside the pieces. */
+  protected passGap(): void {
+    this.parser.writer.discard();
+  }
+
+  protected enterAncestor(element: Range, depth: number): void {
+    const { onAncestor } = this;
+    if (onAncestor !== undefined) this.offer(() => onAncestor(bufferOf(element), depth));
+  }
+
+  protected leaveAncestor(name: QName, depth: number): void {
+    const { onAncestorEnd } = this;
+    if (onAncestorEnd !== undefined) this.offer(() => onAncestorEnd(name, depth));
+  }
+
+  /** Whether the start tag at `at` is likely to begin a piece. */
+  private expectsPiece(at: number): boolean {
     const { input, scanner, settings } = this.parser;
     const { depth } = scanner.tags;
     if (depth === 0 && scanner.document.hasRoot && !settings.isFragment) return false;
@@ -128,7 +178,7 @@ export class Splitter implements TagWatcher {
     return spelling.isAt(input.window.view, at + 1);
   }
 
-  accepts(fragments: readonly Fragment[], start: number): boolean {
+  private accepts(fragments: readonly Fragment[], start: number): boolean {
     const { depth } = this.parser.scanner.tags;
     const { names, words } = fragments[0];
     const name = names[words[0] >> Head.OpBits];
@@ -137,22 +187,18 @@ export class Splitter implements TagWatcher {
     return !isHeader && this.beginsPiece(name, depth, start);
   }
 
-  takeCaptured(fragments: readonly Fragment[], end: number): void {
+  private takeCaptured(fragments: readonly Fragment[], end: number): void {
     const { writer, scanner } = this.parser;
     const { depth } = scanner.tags;
     if (this.yieldsDocuments) {
       for (const fragment of fragments) writer.share(fragment);
-      this.offer(this.takeWritten());
+      this.offerPiece(this.takeWritten());
     } else {
-      writer.discard();
-      this.offer(rangeOfFragments(fragments, "element", this.origin(), this.scope()));
+      this.passGap();
+      this.offerPiece(rangeOfFragments(fragments, "element", this.origin(), this.scope()));
     }
     if (depth === 0) scanner.document.hasRoot = true;
     this.passed(depth, end);
-  }
-
-  private offer(item: Ready): void {
-    this.ready[this.readyCount++] = item;
   }
 
   private beginsPiece(name: Name, depth: number, at: number): boolean {
@@ -173,7 +219,7 @@ export class Splitter implements TagWatcher {
   }
 
   /** Starts the count of size and growth again, after an end tag. */
-  private passed(depth: number, end: number): void {
+  protected passed(depth: number, end: number): void {
     const { input, scanner } = this.parser;
     this.isBetweenPieces = true;
     if (depth === 0 && (this.yieldsDocuments || this.restarts)) scanner.document.startNext();
@@ -183,6 +229,7 @@ export class Splitter implements TagWatcher {
   }
 
   private restart(): true {
+    this.passGap();
     this.ancestors.length = 0;
     this.parser.scanner.abandon();
     this.passed(1, this.parser.input.tokenStart);
@@ -194,12 +241,12 @@ export class Splitter implements TagWatcher {
     return this.parser.writer.take(kind, this.origin(), this.scope());
   }
 
-  private origin(): Origin {
+  protected origin(): Origin {
     const { info, systemId } = this.parser.scanner.document;
     return { info, systemId, outerAttributes: this.ancestors.at(-1)?.attributes };
   }
 
-  private scope(): Scope | undefined {
+  protected scope(): Scope | undefined {
     const { ancestors, parser } = this;
     const scope =
       ancestors.length === 0 ? parser.settings.scope : ancestors[ancestors.length - 1].scope;

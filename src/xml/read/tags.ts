@@ -6,7 +6,7 @@ import { checkDistinct } from "../../infoset/duplicates.js";
 import { type Binding, internBinding, type Name } from "../../infoset/names.js";
 import { checkBinding, NamespaceStack, unboundReason } from "../../infoset/namespaces.js";
 import { type Spelling, spellingOf, spellingOfText } from "../../infoset/spellings.js";
-import type { Fragment } from "../../store/fragment.js";
+import type { XmlKernel } from "../../kernel/xml-kernel.js";
 import { Attribute } from "../../store/layout.js";
 import type { StoreWriter } from "../../store/store-writer.js";
 import { type AttributeList, collapseSpaces, growthOf } from "../dtd/dtd.js";
@@ -18,6 +18,8 @@ import { Stop, Trait, type XmlInput } from "./xml-input.js";
 /** Hears of each piece of a split stream, and of the elements around the pieces. */
 export interface TagWatcher {
   readonly isBetweenPieces: boolean;
+  /** Whether it is between pieces, and what lies there is not kept. */
+  readonly dropsGaps: boolean;
   /** Whether this start tag begins a new stream. If so, all that was open has been abandoned. */
   restartsAt(name: Name, depth: number): boolean;
   /** The same for an XML declaration. */
@@ -27,11 +29,8 @@ export interface TagWatcher {
   afterStart(name: Name, depth: number, bindings: readonly Binding[]): void;
   /** Hears of every end. `end` is the index just past the tag. */
   afterEnd(depth: number, end: number): void;
-  /** Whether the start tag at `at` is likely to begin a piece. */
-  expectsPiece(at: number): boolean;
-  /** Whether an element that the kernel has captured from `start` is a piece. */
-  accepts(fragments: readonly Fragment[], start: number): boolean;
-  takeCaptured(fragments: readonly Fragment[], end: number): void;
+  /** Between pieces, may have the kernel read from the start tag at `at`. Returns how far it came. */
+  captureAt(kernel: XmlKernel, at: number): number;
 }
 
 /**

@@ -4,6 +4,7 @@ import { type AttributeValue, withCheckedValue } from "../../buffer/start-tag.js
 import { bufferOf, isBuffer, rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { isWhitespace } from "../../infoset/characters.js";
 import { doctypeBody } from "../../infoset/doctype-markup.js";
+import { isThenable } from "../../infoset/handler.js";
 import type { DocumentInfo } from "../../infoset/items.js";
 import { lexicalForm } from "../../infoset/lexical.js";
 import { declarationName } from "../../infoset/names.js";
@@ -23,11 +24,19 @@ export type TemplateValue =
 /** Text as it was written, and between its parts the indexes of values. */
 type Mixture = readonly (string | number)[];
 
-type TemplateStep = (assembler: Assembler, values: readonly TemplateValue[]) => void;
+/** `scope` is what the tag has in scope. */
+type TemplateStep = (
+  assembler: Assembler,
+  values: readonly TemplateValue[],
+  scope: Scope | undefined,
+) => void;
 
-interface Template {
+export interface Template {
   readonly info: DocumentInfo;
-  readonly steps: readonly TemplateStep[];
+  /** A number is the index of a value that stands as content. */
+  readonly steps: readonly (TemplateStep | number)[];
+  /** The step that adds the DOCTYPE. */
+  readonly doctype: TemplateStep | undefined;
 }
 
 const templates = new WeakMap<readonly string[], Template>();
@@ -44,35 +53,52 @@ export interface XmlTag {
  * A buffer from markup with values in it. A value can stand as content or in an attribute's value,
  * and is always text, never markup. The markup is parsed once for each place where this is written.
  */
-export const xml: XmlTag = /* @__PURE__ */ tagIn(undefined);
+export const xml: XmlTag = /* @__PURE__ */ templateTag(fill, undefined);
 
-function tagIn(scope: Scope | undefined): XmlTag {
-  const xml = (markup: TemplateStringsArray, ...values: readonly TemplateValue[]): XmlBuffer =>
-    fill(markup, values, scope);
+interface Tag<Value, Result> {
+  (markup: TemplateStringsArray, ...values: readonly Value[]): Result;
+  with(namespaces: NamespaceMap): Tag<Value, Result>;
+}
+
+export function templateTag<Value, Result>(
+  make: (template: Template, values: readonly Value[], scope: Scope | undefined) => Result,
+  scope: Scope | undefined,
+): Tag<Value, Result> {
+  const xml = (markup: TemplateStringsArray, ...values: readonly Value[]): Result =>
+    make(templates.get(markup) ?? addTemplate(markup, values.length, scope), values, scope);
   return Object.assign(xml, {
     with: (namespaces: NamespaceMap) =>
-      tagIn(Scope.extend(scope, scopeOf(namespaces)?.bindings ?? [])),
+      templateTag(make, Scope.extend(scope, scopeOf(namespaces)?.bindings ?? [])),
   });
 }
 
 function fill(
-  markup: TemplateStringsArray,
+  { info, steps }: Template,
   values: readonly TemplateValue[],
   scope: Scope | undefined,
 ): XmlBuffer {
-  let template = templates.get(markup);
-  if (template === undefined) {
-    const parts: unknown = markup;
-    if (!Array.isArray(parts) || !("raw" in parts) || parts.length !== values.length + 1) {
-      throw new TypeError(
-        "xml is a tag for a template, as in xml`<a>${value}</a>`; for a string, use parseXml",
-      );
-    }
-    templates.set(markup, (template = compileTemplate(markup, scope)));
+  const assembler = new Assembler({ info, systemId: undefined }, scope);
+  for (const step of steps) {
+    if (typeof step === "number") addContent(assembler, values[step]);
+    else step(assembler, values, scope);
   }
-  const assembler = new Assembler({ info: template.info, systemId: undefined }, scope);
-  for (const step of template.steps) step(assembler, values);
   return bufferOf(assembler.finish());
+}
+
+function addTemplate(
+  markup: TemplateStringsArray,
+  valueCount: number,
+  scope: Scope | undefined,
+): Template {
+  const parts: unknown = markup;
+  if (!Array.isArray(parts) || !("raw" in parts) || parts.length !== valueCount + 1) {
+    throw new TypeError(
+      "xml is a tag for a template, as in xml`<a>${value}</a>`; for a string, use parseXml",
+    );
+  }
+  const template = compileTemplate(markup, scope);
+  templates.set(markup, template);
+  return template;
 }
 
 /** The steps name things as they are written, so they serve in any scope that binds their prefixes. */
@@ -91,13 +117,15 @@ function compileTemplate(parts: readonly string[], scope: Scope | undefined): Te
       .split(new RegExp(`${marker}(\\d+);`))
       .map((part, at) => (at % 2 === 0 ? part : Number(part)))
       .filter((part) => part !== "");
-  const steps: TemplateStep[] = [];
+  const steps: (TemplateStep | number)[] = [];
+  let doctypeStep: TemplateStep | undefined;
+  let depth = 0;
   let declarations: (readonly [string, Mixture])[] = [];
   bufferOf({ ...parsed, scope: undefined }).replay({
     doctype(doctype): void {
       const body = doctypeBody(doctype, doctype.internalSubset);
       if (body.includes(marker)) refusePlace(`<!DOCTYPE${body}>`, marker);
-      steps.push((assembler) => assembler.doctype(doctype));
+      steps.push((doctypeStep = (assembler) => assembler.doctype(doctype)));
     },
     entityReference: (reference) => steps.push((assembler) => assembler.reference(reference)),
     startPrefixMapping: (prefix, uri) => declarations.push([declarationName(prefix), mixture(uri)]),
@@ -109,8 +137,10 @@ function compileTemplate(parts: readonly string[], scope: Scope | undefined): Te
           ({ name, value }) => [name.qualifiedName, mixture(value as string)] as const,
         ),
       ];
+      const own = depth++ === 0 ? new Set(declarations.map(([name]) => name)) : undefined;
       declarations = [];
-      steps.push((assembler, values) => {
+      steps.push((assembler, values, scope) => {
+        if (own !== undefined) declareLacking(assembler, scope, own);
         const entries = attributes.map(([name, parts]) => ({
           name,
           value: attributeValue(name, parts, values),
@@ -119,12 +149,13 @@ function compileTemplate(parts: readonly string[], scope: Scope | undefined): Te
         assembler.start(qualifiedName, entries);
       });
     },
-    endElement: () => steps.push((assembler) => assembler.end()),
+    endElement(): void {
+      depth--;
+      steps.push((assembler) => assembler.end());
+    },
     text(text): void {
       for (const part of mixture(text)) {
-        steps.push((assembler, values) =>
-          addContent(assembler, typeof part === "string" ? part : values[part]),
-        );
+        steps.push(typeof part === "number" ? part : (assembler) => assembler.text(part));
       }
     },
     cdata: (text) => steps.push((assembler) => assembler.cdata(text)),
@@ -132,7 +163,20 @@ function compileTemplate(parts: readonly string[], scope: Scope | undefined): Te
     processingInstruction: (target, data) =>
       steps.push((assembler) => assembler.instruction(target, data)),
   });
-  return { info: parsed.store.info, steps };
+  return { info: parsed.store.info, steps, doctype: doctypeStep };
+}
+
+/** A stream is written straight into the one whose hole it fills, where other bindings hold. */
+function declareLacking(
+  assembler: Assembler,
+  scope: Scope | undefined,
+  own: ReadonlySet<string>,
+): void {
+  for (const { qname } of assembler.missingBindings(scope)) {
+    if (!own.has(declarationName(qname.prefix))) {
+      assembler.namespace(qname.prefix, qname.namespaceURI);
+    }
+  }
 }
 
 /** Markup that is a document is read as one, so that the space in its prolog is not content. */
@@ -193,7 +237,7 @@ function refusePlace(construct: string, marker: string): never {
   );
 }
 
-function isList(value: unknown): value is Iterable<TemplateValue> {
+export function isList(value: unknown): value is Iterable<TemplateValue> {
   return (
     typeof value === "object" &&
     value !== null &&
@@ -233,7 +277,7 @@ function forEachItem(list: Iterable<TemplateValue>, visit: (item: TemplateValue)
   }
 }
 
-function addContent(assembler: Assembler, value: TemplateValue): void {
+export function addContent(assembler: Assembler, value: TemplateValue): void {
   if (value === undefined || value === "") return;
   if (isBuffer(value)) assembler.append(rangeOf(value));
   else if (isTyped(value)) assembler.typedValue(value);
@@ -249,6 +293,9 @@ function attributeValue(
 ): AttributeValue {
   const items = parts.map((part) => (typeof part === "string" ? part : values[part]));
   if (items.includes(undefined)) return undefined;
+  if (items.some((item) => typeof item === "object" && isThenable(item))) {
+    throw new TypeError(`The attribute ${quote(name)} cannot hold a promise: await it first`);
+  }
   if (items.length === 1 && !isList(items[0]) && !isBuffer(items[0])) return items[0];
   const spell = (item: TemplateValue): string => {
     if (isList(item)) {

@@ -41,15 +41,20 @@ export interface WriteOptions {
 /** XML that parses back to the same infoset. */
 export class XmlForm extends Form {
   readonly escaping: Escaping;
-  private readonly range: Range;
+  /** Set if the caller has chosen an encoding. */
+  readonly encoder: CharsetEncoder | undefined;
+  readonly endsLinesWithReturn: boolean;
+  /** Whether the next character written would be taken for a byte order mark, if it were one. */
+  mayStartWithMark: boolean;
+  declare layout: Indenter | undefined;
+  protected readonly range: Range;
   /** What the reader has in scope already. */
   private readonly outer: Scope | undefined;
   private readonly xml11: boolean;
   /** Entity references need a DOCTYPE, whether or not the range has one. */
   private owesDoctype: boolean;
 
-  /** `encoder` is given if the caller has chosen an encoding. */
-  constructor(range: Range, options: WriteOptions, encoder?: CharsetEncoder) {
+  constructor(range: Range, options: WriteOptions, encoder: CharsetEncoder | undefined) {
     super();
     const { declaration, indent, lineEnd, namespaces } = options;
     if (lineEnd !== undefined && !["\n", "\r\n"].includes(lineEnd)) {
@@ -57,6 +62,9 @@ export class XmlForm extends Form {
     }
     const { info } = range.store;
     this.range = range;
+    this.encoder = encoder;
+    this.endsLinesWithReturn = lineEnd === "\r\n";
+    this.mayStartWithMark = range.kind === "forest";
     this.xml11 = isXml11(info);
     this.escaping = this.xml11 ? ESCAPING_11 : ESCAPING_10;
     if (encoder?.holds !== undefined) this.escaping = limitedTo(this.escaping, encoder.holds);
