@@ -5,7 +5,7 @@ import globals from "globals";
 import tseslint from "typescript-eslint";
 
 // Imports point one way: each folder may import from those listed. No format knows another.
-const GROUND = ["base", "infoset", "store", "writer", "xs"];
+const GROUND = ["base", "infoset", "store", "writer", "automaton", "xs"];
 const CORE = [...GROUND, "buffer"];
 const XML = ["xml", "xml/dtd", "xml/read", "xml/write", "xml/stream"];
 const FI = ["fi", "fi/read", "fi/write"];
@@ -14,7 +14,8 @@ const MAY_IMPORT = {
   infoset: ["base"],
   store: ["base", "infoset"],
   writer: ["base", "infoset", "store"],
-  xs: ["base", "infoset"],
+  automaton: ["base"],
+  xs: ["base", "infoset", "automaton"],
   buffer: GROUND,
   kernel: [...GROUND, "kernel/compiled"],
   "kernel/assembly": ["base", "infoset", "store", "writer", "kernel"],
@@ -32,9 +33,13 @@ const MAY_IMPORT = {
   edit: CORE,
   xpath: CORE,
   bind: CORE,
-  xsd: [...CORE, "bind", "fi"],
+  "xsd/model": [...CORE, "xml/dtd", "xml/read"],
+  "xsd/rules": [...CORE, "xsd/model"],
+  "xsd/validate": [...CORE, "xml/dtd", "xsd/model"],
+  "xsd/generate": [...CORE, "bind", "fi", "xsd/model", "xsd/rules"],
+  xsd: [...CORE, "xsd/model", "xsd/rules", "xsd/validate"],
   testing: [...CORE, ...XML],
-  cli: [...CORE, ...XML, ...FI, "snapshot", "xpath", "xsd"],
+  cli: [...CORE, ...XML, ...FI, "snapshot", "xpath", "xsd", "xsd/model", "xsd/generate"],
 };
 const PACKAGES = { edit: "immer$", testing: "fast-check$", cli: "node:" };
 
@@ -58,7 +63,7 @@ const importRules = [
     importRule(folder, list, `src/${folder}/*.ts`),
   ),
   // An entry only gathers exports, and stands on the top floor.
-  importRule("fi", [...FI, "xsd"], "src/fi/index.ts"),
+  importRule("fi", [...FI, "xsd/generate"], "src/fi/index.ts"),
 ];
 
 export default defineConfig(

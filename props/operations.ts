@@ -5,6 +5,7 @@ import { dtd } from "xml-stream-buffer/dtd";
 import { edit, findElements, removeElement, setText } from "xml-stream-buffer/edit";
 import { FastInfosetDecoder, parseFastInfoset, toFastInfoset } from "xml-stream-buffer/fi";
 import { xpath } from "xml-stream-buffer/xpath";
+import { compileSchema } from "xml-stream-buffer/xsd";
 
 const { parseXml, toXml, xs } = core;
 
@@ -27,6 +28,16 @@ const orderBinding = (callback) => element("order", { lines: lineBinding(callbac
 const DTD = "<!ELEMENT order (line*)><!ELEMENT line ANY><!ATTLIST line n NMTOKEN #REQUIRED>";
 let onInvalid;
 const validation = dtd({ text: DTD, onInvalid: (violation) => onInvalid(violation) });
+
+const SCHEMA = `<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="order"><complexType>
+  <sequence><element name="line" maxOccurs="99999"><complexType>
+    <sequence><any processContents="lax"/></sequence>
+    <attribute name="n"><simpleType><restriction base="int"><pattern value="[0-8]{1,3}"/></restriction></simpleType></attribute>
+    <anyAttribute processContents="skip"/>
+  </complexType></element></sequence></complexType>
+  <key name="number"><selector xpath="line"/><field xpath="@n"/></key></element></schema>`;
+const compile = () => compileSchema(SCHEMA, { onInvalid: (violation) => onInvalid(violation) });
+const schema = compile();
 
 /** All that `work` tells the function that it is given, each passed through `callback`. */
 function heard(callback, work) {
@@ -93,6 +104,12 @@ export const OPERATIONS = {
       onInvalid = ({ reason }) => note(reason);
       parseXml(text, { validate: validation });
       validation.check(buffer);
+    }),
+  "validate with a schema": ({ text, buffer, callback }) =>
+    heard(callback, (note) => {
+      onInvalid = ({ message }) => note(message);
+      parseXml(text, { validate: schema });
+      compile().check(buffer);
     }),
 };
 

@@ -33,7 +33,8 @@ const SHARED = {
 
 /** All that the main entry shares with others: the lower floors, and parts of the kernel and of XML. */
 const SHARED_CODE = [
-  /^(base|infoset|store|writer|xs|buffer)\/(?!platform)/,
+  /^(base|infoset|store|writer|buffer)\/(?!platform)/,
+  /^xs\/(?!blocks|datatype|facets|pattern|restricted)/,
   /^(kernel\/(kernel|loader)|bind\/model|xml\/dtd\/(doctype|validation)|xml\/write\/doctype-writer)\.js/,
 ];
 /** The test kit and the command take only public names from these. */

@@ -19,7 +19,7 @@ const cwd = mkdtempSync(join(root, "node_modules", ".examples-"));
 mkdirSync(join(cwd, "node_modules"));
 symlinkSync(root, join(cwd, "node_modules", "xml-stream-buffer"));
 symlinkSync(join(root, "dist/node/cli/main.js"), join(cwd, "xsb"));
-cpSync(join(root, "docs/examples/order.xml"), join(cwd, "order.xml"));
+cpSync(join(root, "docs/examples"), cwd, { recursive: true });
 afterAll(() => rmSync(cwd, { recursive: true }));
 
 const run = (command, args) =>

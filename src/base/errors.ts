@@ -44,6 +44,7 @@ export interface Place {
   readonly offset?: number | undefined;
   readonly systemId?: string | undefined;
   readonly excerpt?: string | undefined;
+  readonly path?: string | undefined;
 }
 
 /** A fault in a document. It holds copies of the text it quotes, and keeps no input alive. */
@@ -64,6 +65,8 @@ export class XmlError extends Error {
   readonly systemId?: string;
   /** The text that leads up to the fault. */
   readonly excerpt?: string;
+  /** For a violation of an XML Schema: the element or attribute, as XPath would name it. */
+  readonly path?: string;
 
   constructor(code: XmlErrorCode, reason: string, place: Place = {}) {
     super(printable(reason + describePlace(place)));
@@ -73,6 +76,7 @@ export class XmlError extends Error {
     if (place.column !== undefined) this.column = place.column;
     if (place.offset !== undefined) this.offset = place.offset;
     if (place.systemId !== undefined) this.systemId = place.systemId;
+    if (place.path !== undefined) this.path = place.path;
     if (place.excerpt !== undefined) {
       this.excerpt = printable(place.excerpt.replaceAll("\t", " "));
     }
@@ -157,4 +161,13 @@ export function quotedAlternatives(names: Iterable<string>, count: number): stri
   const shown: string[] = [];
   for (const name of names) if (shown.push(quote(name)) === MOST_LISTED) break;
   return alternatives(shown, count);
+}
+
+export const STEPS_AT_EACH_END = 16;
+
+/** A path for a message, less the middle of a very long one. */
+export function shortened(steps: string[]): string {
+  const excess = steps.length - 2 * STEPS_AT_EACH_END;
+  if (excess > 0) steps.splice(STEPS_AT_EACH_END, excess, "…");
+  return steps.join("");
 }

@@ -73,6 +73,11 @@ export const kernelBytes: Platform["kernelBytes"] = (text) =>
 export const base64Of: Platform["base64Of"] = (bytes) =>
   Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("base64");
 
+export const localDisk: Platform["localDisk"] = () => ({
+  fs: process.getBuiltinModule("node:fs"),
+  path: process.getBuiltinModule("node:path"),
+});
+
 let crypto: typeof import("node:crypto") | undefined;
 
 export const sha256: Platform["sha256"] = (parts) => {

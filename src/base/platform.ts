@@ -8,6 +8,8 @@ export interface Platform {
   textWriter(memory: ArrayBuffer): TextWriter;
   /** A kernel's binary, from the text that scripts/build-kernel.js makes for this platform. */
   kernelBytes(text: string): Uint8Array<ArrayBuffer>;
+  /** Throws where there is none. */
+  localDisk(): { fs: typeof import("node:fs"); path: typeof import("node:path") };
   base64Of(bytes: Uint8Array): string;
   /** SHA-256, in lower-case hexadecimal, of the UTF-8 of all parts together. */
   sha256(parts: Iterable<string | Uint8Array>): string;

@@ -64,4 +64,8 @@ export const base64Of: Platform["base64Of"] = (bytes) => {
   return text;
 };
 
+export const localDisk: Platform["localDisk"] = () => {
+  throw new TypeError("There are no files to read here: use compileSchema");
+};
+
 export const sha256: Platform["sha256"] = portableSha256;

@@ -68,3 +68,12 @@ export function collapseWhitespace(text: string): string {
 export function capitalized(name: string): string {
   return name.replace(/^[a-z]/, (letter) => letter.toUpperCase());
 }
+
+/** A file's name as a URI reference gives it. A stray percent sign stands for itself. */
+export function unescaped(reference: string): string {
+  try {
+    return decodeURIComponent(reference);
+  } catch {
+    return reference;
+  }
+}

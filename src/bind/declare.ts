@@ -1,7 +1,9 @@
 /** The words in which bindings are declared. */
 import { quote } from "../base/errors.js";
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
+import { expandedName } from "../infoset/names.js";
 import type { SimpleType } from "../xs/simple-type.js";
+import type { Wildcard } from "../xs/wildcard.js";
 import {
   checkedDefault,
   DeclaredAttribute,
@@ -12,7 +14,7 @@ import {
   partsIn,
   simpleShape,
 } from "./fields.js";
-import { ANY_SHAPE, ComplexShape, expandedName, Is, Layout, Part, type Wildcard } from "./model.js";
+import { ANY_SHAPE, ComplexShape, Is, Layout, Part } from "./model.js";
 import { nameFrom, namesIn } from "./names.js";
 import type {
   AttributeField,
@@ -128,6 +130,16 @@ export interface TypeOptions<Base> {
   readonly abstract?: boolean | undefined;
   /** Its elements are read in any order, as with `xs:all`. */
   readonly anyOrder?: boolean | undefined;
+  /** The keys of optional fields that must all be written if any element is. */
+  readonly together?: readonly string[] | undefined;
+}
+
+/** Settings for a `complexType` that takes its fields from another, as a restriction does. */
+export interface LikeOptions<Like, Without> extends Omit<TypeOptions<unknown>, "base"> {
+  /** The type whose fields it has. One of its own takes the place of one with the same key. */
+  readonly like: ComplexType<Like>;
+  /** The keys of those that it lacks. */
+  readonly without?: readonly Without[] | undefined;
 }
 
 function complexShape(type: object): ComplexShape {
@@ -136,17 +148,31 @@ function complexShape(type: object): ComplexShape {
   return shape;
 }
 
+/** A type that has the fields of another, but for these. */
+export function complexType<Own extends Fields, Like, Without extends keyof Like = never>(
+  fields: Own | (() => Own),
+  options: LikeOptions<Like, Without>,
+): ComplexType<Omit<Like, Without | keyof Own> & Infer<Own>>;
 /** A type to name, share or extend. Fields given by a function can refer to the type itself. */
 export function complexType<Own extends Fields, Base = unknown>(
   fields: Own | (() => Own),
-  options: TypeOptions<Base> = {},
-): ComplexType<Base & Infer<Own>> {
+  options?: TypeOptions<Base>,
+): ComplexType<Base & Infer<Own>>;
+export function complexType(
+  fields: Fields | (() => Fields),
+  options: TypeOptions<unknown> & Partial<LikeOptions<unknown, PropertyKey>> = {},
+): ComplexType<unknown> {
   const name = options.name === undefined ? undefined : nameFrom(options.name);
   const base = options.base && complexShape(options.base);
-  const declare = (): Part[] => partsIn(typeof fields === "function" ? fields() : fields);
-  return new DeclaredType(
-    new ComplexShape(declare, name, base, options.abstract, options.anyOrder),
-  );
+  const like = options.like && complexShape(options.like);
+  function declare(): Part[] {
+    const own = partsIn(typeof fields === "function" ? fields() : fields);
+    const kept = like?.layout.parts.filter(({ key }) => options.without?.includes(key) !== true);
+    return kept === undefined
+      ? own
+      : [...new Map([...kept, ...own].map((part) => [part.key, part])).values()];
+  }
+  return new DeclaredType(new ComplexShape(declare, name, base, options));
 }
 
 /** `base`, or the one of these named types that `xsi:type` says, whose key is then the value's `$type`. */

@@ -1,33 +1,34 @@
 import { quote, refuse } from "../base/errors.js";
 import { joined } from "../base/strings.js";
 import { isWhitespace } from "../infoset/characters.js";
-import type { QName } from "../infoset/names.js";
+import { expandedName, isSameName, type QName } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
 import { Op } from "../store/layout.js";
 import { fitsDocument, rootOf } from "../store/navigate.js";
 import { isEnd, isStart } from "../store/records.js";
 import type { Range } from "../store/store.js";
-import { SCHEMA_NAMESPACE, spelled } from "../xs/simple-type.js";
+import { isInstanceAttribute, SCHEMA_HINTS } from "../xs/instance.js";
+import { spelled } from "../xs/simple-type.js";
+import { normalizedFor } from "../xs/value-decoder.js";
+import { allows } from "../xs/wildcard.js";
 import { xs } from "../xs/xs.js";
 import { Defaulted, defaultOf } from "./defaults.js";
 import { ElementReader } from "./element-reader.js";
 import {
-  allows,
   type Data,
   DEEPEST,
-  expandedName,
+  hideInherited,
   Is,
-  isInstanceAttribute,
-  isSameName,
   type Layout,
   Nil,
   type Part,
   put,
-  SCHEMA_HINTS,
   type Shape,
   TEXT_TAG,
   typesByTag,
 } from "./model.js";
+import { readerFor } from "./named-types.js";
+import { givesWay } from "./rivals.js";
 import type { DecodeOptions } from "./types.js";
 
 export function decodeRoot(root: Part, source: Range, options: DecodeOptions): unknown {
@@ -82,13 +83,13 @@ class Decoder extends ElementReader {
     let value: unknown;
     if (shape.is === "complex" && instance === undefined && !shape.isAbstract) {
       const { layout } = shape;
-      value = this.object(layout, new layout.Plain());
+      value = this.object(part, layout, new layout.Plain());
     } else if (shape.is === "complex" || shape.is === "subtypes") {
       value = this.typedObject(part, shape, instance ?? {});
     } else if (cursor.attributeCount > 0 && this.isBareNil(part, instance ?? {})) {
       value = null;
     } else if (shape.is === "simple") {
-      value = this.text(part);
+      value = instance?.type === undefined ? this.text(part) : this.typedText(part, instance.type);
     } else {
       this.enter();
       this.advanceToChild(shape.layout);
@@ -107,18 +108,35 @@ class Decoder extends ElementReader {
     }
   }
 
-  private text(part: Part): unknown {
-    const source = this.content();
+  private text(part: Part, defaultText: string = ""): unknown {
+    const source = this.content() || defaultText;
     if (source === "" && part.fallback !== undefined) return defaultOf(part);
     return this.simpleValue(part, source);
   }
 
-  private object(layout: Layout, object: Data): Data {
+  /** The text of a simple element, which must also be of the type that its `xsi:type` names. */
+  private typedText(part: Part, typeName: string): unknown {
+    const name = xs.QName.decode(normalizedFor(xs.QName, typeName), this);
+    const reader = name && readerFor(part, name);
+    if (reader === undefined) return this.text(part);
+    const source = this.content();
+    return source === "" && part.fallback !== undefined
+      ? defaultOf(part)
+      : this.value(reader, source);
+  }
+
+  private object(element: Part, layout: Layout, object: Data): Data {
+    this.fields(element, layout, object);
+    if (layout.inheritedKeys !== undefined) hideInherited(object, layout.inheritedKeys);
+    return object;
+  }
+
+  private fields(element: Part, layout: Layout, object: Data): void {
     const { content } = layout;
     if (layout.attributes.length + this.cursor.attributeCount > 0) this.attributes(layout, object);
     if (content?.is === Is.Text) {
-      put(object, content.key, this.text(content));
-      return object;
+      put(object, content.key, this.text(content, element.traits?.defaultText));
+      return;
     }
     this.enter();
     if (content === undefined) {
@@ -130,7 +148,6 @@ class Decoder extends ElementReader {
       put(object, content.key, this.mixed(content.members));
     }
     this.depth--;
-    return object;
   }
 
   private finish(layout: Layout): void {
@@ -173,15 +190,25 @@ class Decoder extends ElementReader {
 
   private occurrences(part: Part, layout: Layout): unknown {
     if (!part.isMany) {
-      if (this.next !== undefined && part.beginsWith(this.next)) return this.once(part, layout);
+      if (this.takesNext(part, 0, layout)) return this.once(part, layout);
       return part.min === 0 ? undefined : this.missing(part, layout);
     }
     const values: unknown[] = [];
-    while (this.next !== undefined && values.length < part.max && part.beginsWith(this.next)) {
+    while (values.length < part.max && this.takesNext(part, values.length, layout)) {
       values.push(this.once(part, layout));
     }
     while (values.length < part.min) values.push(this.missing(part, layout));
     return values;
+  }
+
+  private takesNext(part: Part, count: number, layout: Layout): boolean {
+    const { next } = this;
+    if (next === undefined || !part.beginsWith(next)) return false;
+    return (
+      !layout.isAmbiguous ||
+      (count < part.min && !part.isEmptiable) ||
+      !givesWay(part, next, layout)
+    );
   }
 
   /** A required group is there all the same, if it can be empty. */
@@ -201,6 +228,7 @@ class Decoder extends ElementReader {
     let value: Data;
     if (is === Is.Sequence) {
       value = this.inOrder(members.children, layout, {});
+      if (members.inheritedKeys !== undefined) hideInherited(value, members.inheritedKeys);
     } else {
       const chosen =
         (this.next && members.childFor(this.next)) ??
@@ -323,7 +351,7 @@ class Decoder extends ElementReader {
       );
     }
     for (const hint of SCHEMA_HINTS) if (hint in instance) object[`$${hint}`] = instance[hint];
-    if (!isNil) return this.object(chosen.layout, object);
+    if (!isNil) return this.object(part, chosen.layout, object);
     const isBare = this.cursor.attributeCount === 1;
     if (!isBare && part.nil === Nil.WithAttributes) this.attributes(chosen.layout, object);
     else this.undeclaredAttributes(undefined, object);
@@ -336,10 +364,7 @@ class Decoder extends ElementReader {
     this.undeclaredAttributes(undefined, {});
     if (instance.type !== undefined && !this.skipsUnknown) {
       const name = this.value(xs.QName, instance.type);
-      const own = part.shape.is === "simple" ? part.shape.type.name : "";
-      if (name.namespaceURI !== SCHEMA_NAMESPACE || `xs:${name.localName}` !== own) {
-        this.refuseType(name, []);
-      }
+      if (readerFor(part, name) === undefined) this.refuseType(name, []);
     }
     const isNil = this.isNil(part, instance);
     if (isNil) this.nothing();

@@ -1,9 +1,9 @@
-import { quote, XmlError, type XmlErrorCode } from "../base/errors.js";
+import { quote, shortened, XmlError, type XmlErrorCode } from "../base/errors.js";
 import { joined } from "../base/strings.js";
 import { bufferOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { isWhitespace } from "../infoset/characters.js";
 import { lexicalForm } from "../infoset/lexical.js";
-import type { QName } from "../infoset/names.js";
+import { expandedName, type QName } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
 import { copyTypedValue } from "../infoset/typed-value.js";
 import { Cursor } from "../store/cursor.js";
@@ -13,7 +13,7 @@ import { isEnd, isStart } from "../store/records.js";
 import { endOfElement, type Range } from "../store/store.js";
 import { type Encoded, spelled } from "../xs/simple-type.js";
 import { normalizedFor, type ValueContext, type ValueDecoder } from "../xs/value-decoder.js";
-import { expandedName, Is, type Layout, type Part, shortened, type SimpleShape } from "./model.js";
+import { Is, type Layout, type Part, type SimpleShape } from "./model.js";
 
 const NAMES_IN_A_MESSAGE = 12;
 

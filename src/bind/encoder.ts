@@ -1,9 +1,9 @@
-import { isUnplaced, quote, refuse, XmlError } from "../base/errors.js";
+import { isUnplaced, quote, refuse, shortened, XmlError } from "../base/errors.js";
 import { Assembler } from "../buffer/assembler.js";
 import { isBuffer, rangeOf } from "../buffer/xml-buffer.js";
 import { checkCharacters, isNcName } from "../infoset/characters.js";
 import { checkedInfo, isXml11 } from "../infoset/items.js";
-import { internBinding, type Name, nameExpandedAs } from "../infoset/names.js";
+import { expandedName, internBinding, type Name, nameExpandedAs } from "../infoset/names.js";
 import { FEW_BINDINGS, Scope, standingAlone } from "../infoset/scope.js";
 import { checkedTypedValue, type StoredValue } from "../infoset/typed-value.js";
 import { copyEvents, copyStartTag } from "../store/copy.js";
@@ -13,27 +13,28 @@ import { Op } from "../store/layout.js";
 import { contentOf, fitsDocument, rootOf } from "../store/navigate.js";
 import { StoreWriter } from "../store/store-writer.js";
 import type { Origin, Range } from "../store/store.js";
+import {
+  INSTANCE_NAMESPACE,
+  isInstanceAttribute,
+  isSchemaHint,
+  SCHEMA_HINTS,
+  type SchemaHint,
+} from "../xs/instance.js";
 import type { SimpleType } from "../xs/simple-type.js";
+import { allows, describeWildcard } from "../xs/wildcard.js";
 import { xs } from "../xs/xs.js";
 import { Defaulted } from "./defaults.js";
+import { asObject, listed, misfit, refuseKey } from "./misfits.js";
 import {
-  allows,
   type ComplexShape,
   type Data,
   DEEPEST,
-  describeWildcard,
-  expandedName,
-  INSTANCE_NAMESPACE,
   Is,
-  isInstanceAttribute,
-  isSchemaHint,
   type Layout,
   Nil,
   type Part,
-  SCHEMA_HINTS,
-  type SchemaHint,
   type Shape,
-  shortened,
+  type SimpleShape,
   TEXT_TAG,
   typesByTag,
 } from "./model.js";
@@ -111,6 +112,12 @@ class Encoder {
   private element(part: Part, value: unknown): void {
     const { writer, prefixes } = this;
     const { shape } = part;
+    if (part.traits?.abstract === true) {
+      refuse(
+        "invalid-value",
+        "The element is abstract, so only another can be written in its place",
+      );
+    }
     if (isWholeElement(part, value)) {
       this.buffer(part, value);
       return;
@@ -159,6 +166,9 @@ class Encoder {
 
   private nil(shape: Shape, undeclares: boolean): void {
     const type = shape.is === "subtypes" ? shape.base : shape;
+    if (type.is === "complex" && type.isAbstract) {
+      misfit("an object with a $type, since even a nil element cannot have an abstract type", null);
+    }
     const required =
       type.is === "complex" ? type.layout.attributes.find(({ min }) => min > 0) : undefined;
     if (required !== undefined) {
@@ -199,7 +209,7 @@ class Encoder {
       if (value === undefined && attribute.min === 0) continue;
       if (attribute.fallback !== undefined && Defaulted.isStill(object, attribute, value)) continue;
       path.push(attribute.key);
-      this.attribute(this.prefixes.nameOf(attribute), this.encoded(attribute.simpleType, value));
+      this.attribute(this.prefixes.nameOf(attribute), this.simple(attribute, value));
       path.pop();
     }
     if (otherAttributes !== undefined) {
@@ -215,12 +225,26 @@ class Encoder {
     }
     if (content?.is === Is.Text) {
       path.push(content.key);
-      this.text(this.content(content, values[slot]), undeclares);
+      this.text(this.content(content, values[slot], part.traits?.defaultText), undeclares);
       path.pop();
       return;
     }
+    if (type.together !== undefined) this.checkTogether(type.together, layout, values, slot);
     this.endStartTag(undeclares);
     this.fields(content === undefined ? children : [content], values, slot);
+  }
+
+  private checkTogether(
+    keys: readonly string[],
+    { parts, slots }: Layout,
+    values: readonly unknown[],
+    firstSlot: number,
+  ): void {
+    const given = parts.find((_, slot) => slot >= firstSlot && values[slot] !== undefined);
+    const missing = keys.find((key) => values[slots.get(key) ?? -1] === undefined);
+    if (given === undefined || missing === undefined) return;
+    this.path.push(missing);
+    misfit(`a value, since ${quote(given.key)} has one`, undefined);
   }
 
   private typeOf(shape: Shape & { is: "subtypes" }, { $type }: Data): ComplexShape {
@@ -358,13 +382,26 @@ class Encoder {
     );
   }
 
-  private content({ simpleType, fallback }: Part, value: unknown): string | StoredValue {
-    const text = this.encoded(simpleType, value);
-    if (text === "" && fallback !== undefined && simpleType.encode(fallback) !== "") {
+  private content(part: Part, value: unknown, defaultText: string = ""): string | StoredValue {
+    const { fallback } = part;
+    const text = this.simple(part, value);
+    if (
+      text === "" &&
+      (defaultText !== "" || (fallback !== undefined && part.simpleType.encode(fallback) !== ""))
+    ) {
       refuse(
         "invalid-value",
         "An empty value cannot be written, since it would be read as the default",
       );
+    }
+    return text;
+  }
+
+  private simple({ shape }: Part, value: unknown): string | StoredValue {
+    const { type, isStrict } = shape as SimpleShape;
+    const text = this.encoded(type, value);
+    if (isStrict !== undefined && typeof text === "string" && !isStrict(text)) {
+      misfit(`a valid ${type.name}, as XML Schema 1.0 has it`, text);
     }
     return text;
   }
@@ -409,32 +446,4 @@ class Encoder {
 /** Whether the value is the element itself, as a buffer. */
 function isWholeElement(part: Part, value: unknown): boolean {
   return part.shape.is === "any" && (value !== null || part.nil === Nil.Never);
-}
-
-function asObject(value: unknown): Data {
-  const isObject =
-    typeof value === "object" &&
-    value !== null &&
-    (Object.getPrototypeOf(value) === Object.prototype ||
-      !(Symbol.iterator in value || value instanceof Date));
-  return isObject ? (value as Data) : misfit("an object", value);
-}
-
-function listed(keys: Iterable<string>): string {
-  return Array.from(keys, quote).join(", ") || "none";
-}
-
-function refuseKey({ slots }: Layout): never {
-  refuse("invalid-value", `There is no such field. The fields are: ${listed(slots.keys())}`);
-}
-
-function misfit(expected: string, found: unknown): never {
-  refuse("invalid-value", `Expected ${expected}, but found ${describeValue(found)}`);
-}
-
-function describeValue(value: unknown): string {
-  if (typeof value === "string") return quote(value);
-  if (typeof value === "bigint") return `${value}n`;
-  if (Array.isArray(value)) return "an array";
-  return Object(value) === value ? "an object" : String(value);
 }

@@ -2,7 +2,7 @@
 import { quote, XmlError } from "../base/errors.js";
 import { bufferOf, isBuffer, rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import type { QName } from "../infoset/names.js";
-import { type SimpleType, takesRawText } from "../xs/simple-type.js";
+import { type SimpleType, strictTests, takesRawText } from "../xs/simple-type.js";
 import { decodeRoot } from "./decoder.js";
 import { encodeRoot, type Step } from "./encoder.js";
 import { ComplexShape, Is, Nil, Part, type Shape } from "./model.js";
@@ -11,6 +11,7 @@ import type {
   Binding,
   ComplexType,
   DecodeOptions,
+  ElementTraits,
   EncodeOptions,
   Field,
   Fields,
@@ -119,6 +120,12 @@ export class DeclaredElement<T> extends DeclaredParticle<T> implements Binding<T
     return new DeclaredElement(withDefault(this, value, 1));
   }
 
+  with(traits: ElementTraits): Binding<T> {
+    return new DeclaredElement(() =>
+      changed(this, { traits: { ...DeclaredField.partOf(this).traits, ...traits } }),
+    );
+  }
+
   private validate(value: unknown): ReturnType<StandardSchema<T>["validate"]> {
     const path: Step[] = [];
     try {
@@ -162,5 +169,10 @@ export function simpleShape(type: Partial<SimpleType<unknown>> | undefined): Sha
   if (typeof type?.decode !== "function" || typeof type.encode !== "function") {
     throw new TypeError("Expected a simple type that decodes and encodes, such as xs.string");
   }
-  return { is: "simple", type: type as SimpleType<unknown>, takesRawText: takesRawText.has(type) };
+  return {
+    is: "simple",
+    type: type as SimpleType<unknown>,
+    takesRawText: takesRawText.has(type),
+    isStrict: strictTests.get(type),
+  };
 }

@@ -4,6 +4,8 @@
  * @packageDocumentation
  */
 export { xs } from "../xs/xs.js";
+export type { Facets } from "../xs/facets.js";
+export { restricted, type Restriction } from "../xs/restricted.js";
 export {
   anyElement,
   anyType,
@@ -12,6 +14,7 @@ export {
   choice,
   complexType,
   element,
+  type LikeOptions,
   mixed,
   namespace,
   otherAttributes,
@@ -20,14 +23,16 @@ export {
   text,
   type TypeOptions,
 } from "./declare.js";
-export type { Wildcard } from "./model.js";
+export type { Wildcard } from "../xs/wildcard.js";
 export { toSchema } from "./to-schema.js";
 export type {
   AttributeField,
   Binding,
   ComplexType,
   Content,
+  DateTimeText,
   DecodeOptions,
+  ElementTraits,
   EncodeOptions,
   Field,
   Fields,

@@ -2,20 +2,11 @@
  * bind/ turns elements into plain objects and back. This file holds what a declaration comes to,
  * which the decoder, the encoder and `toSchema` all follow.
  */
-import { quote } from "../base/errors.js";
-import type { Name, QName } from "../infoset/names.js";
+import { expandedName, isSameName, type Name, type QName } from "../infoset/names.js";
 import { NOTHING } from "../store/fragment.js";
 import type { SimpleType } from "../xs/simple-type.js";
-
-export const INSTANCE_NAMESPACE = "http://www.w3.org/2001/XMLSchema-instance";
-
-/** The attributes that say where a schema is. An object keeps each under its name, after a `$`. */
-export const SCHEMA_HINTS: readonly SchemaHint[] = ["schemaLocation", "noNamespaceSchemaLocation"];
-export type SchemaHint = "schemaLocation" | "noNamespaceSchemaLocation";
-
-export function isSchemaHint(localName: string): localName is SchemaHint {
-  return SCHEMA_HINTS.includes(localName as SchemaHint);
-}
+import { allows, describeWildcard, type Wildcard } from "../xs/wildcard.js";
+import type { ElementTraits } from "./types.js";
 
 /** The tag of text in mixed content. */
 export const TEXT_TAG = "#text";
@@ -40,20 +31,14 @@ export const enum Nil {
   WithAttributes,
 }
 
-/** The namespaces that a wildcard takes. With neither list it takes all; `""` is none. */
-export interface Wildcard {
-  /** Only these. */
-  readonly only?: readonly string[] | undefined;
-  /** All but these. */
-  readonly except?: readonly string[] | undefined;
-}
-
 export type Data = Record<string, unknown>;
 
 export interface SimpleShape {
   readonly is: "simple";
   readonly type: SimpleType<unknown>;
   readonly takesRawText: boolean;
+  /** For a type that reads more than may be written. */
+  readonly isStrict: ((text: string) => boolean) | undefined;
 }
 
 /** What an element holds. */
@@ -85,6 +70,7 @@ export class Part {
   readonly isMany: boolean;
   readonly nil: Nil;
   readonly fallback: unknown;
+  readonly traits: ElementTraits | undefined;
   readonly wildcard: Wildcard;
   /** The members of a sequence, a choice or mixed content. */
   readonly group: Layout | undefined;
@@ -103,6 +89,7 @@ export class Part {
     this.isMany = changes.isMany ?? from.isMany ?? false;
     this.nil = changes.nil ?? from.nil ?? Nil.Never;
     this.fallback = changes.fallback ?? from.fallback;
+    this.traits = changes.traits ?? from.traits;
     this.wildcard = from.wildcard ?? EVERYTHING;
     this.group = from.group;
   }
@@ -138,14 +125,25 @@ export class Part {
 
   /** What an occurrence can begin with, for messages. */
   beginnings(): string[] {
-    if (this.is === Is.Element) return [expandedName(this.name)];
-    if (this.is === Is.Wildcard) return [describeWildcard(this.wildcard)];
+    return this.firstLeaves().map(({ is, name, wildcard }) =>
+      is === Is.Element ? expandedName(name) : describeWildcard(wildcard),
+    );
+  }
+
+  /** Whether an occurrence can begin with an element that is declared by this name. */
+  names(name: QName): boolean {
+    return this.firstLeaves().some((leaf) => isSameName(leaf.name, name));
+  }
+
+  /** The elements and wildcards that an occurrence can begin with. */
+  firstLeaves(): Part[] {
+    if (this.group === undefined) return [this];
     const { children } = this.members;
     const last =
       this.is === Is.Sequence
         ? children.findIndex((part) => part.min > 0 && !part.isEmptiable)
         : -1;
-    return children.slice(0, last + 1 || undefined).flatMap((part) => part.beginnings());
+    return children.slice(0, last + 1 || undefined).flatMap((part) => part.firstLeaves());
   }
 }
 
@@ -160,6 +158,10 @@ export class Layout {
   /** Where each key is among the attributes, the other attributes and then the content. */
   readonly slots: ReadonlyMap<string, number>;
   readonly isAnyOrder: boolean;
+  /** Whether a wildcard among its children, at any depth of groups, takes a name that is declared there. */
+  readonly isAmbiguous: boolean;
+  /** The keys of optional fields that an object would inherit a value for, such as `constructor`. */
+  readonly inheritedKeys: readonly string[] | undefined;
   /** Makes plain objects. With a constructor to itself, the engine learns how much room they need. */
   readonly Plain: new () => Data = Object.assign(function () {}, {
     prototype: Object.prototype,
@@ -184,6 +186,16 @@ export class Layout {
       const byName = part.is === Is.Element ? this.elements : this.attributesByName;
       if (byName.get(part.localName)?.push(part) === undefined) byName.set(part.localName, [part]);
     }
+    const inherited = parts.filter(({ key, min }) => min === 0 && key in Object.prototype);
+    this.inheritedKeys = inherited.length === 0 ? undefined : inherited.map(({ key }) => key);
+    const leaves = this.others.length === 0 ? [] : leavesIn(this.children);
+    this.isAmbiguous = leaves.some(
+      ({ is, wildcard }) =>
+        is === Is.Wildcard &&
+        leaves.some(
+          (rival) => rival.is === Is.Element && allows(wildcard, rival.name.namespaceURI),
+        ),
+    );
     if (content.length + Math.min(this.children.length, 1) > 1) {
       throw new TypeError("A type with text() or mixed() can have no other fields but attributes");
     }
@@ -202,6 +214,7 @@ export class Layout {
     for (const part of this.elements.get(name.localName) ?? NOTHING) {
       if (part.name.namespaceURI === name.namespaceURI) return part;
     }
+    if (this.isAmbiguous) for (const part of this.others) if (part.names(name)) return part;
     for (const part of this.others) if (part.beginsWith(name)) return part;
     return undefined;
   }
@@ -228,12 +241,26 @@ export class Layout {
   }
 }
 
+/** The elements and wildcards at any depth of groups. */
+export function leavesIn(parts: readonly Part[]): Part[] {
+  return parts.flatMap((part) => (part.group === undefined ? part : leavesIn(part.group.children)));
+}
+
+/** What `complexType` can say of a type, besides its fields, name and base. */
+interface TypeTraits {
+  readonly abstract?: boolean | undefined;
+  readonly anyOrder?: boolean | undefined;
+  readonly together?: readonly string[] | undefined;
+}
+
 /** A type whose value is an object. Its fields are not asked for until it is used. */
 export class ComplexShape {
   readonly is = "complex" as const;
   readonly name: QName | undefined;
   readonly base: ComplexShape | undefined;
   readonly isAbstract: boolean;
+  /** The keys of the fields that must all be there if any element is. */
+  readonly together: readonly string[] | undefined;
   private readonly isAnyOrder: boolean;
   private readonly declare: (() => Part[]) | undefined;
   private settled: Layout | undefined = undefined;
@@ -242,13 +269,13 @@ export class ComplexShape {
     declare: (() => Part[]) | undefined,
     name?: QName,
     base?: ComplexShape,
-    isAbstract: boolean = false,
-    isAnyOrder: boolean = false,
+    { abstract = false, anyOrder = false, together }: TypeTraits = {},
   ) {
     this.name = name;
     this.base = base;
-    this.isAbstract = isAbstract;
-    this.isAnyOrder = isAnyOrder;
+    this.isAbstract = abstract;
+    this.together = together ?? base?.together;
+    this.isAnyOrder = anyOrder;
     this.declare = declare;
   }
 
@@ -259,26 +286,6 @@ export class ComplexShape {
     const parts = [...(inherited?.parts ?? []), ...(this.declare?.() ?? [])];
     return (this.settled = new Layout(parts, this.isAnyOrder || inherited?.isAnyOrder));
   }
-}
-
-export function isSameName(a: QName, b: QName): boolean {
-  return a.localName === b.localName && a.namespaceURI === b.namespaceURI;
-}
-
-export function expandedName({
-  namespaceURI,
-  localName,
-}: Omit<QName, "prefix" | "qualifiedName">): string {
-  return namespaceURI === "" ? localName : `{${namespaceURI}}${localName}`;
-}
-
-export function allows({ only, except }: Wildcard, uri: string): boolean {
-  return only?.includes(uri) !== false && except?.includes(uri) !== true;
-}
-
-export function describeWildcard({ only, except }: Wildcard): string {
-  if (only !== undefined) return `a name in ${only.map(quote).join(" or ")}`;
-  return except === undefined ? "any element" : `a name outside ${except.map(quote).join(" and ")}`;
 }
 
 /** Sets a property, whatever its key. */
@@ -294,13 +301,19 @@ export function put(object: Data, key: string, value: unknown): void {
   }
 }
 
-const STEPS_AT_EACH_END = 16;
-
-/** A path for a message, less the middle of a very long one. */
-export function shortened(steps: string[]): string {
-  const excess = steps.length - 2 * STEPS_AT_EACH_END;
-  if (excess > 0) steps.splice(STEPS_AT_EACH_END, excess, "…");
-  return steps.join("");
+/** Makes absent fields read as undefined, though they are named as something that objects inherit. */
+export function hideInherited(object: Data, keys: readonly string[]): void {
+  for (const key of keys) {
+    if (Object.hasOwn(object, key)) continue;
+    const set = (value: unknown): unknown =>
+      Object.defineProperty(object, key, {
+        value,
+        writable: true,
+        enumerable: true,
+        configurable: true,
+      });
+    Object.defineProperty(object, key, { get: () => undefined, set, configurable: true });
+  }
 }
 
 /** The types that `xsi:type` can name. A type with no subtypes can still name itself. */
@@ -319,12 +332,4 @@ function listTypes(shape: Shape & { is: "complex" | "subtypes" }): Map<string, C
   const listed = shape.is === "complex" ? [] : [...shape.byTag];
   const isUnlisted = own.name !== undefined && listed.every(([, type]) => type !== own);
   return new Map(isUnlisted ? [[own.name.localName, own], ...listed] : listed);
-}
-
-export function isInstanceAttribute({
-  namespaceURI,
-  localName,
-}: Omit<QName, "prefix" | "qualifiedName">): boolean {
-  if (namespaceURI !== INSTANCE_NAMESPACE) return false;
-  return localName === "type" || localName === "nil" || isSchemaHint(localName);
 }

@@ -11,8 +11,9 @@ import { checkedBinding, pairsOf } from "../infoset/namespaces.js";
 import { Scope } from "../infoset/scope.js";
 import { Repetition } from "../store/repetition.js";
 import type { Range } from "../store/store.js";
+import { INSTANCE_NAMESPACE } from "../xs/instance.js";
 import type { WritingContext } from "../xs/simple-type.js";
-import { INSTANCE_NAMESPACE, Is, type Part } from "./model.js";
+import { Is, type Part } from "./model.js";
 import type { EncodeOptions } from "./types.js";
 
 const NO_CHOICES: ReadonlyMap<string, string> = new Map();

@@ -1,21 +1,21 @@
-import { quote, refuse } from "../base/errors.js";
+import { quote } from "../base/errors.js";
 import { capitalized } from "../base/strings.js";
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
-import type { QName } from "../infoset/names.js";
-import { derivationOf } from "../xs/derived.js";
+import { type ExpandedName, expandedName, isSameName } from "../infoset/names.js";
+import { builtInUnder, derivationOf } from "../xs/derived.js";
 import { SCHEMA_NAMESPACE, type SimpleType, spelled } from "../xs/simple-type.js";
+import { allows, type Wildcard } from "../xs/wildcard.js";
 import { xs } from "../xs/xs.js";
+import { checkUnambiguous, holdsList, inexpressible } from "./expressible.js";
 import { DeclaredField } from "./fields.js";
 import {
-  allows,
   type ComplexShape,
-  expandedName,
   Is,
-  isSameName,
+  type Layout,
+  leavesIn,
   Nil,
   type Part,
   type Shape,
-  type Wildcard,
 } from "./model.js";
 import { type SchemaDocument, SchemaDocuments, type SchemaNode } from "./schema-documents.js";
 import type { Binding } from "./types.js";
@@ -31,16 +31,10 @@ export function toSchema(...bindings: Binding<unknown>[]): XmlBuffer[] {
   return maker.finish();
 }
 
-type Named = Pick<QName, "namespaceURI" | "localName">;
-
-function inexpressible(problem: string): never {
-  refuse("invalid-schema", `XML Schema cannot express this: ${problem}`);
-}
-
 /** Gives each type and global declaration one name and one place. */
 class SchemaMaker {
   private readonly documents: SchemaDocuments = new SchemaDocuments();
-  private readonly typeNames: Map<unknown, Named> = new Map();
+  private readonly typeNames: Map<unknown, ExpandedName> = new Map();
   private readonly takenNames: Set<string> = new Set();
   private readonly globals: Map<string, Part> = new Map();
   /** One stand-in for all wrappers of the same item. */
@@ -82,11 +76,15 @@ class SchemaMaker {
       fallback === undefined || (isGlobal && !isElement)
         ? undefined
         : spellIn(home, part.simpleType, fallback);
+    const text = shape.is === "complex" ? shape.layout.content : undefined;
+    const defaulted = text?.fallback === undefined ? part : text;
+    if (defaulted.fallback !== undefined && builtInUnder(defaulted.simpleType) === "ID") {
+      inexpressible(`${name.localName} is an xs:ID, which cannot have a default`);
+    }
     if (!isGlobal && name.namespaceURI !== "" && name.namespaceURI !== home.uri) {
       this.global(part);
       return [kind, { ref: home.refer(name), ...use, default: isElement ? undefined : value }];
     }
-    const text = shape.is === "complex" ? shape.layout.content : undefined;
     const isQualified = name.namespaceURI !== "";
     const isUsual = isGlobal || home.uri === "" || isQualified === isElement;
     return [
@@ -97,13 +95,15 @@ class SchemaMaker {
         form: isUsual ? undefined : isQualified ? "qualified" : "unqualified",
         ...use,
         nillable: part.nil === Nil.Never ? undefined : "true",
+        abstract: isGlobal && part.traits?.abstract === true ? "true" : undefined,
         default:
-          text?.fallback === undefined ? value : spellIn(home, text.simpleType, text.fallback),
+          part.traits?.defaultText ??
+          (text?.fallback === undefined ? value : spellIn(home, text.simpleType, text.fallback)),
       },
     ];
   }
 
-  private typeName(shape: Shape, home: SchemaDocument, hint: string): Named {
+  private typeName(shape: Shape, home: SchemaDocument, hint: string): ExpandedName {
     if (shape.is === "any") return { namespaceURI: SCHEMA_NAMESPACE, localName: "anyType" };
     if (shape.is === "simple") return this.simpleName(shape.type, home, hint);
     if (shape.is === "complex") {
@@ -112,7 +112,10 @@ class SchemaMaker {
         this.complexType(shape, owner, name),
       );
     }
-    if (shape.is === "array") return this.arrayName(shape.item, home, hint);
+    if (shape.is === "array") {
+      this.checkContent(shape.layout, home, hint);
+      return this.arrayName(shape.item, home, hint);
+    }
 
     for (const [tag, type] of shape.byTag) {
       let ancestor: ComplexShape | undefined = type;
@@ -130,7 +133,7 @@ class SchemaMaker {
     return this.typeName(shape.base, home, hint);
   }
 
-  private arrayName(item: Part, home: SchemaDocument, hint: string): Named {
+  private arrayName(item: Part, home: SchemaDocument, hint: string): ExpandedName {
     const same = this.arrays.find(
       (other) => item.is === Is.Element && isSameDeclaration(other, item),
     );
@@ -149,7 +152,7 @@ class SchemaMaker {
     home: SchemaDocument,
     wish: string,
     define: (name: string) => SchemaNode,
-  ): Named {
+  ): ExpandedName {
     const known = this.typeNames.get(key);
     if (known !== undefined) return known;
     const name = { namespaceURI: home.uri, localName: wish };
@@ -162,13 +165,17 @@ class SchemaMaker {
     return name;
   }
 
-  private simpleName(type: SimpleType<unknown>, home: SchemaDocument, hint: string): Named {
+  private simpleName(type: SimpleType<unknown>, home: SchemaDocument, hint: string): ExpandedName {
     const derivation = derivationOf(type);
     if (derivation === undefined) {
       // Of a user's own type, all that is known is that it is text.
       const localName = type.name.replace(/^xs:/, "");
       const isBuiltIn = type.name.startsWith("xs:") && Object.hasOwn(xs, localName);
-      return { namespaceURI: SCHEMA_NAMESPACE, localName: isBuiltIn ? localName : "string" };
+      // A NOTATION must be one that the schema declares, and a binding declares none.
+      return {
+        namespaceURI: SCHEMA_NAMESPACE,
+        localName: isBuiltIn ? localName.replace("NOTATION", "QName") : "string",
+      };
     }
     if (derivation.by === "text") return this.simpleName(derivation.base, home, hint);
     const refer = (member: SimpleType<unknown>): string =>
@@ -177,12 +184,33 @@ class SchemaMaker {
       if (derivation.by === "union") {
         return ["union", { memberTypes: derivation.members.map(refer).join(" ") }];
       }
-      if (derivation.by !== "enumeration") return ["list", { itemType: refer(derivation.base) }];
-      const values = derivation.values.map((value): SchemaNode => [
-        "enumeration",
-        { value: spellIn(home, type, value) },
-      ]);
-      return ["restriction", { base: refer(derivation.base) }, ...values];
+      const { base } = derivation;
+      if (derivation.by === "facets") {
+        const facets = Object.entries(derivation.facets).filter(([, value]) => value !== undefined);
+        const measured = facets.map(([kind, value]): SchemaNode => [
+          kind,
+          { value: String(value) },
+        ]);
+        // The patterns of one restriction are alternatives, so each has its own.
+        return derivation.patterns.reduce<SchemaNode>(
+          (inner, value) => ["restriction", {}, ["simpleType", {}, inner], ["pattern", { value }]],
+          ["restriction", { base: refer(base) }, ...measured],
+        );
+      }
+      if (derivation.by !== "enumeration") {
+        return holdsList(base)
+          ? inexpressible(`${hint} is a list of lists`)
+          : ["list", { itemType: refer(base) }];
+      }
+      const texts = derivation.values.map((value) => spellIn(home, type, value));
+      if (texts.length === 0) inexpressible(`${hint} is an enumeration of nothing`);
+      // Part 2 §3.2.2.3: a boolean has no enumeration facet.
+      const facets = texts.map((value): SchemaNode =>
+        builtInUnder(base) === "boolean"
+          ? ["pattern", { value: /^(true|1)$/.test(value) ? "true|1" : "false|0" }]
+          : ["enumeration", { value }],
+      );
+      return ["restriction", { base: refer(base) }, ...facets];
     };
     return this.named(type, home, capitalized(hint) + capitalized(derivation.by), (name) => [
       "simpleType",
@@ -200,6 +228,7 @@ class SchemaMaker {
       abstract: shape.isAbstract ? "true" : undefined,
       mixed: content?.is === Is.Mixed ? "true" : undefined,
     };
+    this.checkContent(layout, home, name);
     const body = layout.attributes.filter(isOwn).map((part) => this.declaration(part, home, false));
     if (otherAttributes !== undefined && isOwn(otherAttributes)) {
       body.push(["anyAttribute", wildcardIn(home, otherAttributes.wildcard)]);
@@ -228,6 +257,30 @@ class SchemaMaker {
     if (base === undefined) return ["complexType", head, ...body];
     const from = home.refer(this.typeName(base, home, `${name}Base`));
     return ["complexType", head, ["complexContent", {}, ["extension", { base: from }, ...body]]];
+  }
+
+  /** Part 1 §3.4.6 and §3.8.6. */
+  private checkContent(layout: Layout, home: SchemaDocument, typeName: string): void {
+    const { attributes, content, children } = layout;
+    checkUnambiguous(layout, typeName);
+    if (attributes.filter((part) => builtInUnder(part.simpleType) === "ID").length > 1) {
+      inexpressible(`${typeName} has two attributes of type xs:ID`);
+    }
+    const firsts = new Map<string, Part>();
+    for (const part of leavesIn(content?.is === Is.Mixed ? [content] : children)) {
+      const key = expandedName(part.name);
+      const first = firsts.get(key);
+      if (first === undefined) firsts.set(key, part);
+      else if (
+        part.is === Is.Element &&
+        !isSameName(
+          this.typeName(first.shape, home, first.localName),
+          this.typeName(part.shape, home, part.localName),
+        )
+      ) {
+        inexpressible(`${key} has two types in ${typeName}`);
+      }
+    }
   }
 
   private particle(part: Part, home: SchemaDocument): SchemaNode {

@@ -78,18 +78,28 @@ export type Subtyped<Types> = {
 /** An element that is nil, and has attributes. */
 export type NilWithAttributes<T> = Partial<T> & { $nil: true };
 
+/** The text of an `xs:dateTime`. `encode` takes a `Date` in its place. */
+export type DateTimeText = string & {
+  /** Only for the compiler, which tells it from other text by this. */
+  readonly "~date"?: true;
+};
+
 /** A value from which arrays with nothing in them may be left out. */
 export type Sparse<T> = T extends Date
   ? Date
-  : T extends XmlBuffer | ArrayBufferView
-    ? T
-    : T extends readonly (infer Item)[]
-      ? readonly Sparse<Item>[]
-      : T extends object
-        ? { [Key in keyof T as T[Key] extends unknown[] ? never : Key]: Sparse<T[Key]> } & {
-            [Key in keyof T as T[Key] extends unknown[] ? Key : never]?: Sparse<T[Key]>;
-          }
-        : T;
+  : T extends string
+    ? "~date" extends keyof T
+      ? T | Date
+      : T
+    : T extends XmlBuffer | ArrayBufferView
+      ? T
+      : T extends readonly (infer Item)[]
+        ? readonly Sparse<Item>[]
+        : T extends object
+          ? { [Key in keyof T as T[Key] extends unknown[] ? never : Key]: Sparse<T[Key]> } & {
+              [Key in keyof T as T[Key] extends unknown[] ? Key : never]?: Sparse<T[Key]>;
+            }
+          : T;
 
 /** A field that is made of elements. */
 export interface Particle<T> extends Field<T> {
@@ -125,6 +135,16 @@ export interface EncodeOptions {
   readonly noNamespaceSchemaLocation?: string | undefined;
 }
 
+/** What else a schema can say of an element. */
+export interface ElementTraits {
+  /** Only other elements can stand in its place, so it is never written. */
+  readonly abstract?: boolean | undefined;
+  /** For a simple type: what `xsi:type` may name, besides the built-in types that derive from it. */
+  readonly types?: (() => readonly NameInput[]) | undefined;
+  /** For a type with `text()` and its subtypes: what an empty element is read as holding. */
+  readonly defaultText?: string | undefined;
+}
+
 /** An element and its value, both ways. It is also a field, for the element around it. */
 export interface Binding<T> extends Particle<T> {
   /** The element's name. */
@@ -139,6 +159,8 @@ export interface Binding<T> extends Particle<T> {
   nillable(keep: "with attributes"): Binding<T | null | NilWithAttributes<T>>;
   /** An element that is there but empty has this value, as in XML Schema. */
   default(value: T): Binding<T>;
+  /** The same element, with these traits. */
+  with(traits: ElementTraits): Binding<T>;
   /** Standard Schema, version 1. It decodes a buffer, and checks any other value as `encode` would. */
   readonly "~standard": StandardSchema<T>;
 }

@@ -1,18 +1,33 @@
 import { readFile } from "node:fs/promises";
 import type { XmlError } from "../base/errors.js";
 import { dtd } from "../xml/dtd/validate.js";
+import { compiled } from "../xsd/compile.js";
 import { about, forEachFile, worded } from "./failures.js";
 import { parseFlags } from "./flags.js";
 import { labelOf, readDocument } from "./read.js";
+import { MAP_FLAG, withSchemas } from "./schemas.js";
 import { READ_FLAGS, readSettings } from "./settings.js";
 import { type Terminal, UsageError } from "./terminal.js";
 
-const FLAGS = { ...READ_FLAGS, valid: { type: "boolean" }, dtd: { type: "string" } } as const;
+const FLAGS = {
+  ...READ_FLAGS,
+  ...MAP_FLAG,
+  valid: { type: "boolean" },
+  dtd: { type: "string" },
+  schema: { type: "string", multiple: true },
+  ambiguous: { type: "boolean" },
+} as const;
 
 /** Says nothing of a file that passes. */
 export async function check(args: string[], terminal: Terminal): Promise<boolean> {
   const { values, positionals } = parseFlags(args, FLAGS);
   if (positionals.length === 0) throw new UsageError("check takes one input or more");
+  if (values.schema === undefined && (values.map ?? values.ambiguous) !== undefined) {
+    throw new UsageError("--map and --ambiguous go with --schema");
+  }
+  if (values.schema !== undefined && (values.dtd ?? values.valid) !== undefined) {
+    throw new UsageError("--schema goes with neither --valid nor --dtd");
+  }
   const settings = await readSettings(values);
   let label = values.dtd ?? "";
   let violations = 0;
@@ -27,6 +42,12 @@ export async function check(args: string[], terminal: Terminal): Promise<boolean
   if (values.dtd !== undefined) {
     validate = await about(label, async () =>
       dtd({ ...options, text: await readFile(label), systemId: label }),
+    );
+  }
+  if (values.schema !== undefined) {
+    const ambiguous = values.ambiguous === true ? "allow" : "refuse";
+    validate = await withSchemas(values.schema, values.map, (set) =>
+      compiled({ ...options, ambiguous }, () => set),
     );
   }
   const isWellFormed = await forEachFile(positionals, terminal, async (path) => {

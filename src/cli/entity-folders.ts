@@ -1,6 +1,7 @@
 import { readFileSync, realpathSync, statSync } from "node:fs";
 import { realpath } from "node:fs/promises";
 import { dirname, join, resolve, sep } from "node:path";
+import { unescaped } from "../base/strings.js";
 import type { EntityResolver } from "../xml/dtd/resolver.js";
 import { about } from "./failures.js";
 
@@ -34,14 +35,5 @@ function fileWithin(folders: readonly string[], path: string): string | undefine
     return isWithin && statSync(real).isFile() ? real : undefined;
   } catch {
     return undefined;
-  }
-}
-
-/** A file's name as a URI reference gives it. A stray percent sign stands for itself. */
-export function unescaped(reference: string): string {
-  try {
-    return decodeURIComponent(reference);
-  } catch {
-    return reference;
   }
 }

@@ -45,6 +45,7 @@ const FLAGS: readonly (readonly [RegExp, string])[] = [
   [/(return it from|pass|parse with) resolveEntity/, "name its folder with --entity-folder"],
   [/give dtd\(\) a text/, "pass --dtd"],
   [/(?<=^The variable .* has no value)$/, ": pass it with --var"],
+  [/pass ambiguous: "allow"/, "pass --ambiguous"],
   [/pass it in namespaces/, "pass it with --ns"],
 ];
 

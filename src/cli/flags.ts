@@ -20,6 +20,8 @@ const MEANT: ReadonlyMap<string, string> = new Map([
   ["noout", "xsb check FILE"],
   ["valid", "xsb check --valid FILE"],
   ["dtdvalid", "xsb check --dtd DTD FILE"],
+  ["schema", "xsb check --schema XSD FILE"],
+  ["xsd", "xsb check --schema XSD FILE"],
   ["path", "--entity-folder"],
   ["loaddtd", "--entity-folder"],
   ["noent", "--entity-folder"],

@@ -1,6 +1,6 @@
 export const HELP = `Usage: xsb convert IN [OUT] [options]
        xsb query EXPR FILE... [--ns PREFIX=URI]... [options]
-       xsb check FILE... [--valid | --dtd FILE] [options]
+       xsb check FILE... [--valid | --dtd FILE | --schema FILE] [options]
        xsb split IN [FOLDER] [--select NAME | --depth N] [options]
        xsb inspect IN [--events] [options]
        xsb bindings SCHEMA... [-o OUT.ts] [--root NAME]... [--map ADDRESS=FILE]...
@@ -41,6 +41,9 @@ query prints each result of an XPath 1.0 expression, and a line end:
 check reports each fault as file:line:column: message:
   --valid              validate against the document's DOCTYPE
   --dtd FILE           validate against this DTD
+  --schema FILE        validate against this XML Schema or WSDL; may be repeated
+  --map ADDRESS=FILE   a local file for a schema's address or namespace
+  --ambiguous          take a schema whose content models are ambiguous
 
 split writes each record on, or to a numbered file in FOLDER, in flat memory:
   --select NAME        the outermost elements of that name
@@ -60,6 +63,7 @@ Examples:
   xsb convert response.xml --select Assertion --exclusive | sha256sum
   xsb query '//item/title/text()' feed.xml
   xsb check --valid --entity-folder dtds article.xml
+  xsb check --schema invoice.xsd invoices/*.xml
   xsb split feed.xml items --select item
   xsb inspect order.xml
   xsb bindings invoice.xsd --root Invoice -o invoice.ts

@@ -4,7 +4,7 @@
  * @packageDocumentation
  */
 export type { Algorithm } from "./algorithms.js";
-export { buildVocabulary, type VocabularySources } from "../xsd/build-vocabulary.js";
+export { buildVocabulary, type VocabularySources } from "../xsd/generate/build-vocabulary.js";
 export { FastInfosetDecoder, parseFastInfoset } from "./read/decoder.js";
 export { FastInfosetEncoder, toFastInfoset } from "./write/encoder.js";
 export type { Dialect } from "./format.js";

@@ -175,6 +175,18 @@ export function qualify(prefix: string, localName: string): string {
   return prefix === "" ? localName : `${prefix}:${localName}`;
 }
 
+/** All that tells one name from another. */
+export type ExpandedName = Pick<QName, "namespaceURI" | "localName">;
+
+export function isSameName(a: ExpandedName, b: ExpandedName): boolean {
+  return a.localName === b.localName && a.namespaceURI === b.namespaceURI;
+}
+
+/** `{uri}local`, or the local name alone if it has no namespace. */
+export function expandedName({ namespaceURI, localName }: ExpandedName): string {
+  return namespaceURI === "" ? localName : `{${namespaceURI}}${localName}`;
+}
+
 /** Splits `{uri}local`. With no braces there is no URI. It checks nothing. */
 export function nameExpandedAs(text: string): {
   namespaceURI: string | undefined;

@@ -146,6 +146,12 @@ export class Cursor {
     return isNear && (inside === 0 || (inside === 1 && opOf(words[this.nextAt]) === Op.Text));
   }
 
+  /** What such an element holds. */
+  get leafText(): string {
+    const head = this.fragment.words[this.nextAt];
+    return opOf(head) === Op.Text ? this.fragment.value(head >> Head.OpBits) : "";
+  }
+
   /** How many words are left to read in this fragment. */
   get wordsLeft(): number {
     return this.stopAt - this.at;

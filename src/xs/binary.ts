@@ -1,7 +1,8 @@
 /** The binary types. The clauses cited are those of XML Schema 1.0 Part 2. */
 import { Bytes, typedArrayName } from "../base/bytes.js";
+import { rethrowOverflow } from "../base/errors.js";
 import { Spare } from "../base/spare.js";
-import { isWhitespace } from "../infoset/characters.js";
+import { isSpace, isWhitespace } from "../infoset/characters.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 import type { Encoded, SimpleType } from "./simple-type.js";
 
@@ -21,8 +22,12 @@ export function binaryType(storedAs: "base64" | "hex"): SimpleType<Uint8Array<Ar
 }
 
 /** §3.2.15. */
+export function isHex(text: string): boolean {
+  return text.length % 2 === 0 && !/[^\da-fA-F]/.test(text);
+}
+
 function parseHex(text: string): Uint8Array<ArrayBuffer> | undefined {
-  if (text.length % 2 !== 0 || /[^\da-fA-F]/.test(text)) return undefined;
+  if (!isHex(text)) return undefined;
   const bytes = new Uint8Array(text.length / 2);
   for (let at = 0; at < bytes.length; at++) {
     bytes[at] = parseInt(text.slice(2 * at, 2 * at + 2), 16);
@@ -101,4 +106,25 @@ function parseBase64(text: string): Uint8Array<ArrayBuffer> | undefined {
   const bytes = length < 0 ? undefined : scratch.array.slice(0, length);
   spareBytes.give(scratch, scratch.array.length);
   return bytes;
+}
+
+/** By the bytes in the last group, the digits whose unused bits are zero. */
+const LAST_DIGITS = ["", "AQgw", "AEIMQUYcgkosw048"];
+
+/** How many bytes a text stands for, or -1 unless it is base64 just as XML Schema has it. */
+export function base64Length(text: string): number {
+  let length: number;
+  try {
+    ({ length } = atob(text));
+  } catch (error) {
+    rethrowOverflow(error);
+    return -1;
+  }
+  // `atob` forgives a form feed, missing padding and stray bits.
+  if (text.includes("\f")) return -1;
+  if (length % 3 === 0) return length;
+  if (!text.includes("=")) return -1;
+  let last = text.length - 1;
+  while (text[last] === "=" || isSpace(text.charCodeAt(last))) last--;
+  return LAST_DIGITS[length % 3].includes(text[last]) ? length : -1;
 }

@@ -20,12 +20,18 @@ export function calendarTest(layout: string): (text: string) => boolean {
 
 function hasSuchADay(date: string): boolean {
   const yearEnd = date.indexOf("-", 1);
-  const day = Number(date.slice(yearEnd + 4, yearEnd + 6));
+  const day = 10 * (date.charCodeAt(yearEnd + 4) - 0x30) + date.charCodeAt(yearEnd + 5) - 0x30;
   if (day <= 28) return true;
   const month = Number(date.slice(yearEnd + 1, yearEnd + 3));
+  if (month !== 2) return day <= 30 || ![4, 6, 9, 11].includes(month);
   // The calendar repeats every 400 years. With no year, 29 February is a day.
   const year = yearEnd === 1 ? 0 : Number(date.slice(yearEnd - 4, yearEnd)) % 400;
   return new Date(Date.UTC(2000 + year, month - 1, day)).getUTCDate() === day;
+}
+
+/** XML Schema 1.0 has no such year, though 1.1 and `Date` do. */
+export function hasYearZero(text: string): boolean {
+  return text.charCodeAt(0) <= 0x30 && /^-?0000/.test(text);
 }
 
 export function isDuration(text: string): boolean {

@@ -45,9 +45,14 @@ function minutesOf(zone: string): number {
   return zone.startsWith("-") ? 0 - minutes : minutes;
 }
 
+/** Of this realm or another. */
+export function isDate(value: unknown): boolean {
+  return Object.prototype.toString.call(value) === "[object Date]";
+}
+
 /** In the zone that it was read with. A plain `Date` is written in UTC. */
 export function spellDateTime(value: Date & Partial<XsDateTime>): string | undefined {
-  if (Object.prototype.toString.call(value) !== "[object Date]") return undefined;
+  if (!isDate(value)) return undefined;
   const zoneMinutes = "zoneMinutes" in value ? value.zoneMinutes : 0;
   const local = new Date(value.getTime() + (zoneMinutes ?? 0) * 60_000);
   if (Number.isNaN(local.getTime())) return undefined;

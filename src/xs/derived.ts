@@ -2,12 +2,16 @@
 import { typedArrayName } from "../base/bytes.js";
 import { quote } from "../base/errors.js";
 import type { TypedValue } from "../infoset/typed-value.js";
+import { primitiveOf } from "./built-ins.js";
+import { isDate } from "./date-time.js";
+import type { Facets } from "./facets.js";
 import {
   builtIn,
   type Encoded,
   lexicalTests,
   type SimpleType,
   spelled,
+  strictTests,
   takesRawText,
   type WritingContext,
 } from "./simple-type.js";
@@ -18,6 +22,12 @@ type AnyType = SimpleType<unknown>;
 export type Derivation =
   | { readonly by: "list" | "text"; readonly base: AnyType }
   | { readonly by: "enumeration"; readonly base: AnyType; readonly values: readonly unknown[] }
+  | {
+      readonly by: "facets";
+      readonly base: AnyType;
+      readonly facets: Facets;
+      readonly patterns: readonly string[];
+    }
   | { readonly by: "union"; readonly members: readonly AnyType[] };
 
 const derivations = new WeakMap<AnyType, Derivation>();
@@ -27,12 +37,69 @@ export function derivationOf(type: AnyType): Derivation | undefined {
   return derivations.get(type);
 }
 
-function derived<T>(derivation: Derivation, type: SimpleType<T>): SimpleType<T> {
+export function derived<T>(derivation: Derivation, type: SimpleType<T>): SimpleType<T> {
   derivations.set(type, derivation);
   if (derivation.by !== "union" && derivation.by !== "list" && takesRawText.has(derivation.base)) {
     takesRawText.add(type);
   }
+  const test = strictTestOf(derivation);
+  if (test !== undefined) strictTests.set(type, test);
   return Object.freeze(type);
+}
+
+function strictTestOf(derivation: Derivation): ((text: string) => boolean) | undefined {
+  if (derivation.by === "union") {
+    const { members } = derivation;
+    if (!members.some((member) => strictTests.has(member))) return undefined;
+    const readers = (text: string): AnyType[] =>
+      members.filter(
+        (member) => member.decode(normalizedFor(member, text), ANY_PREFIX) !== undefined,
+      );
+    return (text) => readers(text).some((member) => isStrictly(member, text));
+  }
+  const test = strictTests.get(derivation.base);
+  return test && derivation.by === "list" ? (text) => text.split(" ").every(test) : test;
+}
+
+function isStrictly(type: AnyType, text: string): boolean {
+  return strictTests.get(type)?.(normalizedFor(type, text)) !== false;
+}
+
+/** The local name of a built-in type. */
+export function builtInName(type: AnyType): string | undefined {
+  return type.name.startsWith("xs:") && !derivations.has(type)
+    ? type.name.slice("xs:".length)
+    : undefined;
+}
+
+/** The local name of the built-in type that a type narrows, unless it is a list or a union. */
+export function builtInUnder(type: AnyType): string | undefined {
+  const derivation = derivationOf(type);
+  if (derivation === undefined) return builtInName(type);
+  return derivation.by === "list" || derivation.by === "union"
+    ? undefined
+    : builtInUnder(derivation.base);
+}
+
+/** The same for two texts exactly when their values are equal. */
+function keyOfText(type: AnyType, given: string): string {
+  const text = normalizedFor(type, given);
+  const derivation = derivationOf(type);
+  if (derivation?.by === "list") {
+    return JSON.stringify(text.split(" ").map((item) => keyOfText(derivation.base, item)));
+  }
+  if (derivation?.by === "union") {
+    const member = derivation.members.find(
+      (each) => each.decode(normalizedFor(each, text), BY_VALUE) !== undefined,
+    );
+    return member === undefined ? text : keyOfText(member, text);
+  }
+  if (derivation !== undefined) return keyOfText(derivation.base, text);
+  const value = type.decode(text, BY_VALUE);
+  // A name has been spelled with its namespace.
+  if (value === undefined) return text;
+  const usual = spelled(type.encode(value, BY_VALUE) ?? text);
+  return primitiveOf(builtInName(type) ?? "")?.key(usual, BY_VALUE) ?? usual;
 }
 
 export function listOf(item: AnyType & Partial<ItemDecoder<unknown, unknown>>): AnyType {
@@ -88,8 +155,15 @@ export function unionOf(...members: AnyType[]): AnyType {
     {
       name: members.map(({ name }) => name).join(" or "),
       whitespace: "preserve",
-      decode: (text, context) =>
-        first((member) => member.decode(normalizedFor(member, text), context)),
+      decode(text, context): unknown {
+        let lenient: unknown;
+        for (const member of members) {
+          const value = member.decode(normalizedFor(member, text), context);
+          if (value !== undefined && isStrictly(member, text)) return value;
+          lenient ??= value;
+        }
+        return lenient;
+      },
       encode(value, context): Encoded | undefined {
         // A member that would round a number is the last choice.
         const isRounded = typeof value === "number" && Math.fround(value) !== value;
@@ -111,23 +185,18 @@ const VALUES_IN_A_NAME = 8;
 
 export function enumerationOf(values: readonly unknown[], base: AnyType): AnyType {
   if (typeof values !== "object") throw new TypeError("An enumeration takes an array of values");
-  const origin = derivationOf(base);
-  const valueType = origin?.by === "text" ? origin.base : base;
   function keyOf(value: unknown): string | undefined {
-    const plain = typeof value === "string" ? (valueType.decode(value, BY_VALUE) ?? value) : value;
-    if (base.encode(value, BY_VALUE) === undefined) return undefined;
-    // One instant can be written in many zones.
-    const encoded = valueType.encode(plain instanceof Date ? new Date(plain) : plain, BY_VALUE);
-    return encoded === undefined ? undefined : spelled(encoded);
+    const encoded = base.encode(value, BY_VALUE);
+    return encoded === undefined ? undefined : keyOfText(base, spelled(encoded));
   }
   const byKey = new Map(values.map((value) => [keyOf(value), value]));
   if (byKey.has(undefined)) {
     throw new TypeError(`Each value of the enumeration must be a valid ${base.name}`);
   }
   const listed = new Set(values);
-  const shown = [...byKey]
+  const shown = [...byKey.values()]
     .slice(0, VALUES_IN_A_NAME)
-    .map(([key = "", value]) => quote(typeof value === "string" ? value : key));
+    .map((value) => quote(spelled(base.encode(value, BY_VALUE) ?? "")));
   const rest = byKey.size > shown.length ? ` or ${byKey.size - shown.length} others` : "";
   return derived<unknown>(
     { by: "enumeration", base, values: [...byKey.values()] },
@@ -147,7 +216,7 @@ export function enumerationOf(values: readonly unknown[], base: AnyType): AnyTyp
 }
 
 /** Text that is being written has no prefixes in scope yet, so any will do. */
-const ANY_PREFIX: ValueContext = { lookupNamespaceURI: () => "" };
+export const ANY_PREFIX: ValueContext = { lookupNamespaceURI: () => "" };
 
 export function textType(base: AnyType): SimpleType<string> {
   const test = lexicalTests.get(base);
@@ -159,8 +228,12 @@ export function textType(base: AnyType): SimpleType<string> {
       name: base.name,
       whitespace: base.whitespace ?? "collapse",
       decode: checked,
-      encode: (text: unknown) =>
-        typeof text === "string" && normalizedFor(base, text) === text ? checked(text) : undefined,
+      encode(text: unknown): Encoded | undefined {
+        if (typeof text === "string") {
+          return normalizedFor(base, text) === text ? checked(text) : undefined;
+        }
+        return isDate(text) ? base.encode(text) : undefined;
+      },
     },
   );
 }

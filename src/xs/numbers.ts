@@ -1,6 +1,7 @@
 /** The numeric types and boolean. The clauses cited are those of XML Schema 1.0 Part 2. */
 import { nearestFloat } from "../infoset/float.js";
 import { plainNumber, shortestFloat } from "../infoset/lexical.js";
+import { trimmedDecimal } from "./decimal.js";
 import { builtIn, type SimpleType } from "./simple-type.js";
 import type { ValueContext } from "./value-decoder.js";
 
@@ -15,7 +16,9 @@ export function booleanType(): SimpleType<boolean> {
 }
 
 /** §3.3.13. */
-const INTEGER = /^[+-]?\d+$/;
+export function isInteger(text: string): boolean {
+  return /^[+-]?\d+$/.test(text);
+}
 
 /** NaN unless the text is an integer. A loop takes a third of the time of a pattern and `Number`. */
 function integerIn(text: string): number {
@@ -53,7 +56,7 @@ export function bigInteger(
   return builtIn(
     name,
     (text) => {
-      const value = INTEGER.test(text) ? BigInt(text) : undefined;
+      const value = isInteger(text) ? BigInt(text) : undefined;
       return fits(value) ? value : undefined;
     },
     (value) => (fits(value) ? String(value) : undefined),
@@ -61,25 +64,24 @@ export function bigInteger(
 }
 
 /** §3.2.3. */
-const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)$/;
+export function isDecimal(text: string): boolean {
+  return /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)$/.test(text);
+}
 
 export function decimalType(): SimpleType<string> {
   const checked = (text: unknown): string | undefined =>
-    typeof text === "string" && DECIMAL.test(text) ? text : undefined;
+    typeof text === "string" && isDecimal(text) ? text : undefined;
   return builtIn(
     "decimal",
     (text, context?: ValueContext) =>
-      checked(text) && (context?.keepsDigits === true ? text : trimmed(text)),
+      checked(text) && (context?.keepsDigits === true ? text : trimmedDecimal(text)),
     checked,
   );
 }
 
-function trimmed(decimal: string): string {
-  const [whole, fraction = ""] = decimal.replace(/^[+-]?0*/, "").split(".");
-  let end = fraction.length;
-  while (fraction[end - 1] === "0") end--;
-  const digits = (whole || "0") + (end === 0 ? "" : `.${fraction.slice(0, end)}`);
-  return decimal.startsWith("-") && digits !== "0" ? `-${digits}` : digits;
+/** A float or double in digits. */
+export function isFloating(text: string): boolean {
+  return /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/.test(text);
 }
 
 /** §3.2.4 and §3.2.5. Digits too large for the type are out of range, not infinite. */
@@ -88,7 +90,7 @@ export function floatingType(name: "float" | "double"): SimpleType<number> {
   return builtIn(
     name,
     (text) => {
-      if (/^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/.test(text)) {
+      if (isFloating(text)) {
         const value = round(text);
         return Number.isFinite(value) ? value : undefined;
       }

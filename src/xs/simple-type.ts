@@ -34,6 +34,9 @@ export const takesRawText: WeakSet<object> = new WeakSet();
 /** For a type whose values are costly to make, a cheaper way to learn whether text is one. */
 export const lexicalTests: WeakMap<object, (text: string) => boolean> = new WeakMap();
 
+/** For a built-in type that reads more than XML Schema 1.0 allows, whether a text that it reads is allowed. */
+export const strictTests: WeakMap<object, (text: string) => boolean> = new WeakMap();
+
 export function builtIn<T>(
   name: string,
   decode: (text: string, context: ValueContext) => T | undefined,

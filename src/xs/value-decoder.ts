@@ -32,7 +32,10 @@ export interface ItemDecoder<T, List> extends ValueDecoder<T> {
 }
 
 /** XML Schema Part 2 §4.3.6. */
-export function normalizedFor({ whitespace }: ValueDecoder<unknown>, text: string): string {
+export function normalizedFor(
+  { whitespace }: Pick<ValueDecoder<unknown>, "whitespace">,
+  text: string,
+): string {
   if (whitespace === "preserve") return text;
   if (!hasSpace(text)) return text;
   if (whitespace !== "replace") return collapseWhitespace(text);

@@ -6,7 +6,8 @@ import { collapseWhitespace } from "../base/strings.js";
 import { isNameToken, isNcName, isQualifiedName } from "../infoset/characters.js";
 import { type QName, qualify, splitName } from "../infoset/names.js";
 import type { TypedValue } from "../infoset/typed-value.js";
-import { calendarTest, isDuration } from "./calendar.js";
+import { base64Length, binaryType } from "./binary.js";
+import { calendarTest, hasYearZero, isDuration } from "./calendar.js";
 import { parseDateTime, spellDateTime, type XsDateTime } from "./date-time.js";
 import { builtInList, enumerationOf, listOf, textType, unionOf } from "./derived.js";
 import { bigInteger, booleanType, decimalType, floatingType, smallInteger } from "./numbers.js";
@@ -15,11 +16,11 @@ import {
   type ItemType,
   lexicalTests,
   type SimpleType,
+  strictTests,
   stringType,
   takesRawText,
 } from "./simple-type.js";
 import type { ItemDecoder, ValueDecoder } from "./value-decoder.js";
-import { binaryType } from "./binary.js";
 
 /** The built-in types. Each result is the caller's own, and costs time linear in the text. */
 export interface SchemaDecoders {
@@ -130,7 +131,7 @@ export interface SchemaDecoders {
   union<Members extends SimpleType<unknown>[]>(
     ...members: Members
   ): SimpleType<NonNullable<ReturnType<Members[number]["decode"]>>>;
-  /** Checks text against a type, and keeps it as written: `007` stays `"007"`. */
+  /** Checks text against a type, and keeps it as written: `007` stays `"007"`. For `dateTime`, a `Date` can be written too. */
   asText(type: SimpleType<unknown>): SimpleType<string>;
 }
 
@@ -172,7 +173,7 @@ function builtInTypes(): SchemaDecoders {
   const string = stringType("string", () => true, "preserve");
   const dateTime = builtIn("dateTime", parseDateTime, spellDateTime);
   lexicalTests.set(dateTime, calendarTest("Y-M-DTt"));
-  return Object.freeze({
+  const types: SchemaDecoders = Object.freeze({
     string,
     normalizedString: stringType("normalizedString", (text) => !/[\t\n\r]/.test(text), "replace"),
     token: stringType("token", isCollapsed),
@@ -229,6 +230,13 @@ function builtInTypes(): SchemaDecoders {
     union: unionOf as SchemaDecoders["union"],
     asText: textType,
   });
+  for (const type of [dateTime, types.date, types.gYearMonth, types.gYear]) {
+    strictTests.set(type, (text) => !hasYearZero(text));
+  }
+  for (const type of [types.float, types.double]) strictTests.set(type, (text) => text !== "+INF");
+  strictTests.set(types.duration, (text) => !text.endsWith(".S"));
+  strictTests.set(types.base64Binary, (text) => base64Length(text) >= 0);
+  return types;
 }
 
 /**

@@ -129,6 +129,7 @@ const SECTIONS = {
   xpath: sectionOf("xpath"),
   bind: sectionOf("bind"),
   dtd: sectionOf("dtd"),
+  xsd: sectionOf("xsd"),
   vocabulary() {
     const rows = measureVocabulary().map(({ lines, bytes, plain, withVocabulary }) => [
       lines,

@@ -141,14 +141,16 @@ describe("xsi:type", () => {
     bothWays(A, `<s ${XSI} xsi:type="D"/>`, { $type: "d" });
     expect(refusal(() => read(A, "<s/>"))).toMatch("abstract");
     expect(refusal(() => A.encode({}))).toMatch("abstract");
-    bothWays(A.nillable(), `<s ${XSI} xsi:nil="true"/>`, null);
+    expect(read(A.nillable(), `<s ${XSI} xsi:nil="true"/>`)).toBe(null);
+    expect(refusal(() => A.nillable().encode(null))).toMatch("abstract");
   });
 
-  it("on a simple element can only repeat its built-in type", () => {
+  it("on a simple element names its built-in type, or one that derives from it", () => {
     const typed = (name) =>
       `<a ${XSI} xmlns:x="http://www.w3.org/2001/XMLSchema" xsi:type="${name}">1</a>`;
     expect(read(element("a", xs.int), typed("x:int"))).toBe(1);
-    for (const name of ["x:short", "int"]) {
+    expect(read(element("a", xs.int), typed("x:short"))).toBe(1);
+    for (const name of ["x:long", "int"]) {
       expect(refusal(() => read(element("a", xs.int), typed(name)))).toMatch("no other xsi:type");
     }
   });

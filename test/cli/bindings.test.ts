@@ -22,6 +22,18 @@ describe("xsb bindings", () => {
   const two = file("two.xsd", schema(el("a") + el("b")));
   const types = file("common types/o.xsd", TYPES);
 
+  it("says that it passes over assertions", async () => {
+    const path = file(
+      "assert.xsd",
+      schema(
+        '<xs:element name="r"><xs:complexType><xs:assert test="true()"/></xs:complexType></xs:element>',
+      ),
+    );
+    const { code, out, errors } = await xsb(["bindings", path]);
+    expect([code, Object.keys(evaluated(out)).sort()]).toEqual([0, ["RType", "r"]]);
+    expect(errors).toMatch(/assert\.xsd: passed over 1 assertion /);
+  });
+
   it("prints a module, or writes the same to a file", async () => {
     const { out } = await xsb(["bindings", two]);
     expect(out).toContain('from "xml-stream-buffer/bind";');

@@ -130,3 +130,55 @@ describe("--entity-folder", () => {
     );
   });
 });
+
+describe("--schema", () => {
+  const XS = 'xmlns:xs="http://www.w3.org/2001/XMLSchema"';
+  const main = () =>
+    file(
+      "main.xsd",
+      `<xs:schema ${XS}><xs:include schemaLocation="http://127.0.0.1:1/n.xsd?v=1"/>
+    <xs:element name="a"><xs:complexType><xs:sequence><xs:element ref="n" maxOccurs="9"/></xs:sequence></xs:complexType></xs:element></xs:schema>`,
+    );
+  const map = () =>
+    `http://127.0.0.1:1/n.xsd?v=1=${file("n.xsd", `<xs:schema ${XS}><xs:element name="n" type="xs:int"/></xs:schema>`)}`;
+  const check = (input, ...flags) =>
+    xsb(["check", "--schema", main(), "--map", map(), ...flags, "-"], input);
+
+  it("reports every violation, in any format", async () => {
+    const text = "<a><n>x</n>\n<n>1</n><z/></a>";
+    expect(await check("<a><n>1</n></a>")).toMatchObject(PASSED);
+    expect(await check(text)).toMatchObject(
+      failed(/^<stdin>:1:4: At \/a\/n: Expected a valid xs:int.*\n<stdin>:2:9: At \/a\/z: .*\n$/),
+    );
+    expect(await check(toFastInfoset(parseXml(text)))).toMatchObject(
+      failed(/^<stdin>: At \/a\/n: .*\n.*\n$/),
+    );
+    expect(await check("<z><n>1</n></z>", "--select", "n")).toMatchObject(PASSED);
+  });
+
+  it("names the schema at fault, and the flag that helps", async () => {
+    expect(await xsb(["check", "--schema", main(), "-"], "<a/>")).toMatchObject(
+      failed(/main\.xsd:2:\d+: .*--map/),
+    );
+    expect(await xsb(["check", "--schema", file("gone.xsd"), "-"], "<a/>")).toMatchObject(
+      failed(/^gone\.xsd: no such file/),
+    );
+    const loose = file(
+      "loose.xsd",
+      `<xs:schema ${XS}><xs:element name="a"><xs:complexType><xs:choice><xs:any/><xs:element name="b"/></xs:choice></xs:complexType></xs:element></xs:schema>`,
+    );
+    expect(await xsb(["check", "--schema", loose, "-"], "<a><b/></a>")).toMatchObject(
+      failed(/pass --ambiguous/),
+    );
+    expect(
+      await xsb(["check", "--schema", loose, "--ambiguous", "-"], "<a><b/></a>"),
+    ).toMatchObject(PASSED);
+  });
+
+  it("goes with its own flags", async () => {
+    expect(await check("<a/>", "--valid")).toMatchObject(misused(/neither/));
+    expect(await xsb(["check", "--map", "a=b", "-"], "<a/>")).toMatchObject(
+      misused(/go with --schema/),
+    );
+  });
+});

@@ -20,7 +20,10 @@ const PROGRAMS = {
 };
 const bin = (name) => join(ROOT, "node_modules/.bin", name);
 
-const ENTRIES = Object.entries(JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).exports)
+const { exports } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+const cjsFileOf = (entry) =>
+  exports[entry.replace("xml-stream-buffer", ".")].default.default.replace("./dist/", "");
+const ENTRIES = Object.entries(exports)
   .filter(([, conditions]) => typeof conditions === "object")
   .map(([subpath]) => `xml-stream-buffer${subpath.slice(1)}`);
 const SHIFT_JIS = `Buffer.from('<?xml version="1.0" encoding="Shift_JIS"?><a>\\x96\\xbc</a>', "latin1")`;
@@ -65,7 +68,7 @@ it.each(["", "node/", "cjs/"])("keeps the name of every class in dist/%s", (buil
     const classes = modules.flatMap(Object.entries).filter(([, value]) => typeof value === "function" && /^class\\b/.test(value));
     console.log(classes.length, classes.filter(([name, value]) => value.name !== name).length);
     console.log([buffer, buffer.attributes, xpath("a").nodes(buffer)[0]].map((one) => one.constructor.name).join());`;
-  expect(printed(code)).toBe("8 0\nXmlBuffer,StoredAttributes,TreeNode");
+  expect(printed(code)).toBe("9 0\nXmlBuffer,StoredAttributes,TreeNode");
 });
 
 it("says so when a buffer comes from a second copy, and takes it as a snapshot", () => {
@@ -166,6 +169,18 @@ it("bundles parseXml without the other formats, at the size that the manual give
   );
   expect(Math.abs(bytes.length / 1000 - minified)).toBeLessThan(1.5);
   expect(Math.abs(gzipSync(bytes).length / 1000 - gzipped)).toBeLessThan(1);
+});
+
+it("loads nothing of the XML Schema validator for a program that does not import it", () => {
+  const MARKER = "unique particle attribution|which is required, but it is missing";
+  const others = ENTRIES.filter((entry) => !/xsd|testing/.test(entry));
+  const contents = others.map((entry, at) => `export * as entry${at} from "${entry}";`).join("");
+  expect(bundleOf(contents).text).not.toMatch(new RegExp(MARKER));
+  const code = `
+    const holdsIt = () => Object.keys(require.cache).some((path) => /${MARKER}/.test(require("fs").readFileSync(path, "utf8")));
+    for (const path of ${JSON.stringify(others.map((entry) => `./dist/cjs/${cjsFileOf(entry)}`))}) require(path);
+    console.log(holdsIt(), require("./dist/cjs/xsd/index.js") && holdsIt());`;
+  expect(printed(code)).toBe("false true");
 });
 
 describe.runIf(process.env.XSB_REQUIRE_EXTERNAL)(

@@ -9,17 +9,8 @@ import { losses } from "../xsd/losses.js";
 import { bindingFor, complaintsAbout, encodedAgain, evaluated } from "../xsd/modules.js";
 import { data, describeWith, json, program } from "./support.js";
 
-/** A simple value has no place for an `xsi:type`. */
-const OTHER_TYPE = /^At \/\S+: Expected no other xsi:type, but found /;
-
 /** The cases of the W3C suite that are refused, and what is said of each. */
 const REFUSED: Record<string, RegExp> = {
-  "Additional_w3c/memberType007": OTHER_TYPE,
-  "ElemDecl/typedef00901m1": OTHER_TYPE,
-  "ElemDecl/valueconstraint00501m2": OTHER_TYPE,
-  "ElemDecl/valueconstraint00501m4": OTHER_TYPE,
-  "ElemDecl/valueconstraint00501m5": OTHER_TYPE,
-  "ElemDecl/valueconstraint01101m3": OTHER_TYPE,
   "SimpleType_w3c/stE093": /fixed list or union of QNames/,
   "SimpleType_w3c/stE094": /fixed list or union of QNames/,
 };

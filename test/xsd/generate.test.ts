@@ -762,10 +762,10 @@ describe("the habits of real schemas", () => {
     expect(read(`<r>${schema("")}<rows/></r>`).schema.name.localName).toBe("schema");
   });
 
-  it("reads an xsi:type that names a simple element's own type only when told to skip it", () => {
+  it("reads an xsi:type that names a simple element's own type", () => {
     const { r } = generated(simple("S", restriction("xs:int")) + el("r", "S")).exports;
     const document = parseXml(`<r ${XSI} xsi:type="S">1</r>`);
-    expect(() => r.decode(document)).toThrow(/no other xsi:type/);
+    expect(r.decode(document)).toBe(1);
     expect(r.decode(document, { unknown: "skip" })).toBe(1);
   });
 

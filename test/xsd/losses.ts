@@ -3,6 +3,7 @@
 const nameOf = ({ namespaceURI, localName }) => `{${namespaceURI}}${localName}`;
 const wordsOf = (text) => text.split(/[ \t\r\n]+/).filter(Boolean);
 const NIL = /^\{.*XMLSchema-instance\}nil$/;
+const TYPE = /^\{.*XMLSchema-instance\}type$/;
 
 function treeOf(buffer) {
   const open = [{ children: [], texts: [""], scope: {} }];
@@ -72,6 +73,8 @@ export function losses(before, after, schemas: string): string[] {
   function compare(from, to, path) {
     for (const [name, value] of from.attributes) {
       const kept = to.attributes.get(name) ?? (NIL.test(name) ? "false" : undefined);
+      // A simple value has no place for its `xsi:type`.
+      if (kept === undefined && TYPE.test(name) && from.children.length === 0) continue;
       if (kept === undefined || !isSameValue(value, kept, from, to)) {
         found.push(`${path}/@${name}: ${value} became ${kept}`);
       }

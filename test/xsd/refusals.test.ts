@@ -21,8 +21,7 @@ const times = (count, make) => Array.from({ length: count }, (_, at) => make(at)
 describe("what cannot be expressed", () => {
   // The fault is always on the second line.
   it.each([
-    [root('\n<xs:assert test="a"/>'), "xs:assert is no part of XML Schema 1.0"],
-    [root("\n<xs:openContent/>"), "xs:openContent"],
+    [root("\n<xs:openContent/>"), "xs:openContent is no part of XML Schema 1.0"],
     ['\n<xs:override schemaLocation="a"/>', "xs:override"],
     [root("\n<sequence/>"), "sequence is no part"],
     [root(seq('\n<xs:any notNamespace="urn:a"/>')), "notNamespace on xs:any"],

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { parseXml, toXml } from "xml-stream-buffer";
-import { generateBindings } from "../../src/xsd/generate.js";
-import { SchemaSet } from "../../src/xsd/schema-set.js";
+import { generateBindings } from "../../src/xsd/generate/generate.js";
+import { SchemaSet } from "../../src/xsd/model/schema-set.js";
 import { losses } from "./losses.js";
 import { bindingFor, complaintsAbout, evaluated } from "./modules.js";
 

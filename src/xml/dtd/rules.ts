@@ -1,8 +1,9 @@
 /** What a DTD asks of documents, gathered as it is read. Faults in the DTD itself are found here. */
+import { Automaton, Budget } from "../../automaton/automaton.js";
+import { fromNotation } from "../../automaton/nodes.js";
 import { type Place, quote, quotedAlternatives, refuse } from "../../base/errors.js";
 import { isNameToken, isNcName } from "../../infoset/characters.js";
 import type { AttributeType } from "../../infoset/handler.js";
-import { ContentModel, ModelBudget } from "./content-model.js";
 import type { AttributeDefinition, DeclarationListener } from "./validation.js";
 
 export type Report = (reason: string, place?: Place) => void;
@@ -11,6 +12,9 @@ export interface AttributeRule extends AttributeDefinition {
   readonly isExternal: boolean;
   readonly allowed: ReadonlySet<string>;
 }
+
+const TOO_MANY_NAMES =
+  "A content model allows so many names at once that these children cannot be matched in linear time";
 
 export class ElementRule {
   readonly name: string;
@@ -27,17 +31,21 @@ export class ElementRule {
   mindsAbsence: boolean = false;
   /** The types of which it may have only one attribute, and has one. */
   readonly uniqueTypes: Set<AttributeType> = new Set();
-  private compiled: ContentModel | undefined = undefined;
+  private compiled: Automaton<string> | undefined = undefined;
 
-  private readonly budget: ModelBudget;
+  private readonly budget: Budget;
 
-  constructor(name: string, budget: ModelBudget) {
+  constructor(name: string, budget: Budget) {
     this.budget = budget;
     this.name = name;
   }
 
-  get model(): ContentModel {
-    return (this.compiled ??= new ContentModel(this.spec, this.budget));
+  get model(): Automaton<string> {
+    return (this.compiled ??= new Automaton(
+      (graph) => fromNotation(graph, this.spec),
+      this.budget,
+      TOO_MANY_NAMES,
+    ));
   }
 }
 
@@ -45,7 +53,7 @@ export class Rules implements DeclarationListener {
   readonly elements: Map<string, ElementRule> = new Map();
   readonly unparsedEntities: Set<string> = new Set();
   readonly violation: Report;
-  readonly budget: ModelBudget = new ModelBudget();
+  readonly budget: Budget = new Budget();
   private readonly notations: Set<string> = new Set();
   /** What can be judged only once the whole DTD is known. */
   private readonly checks: (() => void)[] = [];

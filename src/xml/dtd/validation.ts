@@ -1,14 +1,16 @@
 /** How the parser and a validator meet. The validator itself is loaded only by those who use it. */
 import type { Place } from "../../base/errors.js";
 import type { XmlBuffer } from "../../buffer/xml-buffer.js";
-import type { AttributeType } from "../../infoset/handler.js";
+import type { AttributeType, Location } from "../../infoset/handler.js";
+import type { Range } from "../../store/store.js";
 import type { Dtd } from "./dtd.js";
 import type { EntityResolver } from "./resolver.js";
 
-/** The key under which a `Validation` keeps its workings. */
+/** The keys under which a `Validation` keeps its workings: a DTD hears tokens, and a schema records. */
 export const START: unique symbol = Symbol("start");
+export const RECORDS: unique symbol = Symbol("records");
 
-/** A value for the `validate` option, from `dtd()` in `xml-stream-buffer/dtd`. */
+/** A value for the `validate` option, from `xml-stream-buffer/dtd` or `xml-stream-buffer/xsd`. */
 export interface Validation {
   /**
    * Checks a buffer that is already held, against the DTD that was given as `text` or else the
@@ -16,7 +18,28 @@ export interface Validation {
    */
   check(buffer: XmlBuffer): void;
   /** @internal */
-  [START](source: ValidatedSource): DocumentValidator;
+  readonly [START]?: (source: ValidatedSource) => DocumentValidator;
+  /** @internal */
+  readonly [RECORDS]?: RecordValidation;
+}
+
+/** Checks what has been captured, so that the kernel can still do the capturing. */
+export interface RecordValidation {
+  /** Gives what `parse` does, once it is checked. `isRepeatable`: parsing again calls no user's code. */
+  parse(parse: (locates: boolean) => Range, locates: boolean, isRepeatable: boolean): Range;
+  /** The same for a range that has its locations. */
+  checked(range: Range, keepsLocations: boolean): Range;
+  withoutLocations(range: Range): Range;
+  forPieces(): PieceValidator;
+}
+
+/** Hears a stream that is split. */
+export interface PieceValidator {
+  /** A piece, or what lies between two tags outside the pieces. */
+  read(part: Range): void;
+  /** The start of an element around the pieces, which is given as if it were empty. */
+  enter(element: Range): void;
+  leave(location: Location): void;
 }
 
 export interface ValidatedSource {

@@ -1,5 +1,6 @@
+import type { State } from "../../automaton/automaton.js";
+import type { Leaf } from "../../automaton/nodes.js";
 import { alternatives, type Place, quote, quotedAlternatives } from "../../base/errors.js";
-import type { ModelState } from "./content-model.js";
 import { collapseSpaces, type Dtd } from "./dtd.js";
 import type { EntityResolver } from "./resolver.js";
 import {
@@ -12,6 +13,8 @@ import {
   Rules,
 } from "./rules.js";
 import type { Content, DocumentValidator, GivenAttributes, ValidatedSource } from "./validation.js";
+
+type ModelState = State<string, Leaf<string>>;
 
 /** An element whose content is being checked. */
 interface OpenContent {
@@ -136,7 +139,7 @@ export class Validator implements DocumentValidator {
     const { rule, state } = parent;
     if (rule === undefined) return;
     if (state !== undefined) {
-      parent.state = rule.model.step(state, name);
+      parent.state = rule.model.step(state, name)?.state;
       if (parent.state === undefined) {
         this.report(`${misplaced(name, rule)}: ${expectation(rule, state)}`);
       }
@@ -245,7 +248,7 @@ function misplaced(child: string, parent: ElementRule): string {
 function expectation(rule: ElementRule, state: ModelState | undefined): string {
   const model = `its model is ${quote(rule.spec)}`;
   if (state === undefined) return model;
-  const choices = rule.model.allowed(state).map(quote);
+  const choices = rule.model.allowed(state).map(({ key = "" }) => quote(key));
   return `expected ${alternatives(rule.model.mayEnd(state) ? [...choices, "its end"] : choices)}; ${model}`;
 }
 

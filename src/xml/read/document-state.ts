@@ -1,7 +1,7 @@
 import { type DocumentInfo, isXml11, NO_DECLARATION } from "../../infoset/items.js";
 import type { Origin } from "../../store/store.js";
 import { type AttributeList, Dtd } from "../dtd/dtd.js";
-import { type DocumentValidator, START } from "../dtd/validation.js";
+import type { DocumentValidator } from "../dtd/validation.js";
 import type { ParseSettings } from "./options.js";
 import type { XmlInput } from "./xml-input.js";
 
@@ -69,7 +69,7 @@ export class DocumentState implements Origin {
 
   private newValidator(): DocumentValidator | undefined {
     const { input, settings } = this;
-    return settings.validate?.[START]({
+    return settings.dtd?.({
       place: () => input.placeAt(input.tokenStart, input.tokenStart + 1),
       isStandalone: () => this.info.standalone === true,
       dtd: () => this.declarations,

@@ -28,7 +28,7 @@ export const NOWHERE: Location = { line: 0, column: 0 };
 
 function suitsKernel(settings: ParseSettings): boolean {
   const allowsReferences = settings.limits.maxNameLength >= LONGEST_REFERENCE;
-  return settings.validate === undefined && allowsReferences;
+  return settings.dtd === undefined && allowsReferences;
 }
 
 /** A whole document in one call of the kernel, or undefined if that cannot be done. */

@@ -10,7 +10,8 @@ import { Char } from "../../infoset/char-codes.js";
 import { Address, Most, Outcome } from "../../kernel/memory-map.js";
 import { xmlKernel, type XmlKernel } from "../../kernel/xml-kernel.js";
 
-const SHORTEST_FOR_KERNEL = 128;
+/** The kernel loses what it held, which the next piece of a split stream would have used. */
+const SHORTEST_FOR_KERNEL = 1024;
 
 /** Follows the line and column through UTF-8 that it is shown piece by piece. */
 export class LineCounter {

@@ -7,7 +7,7 @@ import type { Scope } from "../../infoset/scope.js";
 import { Drop } from "../../kernel/memory-map.js";
 import type { CaptureSettings } from "../../kernel/xml-kernel.js";
 import type { EntityResolver } from "../dtd/resolver.js";
-import { START, type Validation } from "../dtd/validation.js";
+import { RECORDS, type RecordValidation, START, type Validation } from "../dtd/validation.js";
 
 /** Settings for `parseXml`, `parseXmlStream` and `splitXml`. */
 export interface ParseOptions {
@@ -40,7 +40,7 @@ export interface ParseOptions {
    * a bare `&` or undeclared entity, a forbidden character or stray byte. Throw to refuse.
    */
   readonly recover?: ((problem: XmlError) => void) | undefined;
-  /** Checks validity while reading: `dtd()` from `xml-stream-buffer/dtd`. */
+  /** Checks validity while reading: against `dtd()`, or a compiled XML Schema. */
   readonly validate?: Validation | undefined;
 }
 
@@ -79,7 +79,8 @@ export interface ParseSettings extends CaptureSettings {
   readonly refusesDoctype: boolean;
   readonly namedText: ((name: string) => string | undefined) | undefined;
   readonly recover: ((problem: XmlError) => void) | undefined;
-  readonly validate: Validation | undefined;
+  readonly dtd: Validation[typeof START];
+  readonly schema: RecordValidation | undefined;
 }
 
 /** `isLasting`: the caller's code will run while these are in use, so `entities` is copied. */
@@ -88,8 +89,8 @@ export function settle(options: ParseOptions, isLasting: boolean): ParseSettings
   if (recover !== undefined && typeof recover !== "function") {
     throw new TypeError("recover must be a function, which hears of each repair");
   }
-  if (validate !== undefined && !(START in Object(validate))) {
-    throw new TypeError("validate takes the result of dtd(), from xml-stream-buffer/dtd");
+  if (validate !== undefined && !(START in Object(validate) || RECORDS in Object(validate))) {
+    throw new TypeError("validate takes the result of dtd(), compileSchema() or readSchema()");
   }
   return {
     isFragment: options.fragment === true,
@@ -106,7 +107,8 @@ export function settle(options: ParseOptions, isLasting: boolean): ParseSettings
       (options.dropWhitespace === true ? Drop.Whitespace : 0),
     namedText: entities && lookUpIn(isLasting ? new Map(pairsOf(entities)) : entities),
     recover,
-    validate,
+    dtd: validate?.[START],
+    schema: validate?.[RECORDS],
   };
 }
 

@@ -75,8 +75,8 @@ export class Parser {
 
   /** Reads input that is all there, and so can be gone over again to place a fault. */
   writeAll(whole: string | Uint8Array): void {
-    const { encoding, locates, recover, validate } = this.settings;
-    const needsPlaces = locates || recover !== undefined || validate !== undefined;
+    const { encoding, locates, recover, dtd } = this.settings;
+    const needsPlaces = locates || recover !== undefined || dtd !== undefined;
     this.hasAllInput = true;
     if (whole.length > PIECE_LENGTH && !needsPlaces) {
       this.input.recount = (offset) => countLines(whole, encoding, offset, this.input.xml11);

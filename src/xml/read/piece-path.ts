@@ -1,3 +1,4 @@
+import type { Location } from "../../infoset/handler.js";
 import { Level, Outcome } from "../../kernel/memory-map.js";
 import type { XmlKernel } from "../../kernel/xml-kernel.js";
 import { type Fragment, NOTHING } from "../../store/fragment.js";
@@ -23,14 +24,27 @@ export class PiecePath {
   /** Captures the element at `at`, and returns where it ends, or `at` if it cannot. */
   element(kernel: XmlKernel, at: number): number {
     const { path } = this;
+    const place = this.place();
     const canResume = this.keptTurn === kernel.turn && path.holdsWindow;
     if (canResume) kernel.resume();
-    return this.capture(kernel, at, Level.Element, canResume || path.prepare(kernel, at, NOTHING));
+    return this.capture(
+      kernel,
+      at,
+      Level.Element,
+      place,
+      canResume || path.prepare(kernel, at, NOTHING),
+    );
   }
 
   /** The same for whole siblings, with all between them, up to no further than `limit`. */
   siblings(kernel: XmlKernel, at: number, limit: number): number {
-    return this.capture(kernel, at, Level.Content, this.path.prepare(kernel, at, NOTHING, limit));
+    return this.capture(
+      kernel,
+      at,
+      Level.Content,
+      this.place(),
+      this.path.prepare(kernel, at, NOTHING, limit),
+    );
   }
 
   /** Whether the last capture can stand. If so, it must be used. */
@@ -40,9 +54,21 @@ export class PiecePath {
     return true;
   }
 
-  private capture(kernel: XmlKernel, at: number, level: Level, isReady: boolean): number {
+  /** It may use the kernel, so it comes before all else. */
+  private place(): Location {
+    const { settings, input } = this.parser;
+    return settings.locates ? input.location() : NOWHERE;
+  }
+
+  private capture(
+    kernel: XmlKernel,
+    at: number,
+    level: Level,
+    place: Location,
+    isReady: boolean,
+  ): number {
     const { depth } = this.parser.scanner.tags;
-    const end = isReady ? this.path.capture(kernel, at, level, depth, NOWHERE) : at;
+    const end = isReady ? this.path.capture(kernel, at, level, depth, place) : at;
     this.fragments = kernel.collect();
     // After a piece that it gave up on, the kernel has elements open, and must start afresh.
     this.keptTurn = -1;

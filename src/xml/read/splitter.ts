@@ -16,6 +16,7 @@ import { Head } from "../../store/layout.js";
 import { selectorTest } from "../../store/navigate.js";
 import { withXmlAttributes } from "../../store/outer-attributes.js";
 import type { Origin, Range } from "../../store/store.js";
+import type { PieceValidator } from "../dtd/validation.js";
 import { settle, type SplitOptions } from "./options.js";
 import { Parser } from "./parser.js";
 import { PiecePath } from "./piece-path.js";
@@ -44,6 +45,9 @@ export class Splitter implements TagWatcher {
   protected readonly ancestors: Ancestor[] = [];
   protected readonly path: PiecePath;
   protected readonly selects: Selector;
+  /** Hears all of the stream, if it is checked against a schema. */
+  private validator: PieceValidator | undefined;
+  private readonly keepsLocations: boolean;
   /** The depth of every piece, unless they are chosen by name. */
   private readonly depth: number | undefined;
   protected readonly yieldsDocuments: boolean;
@@ -68,14 +72,18 @@ export class Splitter implements TagWatcher {
         "restarts is for a stream with a root: it goes with neither depth 0 nor fragment",
       );
     }
-    this.parser = new Parser(settings);
+    this.validator = settings.schema?.forPieces();
+    this.keepsLocations = settings.locates;
+    this.parser = new Parser(
+      this.validator === undefined ? settings : { ...settings, locates: true },
+    );
     this.path = new PiecePath(this.parser);
     this.yieldsDocuments = depth === 0 && !settings.isFragment;
     this.parser.scanner.tags.watcher = this;
   }
 
   get dropsGaps(): boolean {
-    return this.isBetweenPieces;
+    return this.isBetweenPieces && this.validator === undefined;
   }
 
   write(chunk: string | Uint8Array): void {
@@ -85,6 +93,7 @@ export class Splitter implements TagWatcher {
 
   end(): void {
     this.parser.end();
+    if (!this.yieldsDocuments) this.passGap();
   }
 
   takeReady(): Ready | undefined {
@@ -119,16 +128,18 @@ export class Splitter implements TagWatcher {
       Cursor.on(element.store, 0),
     );
     this.ancestors.push({ name, scope: Scope.extend(element.scope, bindings), attributes });
-    this.enterAncestor(element, depth);
+    this.validator?.enter(element);
+    this.enterAncestor(this.asAsked(element), depth);
   }
 
   afterEnd(depth: number, end: number): void {
     const { ancestors } = this;
     if (depth > ancestors.length) return;
-    if (depth === ancestors.length) this.offerPiece(this.takeWritten());
+    if (depth === ancestors.length) this.offerPiece(this.checked(this.takeWritten()));
     else {
       this.passGap();
       const { name } = ancestors.pop() as Ancestor;
+      this.validator?.leave(this.parser.input.location());
       this.leaveAncestor(name, depth);
     }
     this.passed(depth, end);
@@ -136,9 +147,7 @@ export class Splitter implements TagWatcher {
 
   captureAt(kernel: XmlKernel, at: number): number {
     const { path } = this;
-    // Counting lines would take the kernel's memory from one piece to the next.
-    const end =
-      !this.parser.settings.locates && this.expectsPiece(at) ? path.element(kernel, at) : at;
+    const end = this.expectsPiece(at) ? path.element(kernel, at) : at;
     if (end === at || !this.accepts(path.fragments, at) || !path.keep(at, end)) return at;
     this.takeCaptured(path.fragments, end);
     return end;
@@ -154,7 +163,27 @@ export class Splitter implements TagWatcher {
 
   /** Empties the parser's writer of what lay between two tags, outside the pieces. */
   protected passGap(): void {
-    this.parser.writer.discard();
+    if (this.validator === undefined) this.parser.writer.discard();
+    else this.takeGap();
+  }
+
+  protected takeGap(): Range | undefined {
+    const { writer, scanner } = this.parser;
+    if (writer.isEmpty) return undefined;
+    const gap = writer.take("forest", scanner.document, undefined);
+    this.validator?.read(gap);
+    return gap;
+  }
+
+  private checked(piece: Range): Range {
+    this.validator?.read(piece);
+    return this.asAsked(piece);
+  }
+
+  /** Without the locations that only the validator wanted. */
+  private asAsked(range: Range): Range {
+    const { schema } = this.parser.settings;
+    return schema === undefined || this.keepsLocations ? range : schema.withoutLocations(range);
   }
 
   protected enterAncestor(element: Range, depth: number): void {
@@ -192,10 +221,12 @@ export class Splitter implements TagWatcher {
     const { depth } = scanner.tags;
     if (this.yieldsDocuments) {
       for (const fragment of fragments) writer.share(fragment);
-      this.offerPiece(this.takeWritten());
+      this.offerPiece(this.checked(this.takeWritten()));
     } else {
       this.passGap();
-      this.offerPiece(rangeOfFragments(fragments, "element", this.origin(), this.scope()));
+      this.offerPiece(
+        this.checked(rangeOfFragments(fragments, "element", this.origin(), this.scope())),
+      );
     }
     if (depth === 0) scanner.document.hasRoot = true;
     this.passed(depth, end);
@@ -231,6 +262,7 @@ export class Splitter implements TagWatcher {
   private restart(): true {
     this.passGap();
     this.ancestors.length = 0;
+    this.validator = this.parser.settings.schema?.forPieces();
     this.parser.scanner.abandon();
     this.passed(1, this.parser.input.tokenStart);
     return true;

@@ -16,7 +16,9 @@ export async function parseXmlStream(
 ): Promise<XmlBuffer> {
   const chunks = new ChunkReader(source, options.signal);
   try {
-    const parser = new Parser(settle(options, true));
+    const settings = settle(options, true);
+    const { schema, locates } = settings;
+    const parser = new Parser({ ...settings, locates: locates || schema !== undefined });
     for (;;) {
       const pulled = chunks.next();
       const { done, value: chunk } = "then" in pulled ? await pulled : pulled;
@@ -25,7 +27,8 @@ export async function parseXmlStream(
       if (chunk.length > 0) parser.write(chunk, false);
     }
     parser.end();
-    return bufferOf(parser.result());
+    const range = parser.result();
+    return bufferOf(schema?.checked(range, locates) ?? range);
   } finally {
     const closing = chunks.close();
     if (closing !== undefined) await closing;

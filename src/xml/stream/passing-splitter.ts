@@ -113,10 +113,9 @@ export class PassingSplitter extends Splitter {
   }
 
   protected override passGap(): void {
-    const { writer, scanner } = this.parser;
-    if (writer.isEmpty) return;
+    const gap = this.takeGap();
+    if (gap === undefined) return;
     this.beginAt(undefined);
-    const gap = writer.take("forest", scanner.document, undefined);
     this.offer(() => {
       const handler = Assembler.handlerFor(() => this.output.assembler);
       replay(gap, this.isWhole ? handler : { ...handler, doctype: undefined }, true);

@@ -1,0 +1,14 @@
+/**
+ * Validation against XML Schema 1.0, while reading or afterwards.
+ *
+ * @packageDocumentation
+ */
+export {
+  type CompileOptions,
+  compileSchema,
+  readSchema,
+  type ReadSchemaOptions,
+  type SchemaOptions,
+} from "./compile.js";
+export type { SchemaRequest, SchemaResolver, SchemaSource } from "./model/files.js";
+export type { Schema } from "./model/schema.js";

@@ -1,0 +1,77 @@
+import type { XmlError } from "../../base/errors.js";
+import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
+import { contentBytes, Fragment } from "../../store/fragment.js";
+import { type Range, storeOf } from "../../store/store.js";
+import { RECORDS, type RecordValidation } from "../../xml/dtd/validation.js";
+import type { Model } from "../model/model.js";
+import { MODEL, type Schema } from "../model/schema.js";
+import { Plans } from "./plans.js";
+import { StreamValidator } from "./stream-validator.js";
+import { Validator } from "./validator.js";
+
+const MOST_PROBLEMS = 1000;
+
+/** Thrown through a validator, to stop it. */
+const ENOUGH = new Error("Enough problems have been found");
+
+function stop(): never {
+  throw ENOUGH;
+}
+
+export function schemaOf(model: Model, onInvalid: (problem: XmlError) => void): Schema {
+  const plans = new Plans(model);
+  const check = (range: Range): void => new Validator(plans, onInvalid, false).check(range);
+
+  /** Returns false if `note` has had enough. */
+  function findsAll(range: Range, note: (problem: XmlError) => void): boolean {
+    try {
+      new Validator(plans, note, false).check(range);
+      return true;
+    } catch (error) {
+      if (error !== ENOUGH) throw error;
+      return false;
+    }
+  }
+
+  function problems(buffer: XmlBuffer): XmlError[] {
+    const found: XmlError[] = [];
+    findsAll(rangeOf(buffer), (problem) => found.push(problem) < MOST_PROBLEMS || stop());
+    return found;
+  }
+
+  const records: RecordValidation = {
+    parse(parse, locates, isRepeatable) {
+      if (locates || !isRepeatable) return records.checked(parse(true), locates);
+      // Lines are counted only when there is something to place.
+      const range = parse(false);
+      if (!findsAll(range, stop)) check(parse(true));
+      return range;
+    },
+    checked(range, keepsLocations) {
+      check(range);
+      return keepsLocations ? range : withoutLocations(range);
+    },
+    forPieces: () => new StreamValidator(plans, onInvalid),
+    withoutLocations,
+  };
+  return Object.freeze({
+    check: (buffer: XmlBuffer) => check(rangeOf(buffer)),
+    problems,
+    [RECORDS]: records,
+    [MODEL]: model,
+  });
+}
+
+function withoutLocations(range: Range): Range {
+  const { store } = range;
+  const fragments = store.fragments.map((fragment) => {
+    const { words, length, repeatCount, names } = fragment;
+    const contents = fragment.contents();
+    return new Fragment(
+      { words, length, repeatCount, names, locations: undefined },
+      contents,
+      contentBytes(contents),
+    );
+  });
+  return { ...range, store: storeOf(fragments, store.farEnds, store) };
+}
