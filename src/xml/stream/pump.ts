@@ -253,9 +253,10 @@ function* asyncItems(items: ChunkReader<unknown>): Holes {
   let isDone = false as boolean;
   try {
     while (!isDone) {
-      yield Promise.resolve(items.next()).then(({ done, value }) =>
-        (isDone = done === true) ? undefined : value,
-      );
+      yield Promise.resolve(items.next()).then(({ done, value }) => {
+        isDone = done === true;
+        return isDone ? undefined : value;
+      });
     }
   } finally {
     void items.close();
