@@ -17,7 +17,7 @@ let spans: usize = 0;
 let repeats: usize = 0;
 let narrowEnd: usize = 0;
 let wideEnd: usize = 0;
-let isDecimal = false;
+let isDecimal: bool = false;
 
 export function useDecimalReferences(wanted: bool): void {
   isDecimal = wanted;
