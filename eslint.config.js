@@ -38,10 +38,16 @@ const MAY_IMPORT = {
   "xsd/validate": [...CORE, "xml/dtd", "xsd/model"],
   "xsd/generate": [...CORE, "bind", "fi", "xsd/model", "xsd/rules"],
   xsd: [...CORE, "xsd/model", "xsd/rules", "xsd/validate"],
-  testing: [...CORE, ...XML],
+  testing: [...CORE, ...XML, "testing/valid"],
+  "testing/valid": [...CORE, "bind", "xsd/model", "testing"],
   cli: [...CORE, ...XML, ...FI, "snapshot", "xpath", "xsd", "xsd/model", "xsd/generate"],
 };
-const PACKAGES = { edit: "immer$", testing: "fast-check$", cli: "node:" };
+const PACKAGES = {
+  edit: "immer$",
+  testing: "fast-check$",
+  "testing/valid": "fast-check$",
+  cli: "node:",
+};
 
 function importRule(folder, mayImport, files) {
   const paths = [folder, ...mayImport].map((other) => {

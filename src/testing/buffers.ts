@@ -57,7 +57,7 @@ export function build(nodes: readonly ModelNode[], { version }: XmlConstraints):
 }
 
 /** Has fast-check print buffers as XML. They are frozen, so the method goes on their class. */
-function printable(arbitrary: fc.Arbitrary<XmlBuffer>): fc.Arbitrary<XmlBuffer> {
+export function printable<T>(arbitrary: fc.Arbitrary<T>): fc.Arbitrary<T> {
   Object.defineProperty(XmlBuffer.prototype, fc.toStringMethod, {
     configurable: true,
     value(this: XmlBuffer): string {

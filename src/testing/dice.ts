@@ -26,6 +26,11 @@ export class Dice {
     return choices[this.between(0, choices.length - 1)];
   }
 
+  shuffled<T>(items: readonly T[]): T[] {
+    const left = [...items];
+    return items.map(() => left.splice(this.between(0, left.length - 1), 1)[0]);
+  }
+
   times<T>(count: number, make: (index: number) => T): T[] {
     return Array.from({ length: count }, (_, index) => make(index));
   }
@@ -64,6 +69,10 @@ export function rolled<T>(roll: (dice: Dice) => T, simpler: Shrinker<T>): fc.Arb
 
 export function* mapped<T, U>(items: Iterable<T>, change: (item: T) => U): Generator<U> {
   for (const item of items) yield change(item);
+}
+
+export function* filtered<T>(items: Iterable<T>, isKept: (item: T) => boolean): Generator<T> {
+  for (const item of items) if (isKept(item)) yield item;
 }
 
 /** A long list loses no run that is shorter than this share of it, until it has shrunk. */

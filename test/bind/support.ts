@@ -31,9 +31,10 @@ export const schemaFiles = (binding) =>
     toSchema(binding).map((schema, at) => [`schema${at + 1}.xsd`, toXmlBytes(schema)]),
   );
 
-/** What libxml2 has against a document, by the binding's schema. A bad schema throws. */
-export function complaints(binding, text) {
-  const files = schemaFiles(binding);
+/** What libxml2 has against a document, by a schema's text or a binding. A bad schema throws. */
+export function complaints(source, text) {
+  const files =
+    typeof source === "string" ? { "schema1.xsd": Buffer.from(source) } : schemaFiles(source);
   xmlRegisterInputProvider(new XmlBufferInputProvider(files));
   const schema = XmlDocument.fromBuffer(files["schema1.xsd"], { url: "schema1.xsd" });
   const document = XmlDocument.fromString(text);

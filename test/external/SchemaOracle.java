@@ -35,7 +35,8 @@ public class SchemaOracle {
     var factory = SchemaFactory.newInstance(XMLConstants.W3C_XML_SCHEMA_NS_URI);
     factory.setProperty(XMLConstants.ACCESS_EXTERNAL_SCHEMA, "file");
     factory.setProperty(XMLConstants.ACCESS_EXTERNAL_DTD, "file");
-    factory.setProperty("http://www.oracle.com/xml/jaxp/properties/maxOccurLimit", 0);
+    // The JDK copies a group once for each occurrence, so a high count would fill its heap.
+    factory.setProperty("http://www.oracle.com/xml/jaxp/properties/maxOccurLimit", 2000);
     var sources = Arrays.stream(paths).map(path -> new StreamSource(new File(path))).toArray(Source[]::new);
     var validator = factory.newSchema(sources).newValidator();
     validator.setProperty(XMLConstants.ACCESS_EXTERNAL_SCHEMA, "");

@@ -183,6 +183,15 @@ it("loads nothing of the XML Schema validator for a program that does not import
   expect(printed(code)).toBe("false true");
 });
 
+it("bundles no schema code with the arbitraries that need none", () => {
+  const textOf = (names) =>
+    bundleOf(`export { ${names} } from "xml-stream-buffer/testing";`, { external: ["fast-check"] })
+      .text;
+  const MARKER = /fractionDigits|anySimpleType|xsi:type|No document was found|IsBasicLatin/;
+  expect(textOf("xmlDocument, xmlSpelling, preservesInfoset, chunked, diff")).not.toMatch(MARKER);
+  expect(textOf("validDocument")).toMatch(MARKER);
+});
+
 describe.runIf(process.env.XSB_REQUIRE_EXTERNAL)(
   "installed from the registry's tools (set XSB_REQUIRE_EXTERNAL)",
   { timeout: 600_000 },

@@ -40,7 +40,7 @@ export function askJdk(jobs) {
     ["S", ...schemas].join("\t"),
     ...documents.map((text) => Buffer.from(text).toString("base64")),
   ]);
-  const answers = run(JAVA, [join(ROOT, "test/external/SchemaOracle.java")], {
+  const answers = run(JAVA, ["-Xmx512m", join(ROOT, "test/external/SchemaOracle.java")], {
     input: lines.join("\n"),
   }).split("\n");
   let next = 0;

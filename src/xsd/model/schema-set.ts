@@ -43,6 +43,8 @@ export class SchemaSet {
   /** In the order in which they were read. */
   readonly globals: Map<string, SchemaNode> = new Map();
   readonly schemas: SchemaNode[] = [];
+  /** Those of the documents that were given, not included or imported. */
+  readonly namespaces: ReadonlySet<string>;
   readonly links: Link[] = [];
   /** Definitions that say just what an earlier one does, each with that one. */
   readonly copies: Map<SchemaNode, SchemaNode> = new Map();
@@ -60,7 +62,9 @@ export class SchemaSet {
   constructor(files: readonly SchemaFile[], load: SchemaLoader, advice: Advice = MAP_FLAG) {
     this.load = load;
     this.advice = advice;
-    for (const file of files) this.read(file);
+    this.namespaces = new Set(
+      files.flatMap((file) => this.read(file)).map(({ document }) => document.target),
+    );
     for (const follow of this.imports) follow();
   }
 

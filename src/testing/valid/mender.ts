@@ -1,0 +1,277 @@
+/** Makes a grown tree keep the rules that span it: those of keys (§3.11.4), and of IDs. */
+import { type ExpandedName, isSameName } from "../../infoset/names.js";
+import { itemsIn } from "../../xs/datatype.js";
+import type { Identity, NameStep, Path } from "../../xsd/model/components.js";
+import type { Dice } from "../dice.js";
+import type { Grower } from "./grower.js";
+import type { Prefixes } from "./prefixes.js";
+import { type Node, nodesIn, type Value, valuesOf, without } from "./tree.js";
+
+/** How often a value or an element is rolled again, before it is left out. */
+const TRIES = 20;
+/** What an element that is grown again may hold, so that it has its fields. */
+const SPARE_FOR_FIELDS = 8;
+
+function matches({ namespaceURI, localName }: NameStep, name: ExpandedName): boolean {
+  return (
+    (localName ?? name.localName) === name.localName &&
+    (namespaceURI ?? name.namespaceURI) === name.namespaceURI
+  );
+}
+
+function elementsAlong(from: Node, { isDeep, steps }: Path): Node[] {
+  const start = isDeep ? [...nodesIn(from)] : [from];
+  return steps.reduce(
+    (nodes, step) =>
+      nodes.flatMap(({ children }) => children.filter(({ name }) => matches(step, name))),
+    start,
+  );
+}
+
+function targetsOf(scope: Node, { selector }: Identity): Node[] {
+  return [...new Set(selector.flatMap((path) => elementsAlong(scope, path)))];
+}
+
+export class Mender {
+  private readonly root: Node;
+  private readonly dice: Dice;
+  private readonly grower: Grower;
+  private readonly prefixes: Prefixes;
+  private readonly height: number;
+  private readonly parents: Map<Node, Node> = new Map();
+
+  constructor(root: Node, height: number, dice: Dice, grower: Grower, prefixes: Prefixes) {
+    this.root = root;
+    this.height = height;
+    this.dice = dice;
+    this.grower = grower;
+    this.prefixes = prefixes;
+  }
+
+  /** One repair can undo another, so the result is likely to be valid, not sure to be. */
+  mend(): void {
+    this.adopt(this.root);
+    for (const wantsReferences of [false, true]) {
+      for (const scope of [...nodesIn(this.root)].reverse()) {
+        for (const identity of scope.rule.identities) {
+          if ((identity.refer !== undefined) !== wantsReferences) continue;
+          if (identity.refer === undefined) this.makeDistinct(scope, identity);
+          else this.makeRefer(scope, identity, identity.refer);
+        }
+      }
+      if (!wantsReferences) this.mendIds();
+    }
+  }
+
+  private adopt(top: Node): void {
+    for (const node of nodesIn(top)) {
+      for (const child of node.children) this.parents.set(child, node);
+    }
+  }
+
+  /** A target's value for each field: undefined if it has none, and null if it has more or other than one value. */
+  private fieldsOf(target: Node, { is, fields }: Identity): (Value | undefined | null)[] {
+    return fields.map((paths) => {
+      const found = new Set<Value | null>();
+      for (const path of paths) {
+        for (const node of elementsAlong(target, path)) {
+          const { attribute } = path;
+          const { value, rule, form } = node;
+          if (attribute === undefined) {
+            found.add(
+              value.texts === undefined || (is === "key" && rule.isNillable) ? null : value,
+            );
+          } else {
+            // A default counts as a value, and one that is spelled out can be mended.
+            for (const { name, texts, hasDefault } of form.attributes) {
+              const isNeeded =
+                (hasDefault || (is === "key" && paths.length === 1 && found.size === 0)) &&
+                matches(attribute, name);
+              if (!isNeeded || node.attributes.some((each) => matches(attribute, each.name))) {
+                continue;
+              }
+              node.attributes.push({ name, texts, text: texts.roll(this.dice) });
+            }
+            for (const each of node.attributes) if (matches(attribute, each.name)) found.add(each);
+          }
+        }
+      }
+      return found.size > 1 ? null : [...found].at(0);
+    });
+  }
+
+  private makeDistinct(scope: Node, identity: Identity): void {
+    const seen = new Set<string>();
+    for (const target of targetsOf(scope, identity)) {
+      for (let count = 0; ; count++) {
+        const values = this.fieldsOf(target, identity);
+        const isWhole = values.every(Boolean);
+        if (
+          isWhole
+            ? seen.size < seen.add(keyOf(values as Value[])).size
+            : identity.is !== "key" && !values.includes(null)
+        ) {
+          break;
+        }
+        if (count >= TRIES && (this.remove(target, scope) || count >= TRIES * TRIES)) break;
+        if (!isWhole) this.regrow(target);
+        else for (const value of values as Value[]) this.reroll(value, seen.size + count);
+      }
+    }
+  }
+
+  private makeRefer(scope: Node, keyref: Identity, key: Identity): void {
+    const home = [...nodesIn(scope)].findLast(
+      (node) =>
+        node.rule.identities.includes(key) &&
+        (node === scope || !scope.rule.identities.includes(key)),
+    );
+    for (const target of targetsOf(scope, keyref)) {
+      const values = this.fieldsOf(target, keyref);
+      if (values.includes(undefined) && !values.includes(null)) continue;
+      const tuples = (home === undefined ? [] : targetsOf(home, key)).map((each) =>
+        this.fieldsOf(each, key),
+      );
+      const fitting = tuples.filter((tuple) =>
+        tuple.every((theirs, at) => {
+          const ours = values[at]?.texts;
+          return (
+            theirs &&
+            ours?.takes(theirs.text) === true &&
+            ours.keyOf(theirs.text) === theirs.texts?.keyOf(theirs.text)
+          );
+        }),
+      );
+      if (fitting.length > 0) {
+        this.dice
+          .pick(fitting)
+          .forEach((theirs, at) => Object.assign(values[at] ?? {}, { text: theirs?.text }));
+      } else if (!values.some((value) => value && this.removeAttribute(target, value))) {
+        this.remove(target, scope);
+      }
+    }
+  }
+
+  private mendIds(): void {
+    const { dice, prefixes } = this;
+    const ids = new Set<string>();
+    const namesIn = ({ text, texts }: Value, wanted: string): string[] => {
+      const names: string[] = [];
+      if (texts?.type.hasNames === true) {
+        texts.type.forEachName(
+          text,
+          prefixes,
+          (naming, name) => naming === wanted && names.push(name),
+        );
+      }
+      return names;
+    };
+    const nodes = [...nodesIn(this.root)];
+    if (nodes.flatMap(valuesOf).some((value) => namesIn(value, "IDREF").length > 0)) {
+      nodes.forEach((node) => this.giveId(node));
+    }
+    for (const node of nodes) {
+      for (const value of valuesOf(node)) {
+        const isNew = (): boolean =>
+          namesIn(value, "ID").every((name, at, own) => !ids.has(name) && own.indexOf(name) === at);
+        for (let count = 0; count < TRIES && !isNew(); count++) {
+          this.reroll(value, ids.size + count);
+        }
+        if (isNew()) for (const name of namesIn(value, "ID")) ids.add(name);
+        else if (!this.removeAttribute(node, value)) this.remove(node, this.root);
+      }
+    }
+    const known = [...ids];
+    for (const node of nodes) {
+      for (const value of valuesOf(node)) {
+        const references = namesIn(value, "IDREF");
+        if (references.length === 0) continue;
+        const candidates = dice.times(known.length === 0 ? 0 : TRIES, () =>
+          itemsIn(value.text)
+            .map((item) => (references.includes(item) ? dice.pick(known) : item))
+            .join(" "),
+        );
+        const text = candidates.find((each) => value.texts?.takes(each));
+        if (text !== undefined) value.text = text;
+        else if (!this.defineIds(references, nodes) && !this.removeAttribute(node, value)) {
+          this.remove(node, this.root);
+        }
+      }
+    }
+  }
+
+  /** For references that can only have certain values: gives these to IDs that can take them. */
+  private defineIds(names: readonly string[], nodes: readonly Node[]): boolean {
+    const ids = nodes.flatMap(valuesOf).filter(({ texts }) => texts?.type.naming === "ID");
+    const free = ids.filter(({ text }) => !names.includes(text));
+    return [...new Set(names)].every((name) => {
+      if (ids.some(({ text }) => text === name)) return true;
+      const at = free.findIndex(({ texts }) => texts?.takes(name));
+      if (at >= 0) free.splice(at, 1)[0].text = name;
+      return at >= 0;
+    });
+  }
+
+  private giveId({ form, attributes }: Node): void {
+    const rule = form.attributes.find(
+      ({ texts }) => texts.type.naming === "ID" && texts.simplest !== undefined,
+    );
+    if (rule === undefined || attributes.some(({ name }) => isSameName(name, rule.name))) return;
+    attributes.push({ name: rule.name, texts: rule.texts, text: rule.texts.roll(this.dice) });
+  }
+
+  /** Counting soon finds a new value where there are many to tell apart. */
+  private reroll(value: Value, count: number): void {
+    const { texts } = value;
+    if (texts === undefined) return;
+    const counted = [String(count), `a${count}`].find((text) => texts.takes(text));
+    value.text = counted !== undefined && this.dice.oneIn(2) ? counted : texts.roll(this.dice);
+  }
+
+  private regrow(node: Node): void {
+    let depth = 0;
+    for (let above = this.parents.get(node); above !== undefined; above = this.parents.get(above)) {
+      depth++;
+    }
+    const { before, optional } = node;
+    Object.assign(
+      node,
+      this.grower.tree(node.rule, this.dice.between(0, SPARE_FOR_FIELDS), this.height - depth),
+      { before, optional },
+    );
+    this.adopt(node);
+  }
+
+  private removeAttribute(top: Node, value: Value): boolean {
+    for (const node of nodesIn(top)) {
+      const attribute = node.attributes.find((each) => each === value);
+      if (attribute === undefined) continue;
+      const isOptional = node.form.attributes.some(
+        ({ name, isRequired, hasDefault }) =>
+          isSameName(name, attribute.name) && !isRequired && !hasDefault,
+      );
+      if (isOptional) node.attributes = node.attributes.filter((each) => each !== attribute);
+      return isOptional;
+    }
+    return false;
+  }
+
+  /** Leaves out the nearest occurrence around a node that can be, below `top`. */
+  private remove(node: Node, top: Node): boolean {
+    for (
+      let child = node, parent = this.parents.get(node);
+      parent !== undefined && child !== top;
+      child = parent, parent = this.parents.get(child)
+    ) {
+      const occurrence = child.optional.at(-1);
+      if (occurrence === undefined) continue;
+      parent.children = without(parent.children, occurrence);
+      return true;
+    }
+    return false;
+  }
+}
+
+function keyOf(values: readonly Value[]): string {
+  return JSON.stringify(values.map(({ text, texts }) => texts?.keyOf(text)));
+}
