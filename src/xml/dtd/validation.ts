@@ -18,10 +18,12 @@ export interface Validation {
    */
   check(buffer: XmlBuffer): void;
   /** @internal */
-  readonly [START]?: (source: ValidatedSource) => DocumentValidator;
+  readonly [START]?: StartValidator;
   /** @internal */
   readonly [RECORDS]?: RecordValidation;
 }
+
+export type StartValidator = (source: ValidatedSource) => DocumentValidator;
 
 /** Checks what has been captured, so that the kernel can still do the capturing. */
 export interface RecordValidation {

@@ -7,7 +7,13 @@ import type { Scope } from "../../infoset/scope.js";
 import { Drop } from "../../kernel/memory-map.js";
 import type { CaptureSettings } from "../../kernel/xml-kernel.js";
 import type { EntityResolver } from "../dtd/resolver.js";
-import { RECORDS, type RecordValidation, START, type Validation } from "../dtd/validation.js";
+import {
+  RECORDS,
+  type RecordValidation,
+  START,
+  type StartValidator,
+  type Validation,
+} from "../dtd/validation.js";
 
 /** Settings for `parseXml`, `parseXmlStream` and `splitXml`. */
 export interface ParseOptions {
@@ -79,7 +85,7 @@ export interface ParseSettings extends CaptureSettings {
   readonly refusesDoctype: boolean;
   readonly namedText: ((name: string) => string | undefined) | undefined;
   readonly recover: ((problem: XmlError) => void) | undefined;
-  readonly dtd: Validation[typeof START];
+  readonly dtd: StartValidator | undefined;
   readonly schema: RecordValidation | undefined;
 }
 
