@@ -18,7 +18,7 @@ function outerWords() {
   const folderOf = (name) => dirname(resolve(`${name}/package.json`));
   const declarations = [
     ...filesIn("test/api", /\.md$/),
-    ...filesIn(join(folderOf("typescript"), "lib"), /^lib\.(es|dom\.).*\.d\.ts$/),
+    ...filesIn(join(folderOf("typescript"), "lib"), /^lib\.(es|dom).*\.d\.ts$/),
     ...["immer", "fast-check"].flatMap((name) => filesIn(folderOf(name), /\.d\.ts$/)),
   ];
   return declarations.flatMap((text) => text.replace(/\/\*[^]*?\*\//g, "").match(/\w+/g) ?? []);
