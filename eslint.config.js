@@ -33,6 +33,7 @@ const MAY_IMPORT = {
   edit: CORE,
   xpath: CORE,
   bind: CORE,
+  objects: CORE,
   "xsd/model": [...CORE, "xml/dtd", "xml/read"],
   "xsd/rules": [...CORE, "xsd/model"],
   "xsd/validate": [...CORE, "xml/dtd", "xsd/model"],
@@ -40,7 +41,7 @@ const MAY_IMPORT = {
   xsd: [...CORE, "xsd/model", "xsd/rules", "xsd/validate"],
   testing: [...CORE, ...XML, "testing/valid"],
   "testing/valid": [...CORE, "bind", "xsd/model", "testing"],
-  cli: [...CORE, ...XML, ...FI, "snapshot", "xpath", "xsd", "xsd/model", "xsd/generate"],
+  cli: [...CORE, ...XML, ...FI, "objects", "snapshot", "xpath", "xsd", "xsd/model", "xsd/generate"],
 };
 const PACKAGES = {
   edit: "immer$",

@@ -4,6 +4,7 @@ import { anyElement, attribute, element } from "xml-stream-buffer/bind";
 import { dtd } from "xml-stream-buffer/dtd";
 import { edit, findElements, removeElement, setText } from "xml-stream-buffer/edit";
 import { FastInfosetDecoder, parseFastInfoset, toFastInfoset } from "xml-stream-buffer/fi";
+import { fromObject, toObject } from "xml-stream-buffer/objects";
 import { xpath } from "xml-stream-buffer/xpath";
 import { compileSchema } from "xml-stream-buffer/xsd";
 
@@ -99,6 +100,8 @@ export const OPERATIONS = {
     const binding = orderBinding(callback);
     return toXml(binding.encode(binding.decode(buffer)));
   },
+  "go through objects": ({ buffer, callback }) =>
+    toXml(fromObject(toObject(buffer, { arrays: (key) => callback(key) === "line" }))),
   "validate with a DTD": ({ text, buffer, callback }) =>
     heard(callback, (note) => {
       onInvalid = ({ reason }) => note(reason);

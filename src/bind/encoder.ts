@@ -160,8 +160,7 @@ class Encoder {
   private text(text: string | StoredValue, undeclares: boolean): void {
     this.endStartTag(undeclares);
     if (typeof text !== "string") this.writer.object(Op.Typed, text);
-    else if (text.startsWith("\n")) this.writer.text(text);
-    else if (text !== "") this.writer.string(Op.Text, text);
+    else this.writer.wholeText(text);
   }
 
   private nil(shape: Shape, undeclares: boolean): void {

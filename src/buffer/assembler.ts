@@ -110,6 +110,24 @@ export class Assembler implements Origin {
     writer.declare(this.opened(tag.name, outerBindings));
   }
 
+  /** An element that holds only text. The usual one needs no place among those that are open. */
+  leaf(name: NameInit, attributes: readonly AttributeEntry[], text: string): void {
+    const { writer, xml11 } = this;
+    checkCharacters(text, xml11);
+    const familiar =
+      this.declared.size === 0 && writer.depth > 0
+        ? this.familiar.resolve(name, attributes, this.stack, xml11)
+        : undefined;
+    if (familiar === undefined) this.start(name, attributes);
+    else {
+      this.writeTag(familiar, this.familiar.attributeNames, attributes as StartTag["attributes"]);
+    }
+    writer.wholeText(text);
+    if (familiar === undefined) this.leave();
+    this.endedStart = writer.endElement();
+    this.endedScope = this.scope;
+  }
+
   /** Notes an element whose start record the caller writes itself, in an unchanged scope. */
   enter(name: Name, bindings: readonly Binding[]): void {
     const outerBindings = this.stack.bindings.length;

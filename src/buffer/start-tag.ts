@@ -215,6 +215,8 @@ export class TagResolver {
   }
 
   private read(qualifiedName: string, isAttribute: boolean): Name {
+    const familiar = familiarName(qualifiedName, this.stack, isAttribute);
+    if (familiar !== undefined) return familiar;
     if (!isQualifiedName(qualifiedName)) {
       refuse("invalid-name", `${quote(qualifiedName)} is not a valid name`);
     }

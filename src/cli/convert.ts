@@ -1,20 +1,21 @@
 import { extname } from "node:path";
-
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
+import { toFastInfoset } from "../fi/index.js";
 import { pack } from "../snapshot/pack.js";
-import { toCanonicalXml } from "../xml/write/canonical.js";
 import { toXmlStream } from "../xml/stream/pump.js";
+import { toCanonicalXml } from "../xml/write/canonical.js";
 import type { ByteOptions } from "../xml/write/write.js";
 import { about } from "./failures.js";
 import { parseFlags, type Values } from "./flags.js";
+import { JSON_FLAGS, jsonSettings, toJson } from "./json.js";
 import { type Format, labelOf, readDocument } from "./read.js";
 import { READ_FLAGS, readSettings } from "./settings.js";
 import { type Terminal, UsageError } from "./terminal.js";
 import { type Content, writeOutput } from "./write.js";
-import { toFastInfoset } from "../fi/index.js";
 
 const FLAGS = {
   ...READ_FLAGS,
+  ...JSON_FLAGS,
   to: { type: "string" },
   indent: { type: "string" },
   canonical: { type: "boolean" },
@@ -26,8 +27,9 @@ const FLAGS = {
 } as const;
 
 /** By the names that `--to` takes, which are also the extensions. */
-const FORMATS: ReadonlyMap<string, Format> = new Map([
+const FORMATS: ReadonlyMap<string, Format | "json"> = new Map([
   ["xml", "xml"],
+  ["json", "json"],
   ["fi", "fi"],
   ["finf", "fi"],
   ["snapshot", "snapshot"],
@@ -47,10 +49,12 @@ export async function convert(args: string[], terminal: Terminal): Promise<void>
   const { exclusive, comments } = values;
   const isCanonical = values.canonical === true || exclusive === true;
   const indent = indentOf(values.indent);
-  if (format === undefined) throw new UsageError("--to must be xml, fi or snapshot");
-  if (format !== "xml" && (isCanonical || indent !== undefined)) {
-    throw new UsageError("--indent, --canonical and --exclusive are for XML output");
+  if (format === undefined) throw new UsageError("--to must be xml, json, fi or snapshot");
+  const isBinary = format === "fi" || format === "snapshot";
+  if (format !== "xml" && isCanonical) {
+    throw new UsageError("--canonical and --exclusive are for XML output");
   }
+  if (isBinary && indent !== undefined) throw new UsageError("--indent is for XML output, or JSON");
   if (isCanonical && indent !== undefined) throw new UsageError("Canonical XML cannot be indented");
   if (comments === true && !isCanonical) {
     throw new UsageError("--comments goes with --canonical or --exclusive");
@@ -60,13 +64,15 @@ export async function convert(args: string[], terminal: Terminal): Promise<void>
     throw new UsageError("--to-encoding, --line-end and --no-self-close are for plain XML output");
   }
   const toTerminal = output === "-" && terminal.stdout.isTTY === true;
-  if (format !== "xml" && toTerminal) {
+  if (isBinary && toTerminal) {
     throw new UsageError("Binary output would garble the terminal: name a file, or redirect it");
   }
 
+  const json = jsonSettings(values, format === "json");
   const settings = await readSettings(values);
-  const { buffer } = await readDocument(input, settings, terminal);
+  const { buffer } = await readDocument(input, settings, terminal, json);
   const content = await about(labelOf(input), (): Content => {
+    if (format === "json") return [toJson(buffer, json, indent), "\n"];
     if (format === "snapshot") return [pack(buffer)];
     if (format === "fi") return [toFastInfoset(buffer, settings)];
     // A line feed after canonical XML, or after a forest, would be part of it.

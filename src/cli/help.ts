@@ -6,7 +6,7 @@ export const HELP = `Usage: xsb convert IN [OUT] [options]
        xsb bindings SCHEMA... [-o OUT.ts] [--root NAME]... [--map ADDRESS=FILE]...
        xsb vocabulary --uri URI [SAMPLE...] [--schema XSD]... [-o OUT]
 
-Reads XML, Fast Infoset or a snapshot, and tells which from its content.
+Reads XML, Fast Infoset or a snapshot, and tells which from its content; convert reads JSON too.
 "-", or no OUT, means the standard streams.
 
 Reading:
@@ -23,8 +23,8 @@ Reading:
                        set a limit to a number, or lift it with "none"
 
 convert writes another format or layout:
-  --to FORMAT          xml, fi or snapshot; else by extension (.finf .fi .xsb), else xml
-  --indent N           lay XML out with N spaces, or "tab"
+  --to FORMAT          xml, json, fi or snapshot; else by extension (.json .finf .fi .xsb)
+  --indent N           lay XML or JSON out with N spaces, or "tab"
   --to-encoding NAME   write UTF-16 or a legacy encoding
   --line-end lf|crlf   write such line ends, and one after each item at the top
   --no-self-close      write <a></a> for <a/>
@@ -48,6 +48,15 @@ check reports each fault as file:line:column: message:
 split writes each record on, or to a numbered file in FOLDER, in flat memory:
   --select NAME        the outermost elements of that name
   --depth N            the elements at that depth; 1, the root's children, by default
+  --to json            a line of JSON for each record
+
+JSON, in convert and split:
+  --array PATH         always an array: a name, a path such as order/line, or *; may be repeated
+  --ordered            keep the order of elements whose names interleave
+  --local-names        drop prefixes and declarations
+  --ns PREFIX=URI      the prefix that keys have for a namespace; may be repeated
+  --attribute-prefix TEXT, --text-key TEXT
+                       in place of @ and #text
 
 bindings writes a TypeScript module for XML Schemas, or a WSDL's:
   -o, --output FILE    where to write it
@@ -65,6 +74,7 @@ Examples:
   xsb check --valid --entity-folder dtds article.xml
   xsb check --schema invoice.xsd invoices/*.xml
   xsb split feed.xml items --select item
+  xsb split feed.xml --select item --to json | jq .item.title
   xsb inspect order.xml
   xsb bindings invoice.xsd --root Invoice -o invoice.ts
   xsb vocabulary --uri urn:example:orders samples/*.xml -o orders.json

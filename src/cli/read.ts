@@ -5,14 +5,15 @@ import { startsWithAscii } from "../base/bytes.js";
 import type { XmlError } from "../base/errors.js";
 import { SNAPSHOT_MAGIC } from "../base/signatures.js";
 import { bufferOf, rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
+import { isFastInfoset, parseFastInfoset } from "../fi/index.js";
 import { unpack } from "../snapshot/unpack.js";
 import { search, selectorTest } from "../store/navigate.js";
 import type { ParseOptions } from "../xml/read/options.js";
 import { parseXmlStream } from "../xml/read/stream.js";
 import { about, worded } from "./failures.js";
+import { fromJson, type JsonSettings, looksLikeJson } from "./json.js";
 import type { ReadSettings } from "./settings.js";
 import { Failure, Progress, type Terminal } from "./terminal.js";
-import { isFastInfoset, parseFastInfoset } from "../fi/index.js";
 
 export type Format = "xml" | "fi" | "snapshot";
 
@@ -25,21 +26,31 @@ const SIGNATURE_BYTES = 64;
 
 /** An open input, and the options that its XML is to be read with. */
 export interface Input {
+  /** Its first bytes, which the chunks give too. */
+  readonly head: Buffer;
   readonly chunks: AsyncIterable<Buffer>;
   readonly format: Format;
   readonly options: ParseOptions;
 }
 
-/** Reads a file, or for `-` the standard input, in whichever format its first bytes show. */
+/**
+ * Reads a file, or for `-` the standard input, in whichever format its first bytes show. JSON is
+ * one of them only if there are settings for it.
+ */
 export function readDocument(
   path: string,
   settings: ReadSettings,
   terminal: Terminal,
+  json?: JsonSettings,
 ): Promise<{ buffer: XmlBuffer; format: Format }> {
-  return withInput(path, settings, terminal, async (input) => ({
-    buffer: selected(await parse(input, settings), settings.select, labelOf(path)),
-    format: input.format,
-  }));
+  return withInput(path, settings, terminal, async (input) => {
+    // The text of a fragment can start with a brace too.
+    const isJson = json !== undefined && settings.fragment !== true && looksLikeJson(input.head);
+    const buffer = isJson
+      ? fromJson(await gather(input.chunks), json)
+      : await parse(input, settings);
+    return { buffer: selected(buffer, settings.select, labelOf(path)), format: input.format };
+  });
 }
 
 /** Opens an input for the time that `use` takes, and shows the progress of reading it. */
@@ -73,7 +84,7 @@ export function withInput<T>(
         // Only entities need a base, and a snapshot should not gain the name of a file for nothing.
         systemId: settings.resolveEntity && label,
       };
-      return await use({ chunks, format, options });
+      return await use({ head, chunks, format, options });
     } finally {
       progress.clear();
       stream.destroy();

@@ -6,12 +6,18 @@ import { splitXml } from "../xml/read/stream.js";
 import { toXml } from "../xml/write/write.js";
 import { about, worded } from "./failures.js";
 import { parseFlags } from "./flags.js";
+import { JSON_FLAGS, jsonSettings, toJson } from "./json.js";
 import { labelOf, withInput } from "./read.js";
 import { READ_FLAGS, readSettings } from "./settings.js";
 import { Failure, type Terminal, UsageError } from "./terminal.js";
 import { writeOutput } from "./write.js";
 
-const FLAGS = { ...READ_FLAGS, depth: { type: "string" } } as const;
+const FLAGS = {
+  ...READ_FLAGS,
+  ...JSON_FLAGS,
+  to: { type: "string" },
+  depth: { type: "string" },
+} as const;
 
 /** Writes each record as it ends: to a file of its own in a folder, or to the standard output. */
 export async function split(args: string[], terminal: Terminal): Promise<void> {
@@ -20,7 +26,11 @@ export async function split(args: string[], terminal: Terminal): Promise<void> {
     throw new UsageError("split takes an input and, if you wish, a folder");
   }
   const [input, folder = "-"] = positionals;
-  const { select } = values;
+  const { select, to = "xml" } = values;
+  if (to !== "xml" && to !== "json") throw new UsageError("--to must be xml or json");
+  const json = jsonSettings(values, to === "json");
+  const write = (record: XmlBuffer): string =>
+    to === "json" ? toJson(record, json) : toXml(record);
   if (values.depth !== undefined && (select !== undefined || !/^\d+$/.test(values.depth))) {
     throw new UsageError("--depth takes a number, and does not go with --select");
   }
@@ -28,25 +38,33 @@ export async function split(args: string[], terminal: Terminal): Promise<void> {
   const settings = await readSettings(values);
   await withInput(input, settings, terminal, async ({ chunks, format, options }) => {
     if (format !== "xml") throw new Error("split reads XML: pipe this through xsb convert");
-    const texts = textsOf(splitXml(chunks, { ...options, select, depth }), labelOf(input));
-    await (folder === "-" ? writeOutput("-", texts, terminal) : writeEach(texts, folder));
+    const texts = textsOf(splitXml(chunks, { ...options, select, depth }), write, labelOf(input));
+    await (folder === "-" ? writeOutput("-", texts, terminal) : writeEach(texts, folder, to));
   });
 }
 
-async function* textsOf(records: AsyncIterable<XmlBuffer>, label: string): AsyncGenerator<string> {
+async function* textsOf(
+  records: AsyncIterable<XmlBuffer>,
+  write: (record: XmlBuffer) => string,
+  label: string,
+): AsyncGenerator<string> {
   try {
-    for await (const record of records) yield `${toXml(record)}\n`;
+    for await (const record of records) yield `${write(record)}\n`;
   } catch (error) {
     // What fails here is the input's fault, though it is the output that asks.
     throw error instanceof XmlError ? new Failure(worded(label, error)) : error;
   }
 }
 
-async function writeEach(texts: AsyncIterable<string>, folder: string): Promise<void> {
+async function writeEach(
+  texts: AsyncIterable<string>,
+  folder: string,
+  extension: string,
+): Promise<void> {
   await about(folder, () => mkdir(folder, { recursive: true }));
   let count = 0;
   for await (const text of texts) {
-    const path = join(folder, `${String(++count).padStart(6, "0")}.xml`);
+    const path = join(folder, `${String(++count).padStart(6, "0")}.${extension}`);
     // Records of an earlier run must not be mixed with these.
     await about(path, () => writeFile(path, text, { flag: "wx" }));
   }

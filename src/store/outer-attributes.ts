@@ -96,3 +96,9 @@ function indexUpTo(store: Store, lastFragment: number): HolderIndex {
   if (lastFragment > 0 || positions.length > 1) indexes.set(store.fragments, index);
   return index;
 }
+
+/** Whether an element around a range has `xml:space="preserve"` in force. */
+export function inheritsPreservedSpace(range: Range): boolean {
+  const space = outerAttributesOf(range)?.find(({ name }) => name.localName === "space");
+  return space?.value === "preserve";
+}

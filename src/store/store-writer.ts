@@ -119,6 +119,12 @@ export class StoreWriter {
     this.nextLocation = undefined;
   }
 
+  /** Adds text that no other text is beside, which costs less. */
+  wholeText(value: string): void {
+    if (value.startsWith("\n")) this.text(value);
+    else if (value !== "") this.string(Op.Text, value);
+  }
+
   /** Adds a whole text event, given as an index into `INDENTS`. */
   indent(indent: number): void {
     this.begin().push((indent << Head.OpBits) | Op.Indent);

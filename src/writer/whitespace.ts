@@ -4,7 +4,7 @@ import type { CompareOptions } from "../store/compare.js";
 import { Cursor } from "../store/cursor.js";
 import { Op } from "../store/layout.js";
 import { advancePast, type Omissions } from "../store/omissions.js";
-import { outerAttributesOf } from "../store/outer-attributes.js";
+import { inheritsPreservedSpace } from "../store/outer-attributes.js";
 import { isCharacters, isEnd, isStart } from "../store/records.js";
 import { positionAfter, type Range } from "../store/store.js";
 import type { Layout } from "./form.js";
@@ -48,8 +48,7 @@ class WhitespaceFilter implements Layout {
     this.ignoresComments = options.ignoreComments === true;
     this.omissions = omissions;
     this.ahead = Cursor.over(range);
-    const space = outerAttributesOf(range)?.find(({ name }) => name.localName === "space");
-    this.contents = [space?.value === "preserve" ? Content.Preserved : Content.Unknown];
+    this.contents = [inheritsPreservedSpace(range) ? Content.Preserved : Content.Unknown];
   }
 
   spacingOf(cursor: Cursor): number {

@@ -128,6 +128,7 @@ const SECTIONS = {
   costs: sectionOf("costs"),
   xpath: sectionOf("xpath"),
   bind: sectionOf("bind"),
+  objects: sectionOf("objects"),
   dtd: sectionOf("dtd"),
   xsd: sectionOf("xsd"),
   vocabulary() {

@@ -1,0 +1,41 @@
+/** What both directions agree on. */
+import { requireString } from "../base/errors.js";
+import type { XmlBuffer } from "../buffer/xml-buffer.js";
+
+/** The attributes and content of an element, or the top of a buffer. */
+export interface XmlObject {
+  [key: string]: XmlValue | XmlValue[];
+}
+
+/** An element is its text if it has no attributes and no child elements. */
+export type XmlValue = string | XmlObject;
+
+/** What `fromObject` takes. An undefined value is left out. */
+export interface XmlObjectInit {
+  readonly [key: string]: XmlValueInit | readonly XmlValueInit[];
+}
+
+/** A buffer becomes the element's content, and null makes it empty. */
+export type XmlValueInit =
+  string | number | bigint | boolean | null | undefined | XmlBuffer | XmlObjectInit;
+
+/** How the keys that are not elements are spelled. */
+export interface KeyOptions {
+  /** What the key of an attribute starts with. Default `"@"`. */
+  readonly attributePrefix?: string | undefined;
+  /** The key of the text of an element that has attributes. Default `"#text"`. */
+  readonly textKey?: string | undefined;
+}
+
+export const TEXT_KEY = "#text";
+export const CONTENT_KEY = "#content";
+
+export function settleKeys({
+  attributePrefix = "@",
+  textKey = TEXT_KEY,
+}: KeyOptions): Record<keyof KeyOptions, string> {
+  requireString(attributePrefix, "attributePrefix");
+  requireString(textKey, "textKey");
+  if (textKey === CONTENT_KEY) throw new RangeError(`textKey cannot be "${CONTENT_KEY}"`);
+  return { attributePrefix, textKey };
+}
