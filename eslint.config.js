@@ -1,77 +1,8 @@
-import { posix } from "node:path";
 import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import tseslint from "typescript-eslint";
-
-// Imports point one way: each folder may import from those listed. No format knows another.
-const GROUND = ["base", "infoset", "store", "writer", "automaton", "xs"];
-const CORE = [...GROUND, "buffer"];
-const XML = ["xml", "xml/dtd", "xml/read", "xml/write", "xml/stream"];
-const FI = ["fi", "fi/read", "fi/write"];
-const MAY_IMPORT = {
-  base: [],
-  infoset: ["base"],
-  store: ["base", "infoset"],
-  writer: ["base", "infoset", "store"],
-  automaton: ["base"],
-  xs: ["base", "infoset", "automaton"],
-  buffer: GROUND,
-  kernel: [...GROUND, "kernel/compiled"],
-  "kernel/assembly": ["base", "infoset", "store", "writer", "kernel"],
-  xml: CORE,
-  "xml/dtd": [...CORE, "xml"],
-  "xml/read": [...CORE, "kernel", "xml", "xml/dtd"],
-  "xml/write": [...CORE, "kernel", "xml", "xml/dtd"],
-  "xml/stream": [...CORE, ...XML, "kernel"],
-  fi: CORE,
-  "fi/read": [...CORE, "kernel", "fi"],
-  "fi/write": [...CORE, "fi"],
-  snapshot: [...CORE, "kernel"],
-  dom: CORE,
-  sax: CORE,
-  edit: CORE,
-  xpath: CORE,
-  bind: CORE,
-  objects: CORE,
-  "xsd/model": [...CORE, "xml/dtd", "xml/read"],
-  "xsd/rules": [...CORE, "xsd/model"],
-  "xsd/validate": [...CORE, "xml/dtd", "xsd/model"],
-  "xsd/generate": [...CORE, "bind", "fi", "xsd/model", "xsd/rules"],
-  xsd: [...CORE, "xsd/model", "xsd/rules", "xsd/validate"],
-  testing: [...CORE, ...XML, "testing/valid"],
-  "testing/valid": [...CORE, "bind", "xsd/model", "testing"],
-  cli: [...CORE, ...XML, ...FI, "objects", "snapshot", "xpath", "xsd", "xsd/model", "xsd/generate"],
-};
-const PACKAGES = {
-  edit: "immer$",
-  testing: "fast-check$",
-  "testing/valid": "fast-check$",
-  cli: "node:",
-};
-
-function importRule(folder, mayImport, files) {
-  const paths = [folder, ...mayImport].map((other) => {
-    const path = posix.relative(folder, other);
-    const start = path.startsWith("..")
-      ? `${path}/`
-      : posix.normalize(`./${path}/`).replace(/^(\.\/)?/, "./");
-    return `${start.replaceAll(".", "\\.")}[\\w.-]+$`;
-  });
-  const allowed = [...paths, "#platform$", PACKAGES[folder] ?? "$"];
-  const patterns = [
-    { regex: `^(?!${allowed.join("|")})`, message: `src/${folder} may not import this.` },
-  ];
-  return { files: [files], rules: { "no-restricted-imports": ["error", { patterns }] } };
-}
-
-const importRules = [
-  ...Object.entries(MAY_IMPORT).map(([folder, list]) =>
-    importRule(folder, list, `src/${folder}/*.ts`),
-  ),
-  // An entry only gathers exports, and stands on the top floor.
-  importRule("fi", [...FI, "xsd/generate"], "src/fi/index.ts"),
-];
+import { oneWayImports } from "./scripts/import-rule.js";
 
 export default defineConfig(
   { ignores: ["build/", "dist/", "coverage/", "reference/", "src/kernel/compiled/*.js"] },
@@ -83,7 +14,9 @@ export default defineConfig(
     files: ["src/**/*.ts"],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { project: { rules: { "one-way-imports": oneWayImports } } },
     rules: {
+      "project/one-way-imports": "error",
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "@typescript-eslint/explicit-module-boundary-types": "error",
       "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
@@ -111,5 +44,4 @@ export default defineConfig(
       "@typescript-eslint/prefer-optional-chain": "off",
     },
   },
-  importRules,
 );

@@ -9,9 +9,9 @@ const { exports, version } = JSON.parse(readFileSync(new URL("package.json", imp
 /** Tests import the package by its name, and get its source. */
 const entries = Object.entries(exports)
   .filter(([, conditions]) => typeof conditions === "object")
-  .map(([subpath, { default: web }]) => ({
+  .map(([subpath]) => ({
     find: new RegExp(`^xml-stream-buffer${subpath.slice(1)}$`),
-    replacement: web.default.replace(/^\.\/dist(.*)\.js$/, `${source}$1.ts`),
+    replacement: `${source}/${subpath.slice(2) || "index"}.ts`,
   }));
 
 export default defineConfig({
@@ -22,6 +22,7 @@ export default defineConfig({
   test: {
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    tags: [{ name: "slow", description: "Needs the built package, or a huge input." }],
     execArgv: ["--expose-gc"],
     projects: [
       {

@@ -10,9 +10,12 @@ import { innerNames } from "./inner-names.js";
 const { exports, version } = JSON.parse(readFileSync("package.json", "utf8"));
 
 /** `tsc` compiles into build/ first, since only it works out every const enum across files. */
-const entryPoints = Object.values(exports)
-  .filter((conditions) => typeof conditions === "object")
-  .map(({ default: web }) => web.default.replace("./dist/", "build/"));
+const entryPoints = Object.entries(exports)
+  .filter(([, conditions]) => typeof conditions === "object")
+  .map(([subpath, { default: web }]) => ({
+    in: `build/${subpath.slice(2) || "index"}.js`,
+    out: web.default.replace(/^\.\/dist\/|\.js$/g, ""),
+  }));
 
 const SHARED = {
   bundle: true,
@@ -20,7 +23,6 @@ const SHARED = {
   format: "esm",
   target: "es2022",
   packages: "external",
-  outbase: "build",
   chunkNames: "chunks/[hash]",
   sourcemap: true,
   // The maps point into src/, which the package holds once for all three builds.
@@ -49,7 +51,7 @@ const PUBLIC_MODULES =
 const oneSharedChunk = {
   name: "one-shared-chunk",
   setup({ onLoad, onResolve, initialOptions }) {
-    const entries = initialOptions.entryPoints.map((path) => resolve(path));
+    const entries = initialOptions.entryPoints.map((entry) => resolve(entry.in));
     const imports = readdirSync("build", { recursive: true })
       .map((path) => path.replaceAll(sep, "/"))
       .filter((path) => path.endsWith(".js") && SHARED_CODE.some((pattern) => pattern.test(path)))
@@ -126,13 +128,15 @@ function compile() {
   cpSync("dist/types", "dist/cjs/types", { recursive: true });
 }
 
-for (const folder of ["build", "dist"]) rmSync(folder, { recursive: true, force: true });
 await buildKernels();
+// Tests that run src/ need nothing else.
+if (process.argv.includes("--kernels")) process.exit();
+for (const folder of ["build", "dist"]) rmSync(folder, { recursive: true, force: true });
 compile();
 const mangleProps = new RegExp(`^(${innerNames().join("|")})$`);
 await bundle("web", { entryPoints, outdir: "dist", mangleProps, plugins: [webKernels] });
 const modules = await bundle("node", {
-  entryPoints: [...entryPoints, "build/cli/main.js"],
+  entryPoints: [...entryPoints, { in: "build/cli/main.js", out: "cli/main" }],
   outdir: "dist/node",
   plugins: [oneSharedChunk],
   platform: "node",

@@ -8,11 +8,16 @@ export type { CompareOptions } from "./store/compare.js";
 export type { Validation } from "./xml/dtd/validation.js";
 export { type TemplateValue, xml, type XmlTag } from "./xml/read/template.js";
 export { type BuilderOptions, XmlBuilder } from "./buffer/builder.js";
-export type { XmlEvent } from "./buffer/events.js";
-export { type EventType, type ReaderOptions, XmlReader } from "./buffer/reader.js";
+export type { EventType, XmlEvent } from "./buffer/events.js";
 export type { AttributesInit, AttributeValue, NameInit } from "./buffer/start-tag.js";
 export type { BufferKind } from "./store/store.js";
-export { type AsyncReplayOptions, type ReplayOptions, XmlBuffer } from "./buffer/xml-buffer.js";
+export {
+  type AsyncReplayOptions,
+  type ReaderOptions,
+  type ReplayOptions,
+  XmlBuffer,
+  XmlReader,
+} from "./buffer/xml-buffer.js";
 export type { ChunkSource, WebStream } from "./base/chunks.js";
 export { XmlError, type XmlErrorCode } from "./base/errors.js";
 export {

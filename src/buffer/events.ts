@@ -1,9 +1,51 @@
+import { quote } from "../base/errors.js";
 import type { AttributeItem, Attributes } from "../infoset/handler.js";
 import type { Doctype, DocumentInfo, EntityReference } from "../infoset/items.js";
 import type { QName } from "../infoset/names.js";
 import type { TypedValue } from "../infoset/typed-value.js";
+import { Op } from "../store/layout.js";
 import { itemsOf } from "./attributes.js";
-import type { XmlReader } from "./reader.js";
+
+/** The names of the `Handler` methods. A reader shows namespaces on their element's events. */
+export type EventType =
+  | "startDocument"
+  | "endDocument"
+  | "doctype"
+  | "startElement"
+  | "endElement"
+  | "text"
+  | "cdata"
+  | "typedValue"
+  | "comment"
+  | "processingInstruction"
+  | "entityReference";
+
+/** What a reader can be on besides a record. These carry on from `Op`, and share its table. */
+export const enum Edge {
+  Unstarted = Op.Doctype + 1,
+  StartDocument,
+  EndDocument,
+  MergedText,
+}
+
+export const EVENT_TYPES: readonly (EventType | undefined)[] = [
+  "startElement",
+  "startElement",
+  "endElement",
+  "endElement",
+  "text",
+  "text",
+  "cdata",
+  "typedValue",
+  "comment",
+  "processingInstruction",
+  "entityReference",
+  "doctype",
+  undefined,
+  "startDocument",
+  "endDocument",
+  "text",
+];
 
 /** An event as a plain object, valid for good. */
 export type XmlEvent =
@@ -34,14 +76,31 @@ export type XmlEvent =
   /** An entity that was not expanded. */
   | { readonly type: "entityReference"; readonly reference: EntityReference };
 
-export function* eventsOf(reader: XmlReader): Generator<XmlEvent, undefined> {
+/** What `eventsOf` asks of a reader. */
+interface EventSource {
+  readonly type: EventType;
+  readonly info: DocumentInfo;
+  readonly doctype: Doctype;
+  readonly name: QName;
+  readonly attributes: Attributes;
+  readonly namespaceDeclarations: ReadonlyMap<string, string>;
+  readonly text: string;
+  readonly typedValue: TypedValue;
+  readonly target: string;
+  readonly data: string;
+  readonly entityReference: EntityReference;
+  hasNext(): boolean;
+  next(): EventType;
+}
+
+export function* eventsOf(reader: EventSource): Generator<XmlEvent, undefined> {
   while (reader.hasNext()) {
     reader.next();
     yield currentEvent(reader);
   }
 }
 
-function currentEvent(reader: XmlReader): XmlEvent {
+function currentEvent(reader: EventSource): XmlEvent {
   const { type } = reader;
   switch (type) {
     case "startDocument":
@@ -68,6 +127,17 @@ function currentEvent(reader: XmlReader): XmlEvent {
     default:
       return { type, value: reader.text };
   }
+}
+
+export function describeEvent(
+  type: EventType,
+  localName: string | undefined,
+  namespaceURI: string | undefined,
+): string {
+  const name = localName === undefined ? "" : ` ${quote(localName)}`;
+  return (
+    type + name + (namespaceURI === undefined ? "" : ` in the namespace ${quote(namespaceURI)}`)
+  );
 }
 
 const SOURCE = Symbol();

@@ -33,3 +33,29 @@ export class Sequence<Item> implements Iterable<Item> {
 function allItems(this: Iterable<unknown>): unknown[] {
   return [...this];
 }
+
+/** Half the cost of a generator. It inherits what generators do, such as `toArray` where that exists. */
+export class Pulled<Source, Item> implements IterableIterator<Item, undefined> {
+  readonly #pull: () => Source | undefined;
+  readonly #wrap: (source: Source) => Item;
+
+  static {
+    const ofArrays: unknown = Object.getPrototypeOf([].values());
+    Object.setPrototypeOf(this.prototype, Object.getPrototypeOf(ofArrays) as object);
+  }
+
+  constructor(pull: () => Source | undefined, wrap: (source: Source) => Item) {
+    this.#pull = pull;
+    this.#wrap = wrap;
+  }
+
+  next(): IteratorResult<Item, undefined> {
+    const source = this.#pull();
+    const value = source === undefined ? undefined : this.#wrap(source);
+    return { done: source === undefined, value } as IteratorResult<Item, undefined>;
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+}

@@ -1,40 +1,66 @@
-import { quote } from "../base/errors.js";
+import { quote, XmlError, type XmlErrorCode } from "../base/errors.js";
 import { flattened, joined } from "../base/strings.js";
-import { type Handler, type IterableAttributes, requireHandler } from "../infoset/handler.js";
-import type { QName } from "../infoset/names.js";
-import { Scope, toMap } from "../infoset/scope.js";
+import { isWhitespace } from "../infoset/characters.js";
+import {
+  type Handler,
+  type IterableAttributes,
+  type Location,
+  requireHandler,
+} from "../infoset/handler.js";
+import type { Doctype, DocumentInfo, EntityReference } from "../infoset/items.js";
+import { hasName, type QName } from "../infoset/names.js";
+import { Scope, standingAlone, toMap } from "../infoset/scope.js";
+import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
+import { Ancestry } from "../store/ancestry.js";
 import { forestOf } from "../store/append.js";
 import { sameInfoset } from "../store/compare.js";
 import { detach } from "../store/copy.js";
-import { Cursor } from "../store/cursor.js";
+import { Cursor, NO_FRAGMENT } from "../store/cursor.js";
 import { footprintOf } from "../store/footprint.js";
+import { Op } from "../store/layout.js";
 import {
   contentOf,
   countTrees,
+  elementAt,
   firstTree,
   type NameTest,
   nameTest,
   type Ranges,
+  refuseUnexpanded,
   rootOf,
   search,
   textOf,
   treesOf,
 } from "../store/navigate.js";
-import type { BufferKind, Range } from "../store/store.js";
+import { isCharacters, isEnd, isStart } from "../store/records.js";
 import { inheritedByEach } from "../store/repetition.js";
+import { type BufferKind, endOfElement, type Range } from "../store/store.js";
 import { NormalForm } from "../writer/normal-form.js";
 import { TEXT_CHUNK, Writer } from "../writer/writer.js";
-import type { ValueDecoder } from "../xs/value-decoder.js";
-import { INSPECT, StoredAttributes } from "./attributes.js";
-import { eventsOf, type XmlEvent } from "./events.js";
-import { type ReaderOptions, XmlReader } from "./reader.js";
+import { decodeValue, type ValueDecoder } from "../xs/value-decoder.js";
+import {
+  indexOfAttribute,
+  INSPECT,
+  pointerTo,
+  StoredAttributes,
+  type TagPointer,
+} from "./attributes.js";
+import {
+  describeEvent,
+  Edge,
+  EVENT_TYPES,
+  eventsOf,
+  type EventType,
+  type XmlEvent,
+} from "./events.js";
 import { replay } from "./replay.js";
 import { replayAsync, replayLocated, wantsLocations } from "./stepwise.js";
-import { Sequence, showContent } from "./visible.js";
+import { Pulled, Sequence, showContent } from "./visible.js";
 
 /**
  * buffer/ holds the objects that users hold: `XmlBuffer`, its reader, events and attributes, and
- * the builder. They are thin views of a store, and know no format.
+ * the builder. They are thin views of a store, and know no format. A buffer gives readers and a
+ * reader gives buffers, so the two classes share this file.
  */
 
 /** Settings for `XmlBuffer.replay`. */
@@ -47,6 +73,12 @@ export interface ReplayOptions {
 export interface AsyncReplayOptions extends ReplayOptions {
   /** Ends the replay with the signal's reason, even while a handler's promise is pending. */
   readonly signal?: AbortSignal | undefined;
+}
+
+/** Settings for `XmlBuffer.reader`. */
+export interface ReaderOptions {
+  /** Report each run of text, CDATA sections and typed values as one `text` event. */
+  readonly mergeText?: boolean | undefined;
 }
 
 /** The library's own ways in and out of a buffer. The class sets them, as only it can. */
@@ -244,7 +276,7 @@ export class XmlBuffer {
 
   /** A pull reader that stands before the first event. */
   reader(options?: ReaderOptions): XmlReader {
-    return new XmlReader(this.#range, bufferOf, options?.mergeText === true);
+    return new XmlReader(this.#range, options?.mergeText === true, INTERNAL);
   }
 
   /** A reader's events as lasting objects. Slower than a reader, which allocates none. */
@@ -293,32 +325,348 @@ function childTest(
 }
 
 function marks(find: () => Ranges): Iterable<XmlBuffer> {
-  return new Sequence(() => new MarkIterator(find()));
-}
-
-/** Half the cost of a generator. It inherits what generators do, such as `toArray` where that exists. */
-class MarkIterator implements IterableIterator<XmlBuffer, undefined> {
-  readonly #nextRange: Ranges;
-
-  static {
-    const ofArrays: unknown = Object.getPrototypeOf([].values());
-    Object.setPrototypeOf(this.prototype, Object.getPrototypeOf(ofArrays) as object);
-  }
-
-  constructor(nextRange: Ranges) {
-    this.#nextRange = nextRange;
-  }
-
-  next(): IteratorResult<XmlBuffer, undefined> {
-    const value = markOf(this.#nextRange());
-    return { done: value === undefined, value } as IteratorResult<XmlBuffer, undefined>;
-  }
-
-  [Symbol.iterator](): this {
-    return this;
-  }
+  return new Sequence(() => new Pulled(find(), bufferOf));
 }
 
 function markOf(range: Range | undefined): XmlBuffer | undefined {
   return range && bufferOf(range);
+}
+
+/**
+ * Pulls a buffer's events one at a time, allocating nothing but the strings asked for. All that it
+ * returns lasts, except `attributes`. A property that the current event lacks throws a `TypeError`.
+ */
+export class XmlReader {
+  readonly #range: Range;
+  readonly #mergeText: boolean;
+  readonly #cursor: Cursor;
+  readonly #open: Ancestry;
+  readonly #tag: TagPointer = pointerTo(NO_FRAGMENT, 0);
+  #attributes: IterableAttributes | undefined = undefined;
+  #state: number = Edge.Unstarted;
+  /** Where the merged text starts; the cursor is on its last record. */
+  #mergedStart: number = 0;
+
+  /** @internal */
+  constructor(range: Range, mergeText: boolean, key: symbol) {
+    if (key !== INTERNAL) throw new TypeError("Get a reader from buffer.reader()");
+    this.#range = range;
+    this.#mergeText = mergeText;
+    this.#cursor = Cursor.over(range);
+    this.#open = new Ancestry(range);
+  }
+
+  /** The kind of the current event, which decides what else can be read. */
+  get type(): EventType {
+    return EVENT_TYPES[this.#state] ?? this.#lacks("type");
+  }
+
+  /** How many elements are open. Both tags of a top element are at depth 1. */
+  get depth(): number {
+    return this.#open.depth;
+  }
+
+  /** The name on a start or end tag. */
+  get name(): QName {
+    return this.#state <= Op.EndScope ? this.#cursor.name.qname : this.#lacks("name");
+  }
+
+  /** The attributes of a start tag, valid until the reader moves. */
+  get attributes(): IterableAttributes {
+    if (!isStart(this.#state)) this.#lacks("attributes");
+    this.#tag.fragment = this.#cursor.fragment;
+    this.#tag.at = this.#cursor.at;
+    return (this.#attributes ??= new StoredAttributes(this.#tag));
+  }
+
+  /** The content of text, a CDATA section or a comment, or a typed value's lexical form. */
+  get text(): string {
+    const state = this.#state;
+    if (state >= Op.Indent && state <= Op.Comment) return this.#cursor.text;
+    return state === Edge.MergedText ? this.#mergedText() : this.#lacks("text");
+  }
+
+  /** Whether the event is text or a CDATA section with nothing in it but whitespace. */
+  get isWhitespace(): boolean {
+    const state = this.#state;
+    if (state === Op.Indent) return true;
+    return (
+      (state === Op.Text || state === Op.CData || state === Edge.MergedText) &&
+      isWhitespace(this.text)
+    );
+  }
+
+  /** A fresh copy of the value. */
+  get typedValue(): TypedValue {
+    return copyTypedValue(this.#on(Op.Typed, "typedValue").typed);
+  }
+
+  /** The target of the current processing instruction. */
+  get target(): string {
+    return this.#on(Op.Instruction, "target").name.qname.localName;
+  }
+
+  /** What follows the target in the current processing instruction. */
+  get data(): string {
+    return this.#on(Op.Instruction, "data").data;
+  }
+
+  /** The declaration, on a `doctype` event. */
+  get doctype(): Doctype {
+    return this.#on(Op.Doctype, "doctype").doctype;
+  }
+
+  /** The entity that was not expanded, on an `entityReference` event. */
+  get entityReference(): EntityReference {
+    return this.#on(Op.Reference, "entityReference").reference;
+  }
+
+  /** The XML declaration, at any event. */
+  get info(): DocumentInfo {
+    return this.#range.store.info;
+  }
+
+  /** Where the event starts, if the buffer was parsed with `locations: true`. */
+  get location(): Location | undefined {
+    if (this.#state === Edge.MergedText) {
+      return Cursor.on(this.#range.store, this.#mergedStart).location;
+    }
+    return this.#state <= Op.Doctype ? this.#cursor.location : undefined;
+  }
+
+  /**
+   * A new map of what this tag's element declares. A top element also declares what it inherits.
+   */
+  get namespaceDeclarations(): ReadonlyMap<string, string> {
+    if (this.#state > Op.EndScope) this.#lacks("namespaceDeclarations");
+    const inherited = this.depth === 1 ? Scope.inForce(this.#range.scope) : [];
+    return toMap(standingAlone(inherited, this.#cursor.bindings));
+  }
+
+  /** A new map of every binding in scope, less `xml`. */
+  get inScopeNamespaces(): ReadonlyMap<string, string> {
+    return toMap(Scope.inForce(this.#scope()));
+  }
+
+  /** The URI of a prefix in scope: `""` for no default namespace, undefined if unbound. */
+  lookupNamespaceURI(prefix: string): string | undefined {
+    return Scope.lookup(this.#scope(), prefix);
+  }
+
+  /** A prefix that stands for this URI here: `""` for the default namespace, undefined if none. */
+  lookupPrefix(namespaceURI: string): string | undefined {
+    return Scope.prefixOf(this.#scope(), namespaceURI);
+  }
+
+  /** Whether `next` has an event to move to. */
+  hasNext(): boolean {
+    return this.#state !== Edge.EndDocument;
+  }
+
+  /** Moves to the next event: first `startDocument`, last `endDocument`, then a `RangeError`. */
+  next(): EventType {
+    const state = this.#state;
+    if (state === Edge.Unstarted || state === Edge.EndDocument) return this.#nextFromEdge();
+    const cursor = this.#cursor;
+    if (isEnd(state)) this.#open.depth--;
+    let reached: number = cursor.advance() ? cursor.op : Edge.EndDocument;
+    if (isStart(reached)) this.#open.push(cursor.position);
+    else if (this.#mergeText && isCharacters(reached)) reached = this.#merge();
+    this.#state = reached;
+    return EVENT_TYPES[reached] as EventType;
+  }
+
+  /** Moves on past whitespace, comments, instructions and the prolog, to anything else. */
+  nextContent(): EventType {
+    for (;;) {
+      const type = this.next();
+      const isAside = type === "comment" || type === "processingInstruction";
+      if (!isAside && type !== "startDocument" && type !== "doctype" && !this.isWhitespace) {
+        return type;
+      }
+    }
+  }
+
+  /** As `nextContent`, but throws an `XmlError` unless it reaches a tag or `endDocument`. */
+  nextTag(): EventType {
+    const type = this.nextContent();
+    if (type === "startElement" || type === "endElement" || type === "endDocument") return type;
+    return this.#fail("unexpected-event", `Expected a tag, but found ${this.#describe()}`);
+  }
+
+  /** Throws an `XmlError` unless the event has this type and, where they are given, this name. */
+  require(type: EventType, localName?: string, namespaceURI?: string): void {
+    const name = this.#state <= Op.EndScope ? this.name : undefined;
+    const anyName = localName === undefined && namespaceURI === undefined;
+    const named = name !== undefined && hasName(name, localName ?? name.localName, namespaceURI);
+    if (this.type === type && (anyName || named)) return;
+    const expected = describeEvent(type, localName, namespaceURI);
+    this.#fail("unexpected-event", `Expected ${expected}, but found ${this.#describe()}`);
+  }
+
+  /** Moves from a start tag to its end tag, in constant time. */
+  skipElement(): void {
+    this.#requireStart("skipElement");
+    this.#moveToEndOf(this.depth);
+  }
+
+  /**
+   * Moves to the end tag of the element around this event (for a tag, its parent) in constant time.
+   */
+  leaveElement(): void {
+    const depth = this.#state <= Op.EndScope ? this.depth - 1 : this.depth;
+    if (depth === 0) throw new TypeError("leaveElement() needs the reader to be inside an element");
+    this.#moveToEndOf(depth);
+  }
+
+  /**
+   * Moves from a start tag to its end tag, and returns the text. A child element is an `XmlError`.
+   */
+  elementText(): string {
+    this.#requireStart("elementText");
+    const { qualifiedName } = this.name;
+    let text = "";
+    for (let type = this.next(); type !== "endElement"; type = this.next()) {
+      if (type === "text" || type === "cdata" || type === "typedValue") {
+        text = joined(text, this.text);
+      } else if (type === "entityReference") refuseUnexpanded(this.#cursor, "Its text is unknown");
+      else if (type === "startElement") {
+        this.#fail(
+          "unexpected-event",
+          `Expected only text in ${quote(qualifiedName)}, but found ${this.#describe()}`,
+        );
+      }
+    }
+    return text;
+  }
+
+  /** As `elementText`, decoded. A typed value that is the whole content is not turned into text. */
+  elementAs<T>(decoder: ValueDecoder<T>): T {
+    this.#requireStart("elementAs");
+    const subject = `element ${quote(this.name.qualifiedName)}`;
+    const place = { ...this.location, systemId: this.#range.store.systemId };
+    return decodeValue(decoder, this.#typedContent() ?? this.elementText(), this, subject, place);
+  }
+
+  /** An attribute of this start tag, decoded, or undefined. The namespace defaults to none. */
+  attributeAs<T>(
+    decoder: ValueDecoder<T>,
+    localName: string,
+    namespaceURI?: string,
+  ): T | undefined {
+    const { attributes } = this;
+    const index = indexOfAttribute(attributes, localName, namespaceURI);
+    if (index < 0) return undefined;
+    const subject = `attribute ${quote(attributes.name(index).qualifiedName)} of element ${quote(this.name.qualifiedName)}`;
+    const place = { ...this.location, systemId: this.#range.store.systemId };
+    return decodeValue(
+      decoder,
+      attributes.typedValue(index) ?? attributes.value(index),
+      this,
+      subject,
+      place,
+    );
+  }
+
+  /**
+   * This tag's element or, outside all elements, the next one. The reader stays where it is. The
+   * mark copies nothing, and keeps the whole buffer alive.
+   */
+  mark(): XmlBuffer {
+    const { depth } = this;
+    if (this.#state <= Op.EndScope) {
+      return bufferOf(
+        elementAt(this.#range.store, this.#open.startAt(depth), this.#open.scopeAt(depth - 1)),
+      );
+    }
+    const next =
+      depth === 0 ? firstTree(this.#range, undefined, this.#cursor.nextPosition) : undefined;
+    if (next === undefined) {
+      throw new TypeError(`There is no element to mark at ${this.#describe()}`);
+    }
+    return bufferOf(next);
+  }
+
+  /** An independent reader at the same event. Costs constant time, on average. */
+  fork(): XmlReader {
+    const fork = new XmlReader(this.#range, this.#mergeText, INTERNAL);
+    const state = (fork.#state = this.#state);
+    fork.#mergedStart = this.#mergedStart;
+    fork.#open.copyFrom(this.#open);
+    if (state <= Op.Doctype || state === Edge.MergedText) {
+      fork.#cursor.moveTo(this.#cursor.position);
+    } else fork.#cursor.seek(this.#cursor.nextPosition);
+    return fork;
+  }
+
+  #nextFromEdge(): EventType {
+    if (this.#state === Edge.EndDocument) {
+      throw new RangeError("There is no event after endDocument");
+    }
+    this.#state = Edge.StartDocument;
+    return "startDocument";
+  }
+
+  #merge(): Edge {
+    const cursor = this.#cursor;
+    this.#mergedStart = cursor.position;
+    while (isCharacters(cursor.peek() ?? Op.End)) cursor.advance();
+    return Edge.MergedText;
+  }
+
+  #mergedText(): string {
+    if (this.#mergedStart === this.#cursor.position) return this.#cursor.text;
+    const run = new Cursor(this.#range.store, this.#mergedStart, this.#cursor.nextPosition);
+    let text = "";
+    while (run.advance()) text = joined(text, run.text);
+    return text;
+  }
+
+  /**
+   * If this element holds one typed value and nothing else, moves to its end and returns a copy.
+   */
+  #typedContent(): TypedValue | undefined {
+    if (this.#cursor.peek() !== Op.Typed) return undefined;
+    const content = Cursor.on(this.#range.store, this.#cursor.nextPosition);
+    if (!isEnd(content.peek() ?? Op.Text)) return undefined;
+    this.skipElement();
+    return copyTypedValue(content.typed);
+  }
+
+  #moveToEndOf(depth: number): void {
+    this.#cursor.moveTo(endOfElement(this.#range.store, this.#open.startAt(depth)));
+    this.#open.depth = depth;
+    this.#state = this.#cursor.op;
+  }
+
+  #scope(): Scope | undefined {
+    return this.#open.scopeAt(this.depth);
+  }
+
+  #on(op: Op, property: string): Cursor {
+    return this.#state === op ? this.#cursor : this.#lacks(property);
+  }
+
+  #requireStart(method: string): void {
+    if (isStart(this.#state)) return;
+    throw new TypeError(
+      `${method}() needs a startElement, but the reader is at ${this.#describe()}`,
+    );
+  }
+
+  #lacks(property: string): never {
+    throw new TypeError(`There is no ${property} at ${this.#describe()}`);
+  }
+
+  #describe(): string {
+    const type = EVENT_TYPES[this.#state];
+    if (type === undefined) return "the start, before the first next()";
+    if (type === "text" || type === "cdata") return `${type} ${quote(this.text)}`;
+    if (this.#state > Op.EndScope) return type;
+    return describeEvent(type, this.name.localName, this.name.namespaceURI || undefined);
+  }
+
+  #fail(code: XmlErrorCode, reason: string): never {
+    throw new XmlError(code, reason, { ...this.location, systemId: this.#range.store.systemId });
+  }
 }

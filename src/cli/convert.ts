@@ -1,6 +1,6 @@
 import { extname } from "node:path";
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
-import { toFastInfoset } from "../fi/index.js";
+import { toFastInfoset } from "../fi/write/encoder.js";
 import { pack } from "../snapshot/pack.js";
 import { toXmlStream } from "../xml/stream/pump.js";
 import { toCanonicalXml } from "../xml/write/canonical.js";

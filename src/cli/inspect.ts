@@ -1,6 +1,7 @@
 import { escapeForDisplay, XmlError } from "../base/errors.js";
 import type { XmlEvent } from "../buffer/events.js";
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
+import { toFastInfoset } from "../fi/write/encoder.js";
 import type { TypedValue } from "../infoset/typed-value.js";
 import { pack } from "../snapshot/pack.js";
 import { toXmlStream } from "../xml/stream/pump.js";
@@ -9,7 +10,6 @@ import { type Format, readDocument } from "./read.js";
 import { READ_FLAGS, readSettings, type ReadSettings } from "./settings.js";
 import { type Terminal, UsageError } from "./terminal.js";
 import { batched, writeOutput } from "./write.js";
-import { toFastInfoset } from "../fi/index.js";
 
 const FORMAT_NAMES: Readonly<Record<Format, string>> = {
   xml: "XML",

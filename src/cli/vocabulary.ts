@@ -1,11 +1,11 @@
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
+import { buildVocabulary } from "../xsd/generate/build-vocabulary.js";
 import { about } from "./failures.js";
 import { parseFlags } from "./flags.js";
 import { readDocument } from "./read.js";
 import { READ_FLAGS, readSettings } from "./settings.js";
 import { type Terminal, UsageError } from "./terminal.js";
 import { writeOutput } from "./write.js";
-import { buildVocabulary } from "../fi/index.js";
 
 const FLAGS = {
   ...READ_FLAGS,

@@ -70,7 +70,7 @@ const ILLEGAL_11 = /[\0\ufffe\uffff]/;
  * With the u flag, the range matches only halves that stand alone. It is slow: ask `isWellFormed`
  * first.
  */
-export const LONE_SURROGATE: RegExp = /[\ud800-\udfff]/u;
+const LONE_SURROGATE: RegExp = /[\ud800-\udfff]/u;
 
 /** Characters that a document can hold, but only as references. */
 export const UNWRITABLE_10: RegExp = /\r/;

@@ -217,7 +217,11 @@ export function declarationName(prefix: string): string {
 }
 
 /** Whether a name has this local part and, unless it is undefined, this namespace. */
-export function hasName(name: QName, localName: string, namespaceURI: string | undefined): boolean {
+export function hasName(
+  name: ExpandedName,
+  localName: string,
+  namespaceURI: string | undefined,
+): boolean {
   return (
     name.localName === localName &&
     (namespaceURI === undefined || name.namespaceURI === namespaceURI)

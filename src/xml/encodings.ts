@@ -68,7 +68,7 @@ function makeCharacterTable(encoding: string): number[] {
 
 const tables = new Map<string, number[]>();
 
-export function characterTable(encoding: string): readonly number[] {
+function characterTable(encoding: string): readonly number[] {
   const table = tables.get(encoding) ?? makeCharacterTable(encoding);
   tables.set(encoding, table);
   return table;

@@ -29,7 +29,7 @@ export type Walk = (
   bound: number,
 ) => boolean;
 
-export function hasTestedName({ localName, namespaceURI }: NodeTest, name: QName): boolean {
+function hasTestedName({ localName, namespaceURI }: NodeTest, name: QName): boolean {
   return (
     (localName === undefined || name.localName === localName) &&
     (namespaceURI === undefined || name.namespaceURI === namespaceURI)

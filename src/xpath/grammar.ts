@@ -1,6 +1,6 @@
 /** XPath 1.0 §2 and §3, by recursive descent. */
 import { quote } from "../base/errors.js";
-import { nameExpandedAs, splitName, XML_NAMESPACE } from "../infoset/names.js";
+import { expandedName, nameExpandedAs, splitName, XML_NAMESPACE } from "../infoset/names.js";
 import { unboundReason } from "../infoset/namespaces.js";
 import {
   AXES,
@@ -14,7 +14,7 @@ import {
 import { refuseXPath, type Token, tokenize } from "./tokens.js";
 
 /** Compiled closures call each other as deeply as the tree is, which the stack must hold. */
-export const DEEPEST_EXPRESSION = 256;
+const DEEPEST_EXPRESSION = 256;
 
 /** The names that an expression can use. */
 export interface Naming {
@@ -44,7 +44,7 @@ export function parseExpression(expression: string, naming: Naming): Expression 
 }
 
 /** The parts of `local`, `prefix:local` or `Q{uri}local`. The URI is undefined for the first. */
-export function expandName(
+function expandName(
   written: string,
   namespaces: Naming["namespaces"],
   offset?: number,
@@ -63,7 +63,7 @@ export function functionName(
   offset?: number,
 ): string {
   const [uri, localName] = expandName(written, namespaces, offset);
-  return uri ? `{${uri}}${localName}` : localName;
+  return expandedName({ namespaceURI: uri ?? "", localName });
 }
 
 function anyNode(axis: Axis): LocationStep {

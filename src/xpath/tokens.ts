@@ -2,7 +2,7 @@
 import { quote, XmlError } from "../base/errors.js";
 import { isSpace, NAME_CHARACTERS, NAME_START } from "../infoset/characters.js";
 
-export const LONGEST_EXPRESSION = 100_000;
+const LONGEST_EXPRESSION = 100_000;
 
 export interface Token {
   readonly kind: "name" | "variable" | "literal" | "number" | "symbol" | "end";

@@ -125,7 +125,7 @@ export function asBoolean(result: Result): boolean {
   return typeof result === "object" ? result.length > 0 : Boolean(result);
 }
 
-export const RELATIONS: Readonly<Record<Comparator, (left: number, right: number) => boolean>> = {
+const RELATIONS: Readonly<Record<Comparator, (left: number, right: number) => boolean>> = {
   "=": (left, right) => left === right,
   "!=": (left, right) => left !== right,
   "<": (left, right) => left < right,

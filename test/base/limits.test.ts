@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { describe, expect, it } from "vitest";
 import { XmlBuilder } from "xml-stream-buffer";
 import { parseFastInfoset, toFastInfoset } from "xml-stream-buffer/fi";

@@ -9,6 +9,7 @@ import { parseXml, toXml } from "xml-stream-buffer";
 import { attribute, element, namespace, text, xs } from "xml-stream-buffer/bind";
 import { order, toDocument } from "./documents.js";
 import { flattened, geometricMean, median, time, warmUp } from "./measure.js";
+import { headline } from "./publish.js";
 import { figure, table } from "./report.js";
 import { realDocuments, ROOT } from "./schemas.js";
 
@@ -117,6 +118,10 @@ function speedTable(groups) {
     geometricMean(times.map(({ write, builder }) => builder / write)),
     geometricMean(times.map(({ decode, json }) => json / decode)),
   ]);
+  const [, read, write, decode] = rows.at(-1);
+  headline("speed", "Text to typed objects, of messages", read, "× fast-xml-parser");
+  headline("speed", "Typed objects to text, of messages", write, "× its builder");
+  headline("speed", "A buffer to typed objects, of messages", decode, "× `JSON.parse`");
   const head = ["Text to objects, × fast-xml-parser", "Objects to text, × its builder"];
   return table(["Documents", ...head, "A held buffer to objects, × `JSON.parse`"], rows);
 }

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { DOMParser, XMLSerializer } from "@xmldom/xmldom";
 import * as core from "xml-stream-buffer";
 import { flattened, geometricMean, time, timeAsync, warmUp } from "./measure.js";
+import { headline } from "./publish.js";
 import { figure, table } from "./report.js";
 
 const { parseXml, toXmlBytes } = core;
@@ -62,6 +63,8 @@ export async function section(documents) {
       return [work, geometricMean(costs), Math.min(...costs), Math.max(...costs)];
     });
   const overXmldom = geometricMean(results.map((result) => result.xmldom / result["`toXmlBytes`"]));
+  for (const [work, mean] of rows) headline("costs", work, mean, "parses");
+  headline("speed", "`toXmlBytes`", overXmldom, "× xmldom's serializer");
   const streams = [];
   for (const document of documents) streams.push(await streaming(document));
   return `${table(["Cost in parses", "Mean", "Best file", "Worst file"], rows)}

@@ -4,6 +4,7 @@ import { parseXml } from "xml-stream-buffer";
 import { dtd } from "xml-stream-buffer/dtd";
 import { order, toDocument } from "./documents.js";
 import { time, warmUp } from "./measure.js";
+import { headline } from "./publish.js";
 import { table } from "./report.js";
 
 const ORDER_DOCTYPE = `<!DOCTYPE s:Envelope [
@@ -60,7 +61,13 @@ export async function section(documents) {
   };
   warmUp(jobs, 300);
   const times = time(jobs);
-  const [saxes, libxml2] = Object.values(times);
+  const [saxes, libxml2, ours] = Object.values(times);
+  headline(
+    "single",
+    `Parse and validate ${name} against its DTD`,
+    libxml2 / ours,
+    "× libxml2-wasm",
+  );
   return table(
     [name, "ms", "Times as fast as saxes", "Times as fast as libxml2-wasm"],
     Object.entries(times).map(([job, taken]) => [job, taken, saxes / taken, libxml2 / taken]),

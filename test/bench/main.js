@@ -1,6 +1,6 @@
 // npm run bench -- [FOLDER] [--only speed,growth,…] [--huge] [--publish]
-import { execFileSync } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { writeFileSync, writeSync } from "node:fs";
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { pack, parseXml } from "xml-stream-buffer";
@@ -11,7 +11,8 @@ import { measureJava } from "./java.js";
 import { measureMessages } from "./messages.js";
 import { withoutWebAssembly } from "./no-webassembly.js";
 import { measurePugixml } from "./pugixml.js";
-import { chart, figure, sizeTable, speedTable, summaryTable, table } from "./report.js";
+import { headline, headlines, publish } from "./publish.js";
+import { chart, figure, headlinesOf, sizeTable, speedTable, table } from "./report.js";
 import {
   measureEdits,
   measureHuge,
@@ -33,19 +34,10 @@ const largest = documents.reduce((a, b) => (a.bytes.length > b.bytes.length ? a 
 const DOCS = new URL("../../docs/", import.meta.url);
 const percent = (share) => `${Math.round(100 * share)}%`;
 
-/** Prints a section and, with --publish, puts it between its markers in docs/performance.md. */
-function show(section, text) {
-  console.log(`\n## ${section}\n\n${text}`);
-  if (!flags.publish) return;
-  const page = new URL("performance.md", DOCS);
-  const between = new RegExp(`(?<=<!-- ${section} -->).*?(?=<!-- /${section} -->)`, "s");
-  const old = readFileSync(page, "utf8");
-  if (!between.test(old)) throw new Error(`docs/performance.md has no markers for ${section}`);
-  writeFileSync(
-    page,
-    old.replace(between, () => `\n\n${text.trim()}\n\n`),
-  );
-}
+/** A section's process gives its headlines on this descriptor. */
+const HEADLINES = 3;
+
+const show = (section, text) => console.log(`\n## ${section}\n\n${text}`);
 
 /** A section that a file of its own measures and lays out. */
 const sectionOf = (name) => async () => {
@@ -97,7 +89,7 @@ const SECTIONS = {
         java?.[at],
       ),
     );
-    show("summary", summaryTable(results, plain));
+    for (const row of headlinesOf(results)) headline(...row);
     show("speed", speedTable(documents, results));
     show("size", sizeTable(documents, results));
     if (flags.publish) writeFileSync(new URL("performance.svg", DOCS), chart(results));
@@ -105,6 +97,7 @@ const SECTIONS = {
   async messages() {
     const rows = await measureMessages();
     const plain = withoutWebAssembly("messages.js", "measureMessages");
+    for (const [work, , peer, ratio] of rows) headline("single", work, ratio, `× ${peer}`);
     show(
       "messages",
       table(
@@ -123,7 +116,10 @@ const SECTIONS = {
       "Both, ms",
       "Whole process, ms",
     ];
-    show("start-up", table(head, measureStartUp(document)));
+    const rows = measureStartUp(document);
+    const work = `Import the library and parse ${document.name}`;
+    headline("single", work, rows[0][3], "ms", `saxes ${figure(rows[1][3])}`);
+    show("start-up", table(head, rows));
   },
   costs: sectionOf("costs"),
   xpath: sectionOf("xpath"),
@@ -138,6 +134,14 @@ const SECTIONS = {
       percent(plain),
       percent(withVocabulary),
     ]);
+    const [[, , plain, withVocabulary]] = rows;
+    headline(
+      "single",
+      "Fast Infoset of a 1 KB order, with a vocabulary",
+      withVocabulary,
+      "of the XML",
+      `${plain} without`,
+    );
     show(
       "vocabulary",
       table(["Order lines", "XML, bytes", "No vocabulary", "With a vocabulary"], rows),
@@ -193,9 +197,10 @@ const SECTIONS = {
     for (const [job, work] of Object.entries({
       write: "`xmlStream` writes",
       transform: "`transformXml` passes",
-      unselected: "With nothing selected, it passes",
+      unselected: "With nothing selected, `transformXml` passes",
     })) {
       const { seconds, resident } = measureStreaming(job, size);
+      headline("single", `${work} ${megabytes(size)} MB`, megabytes(resident), "MB resident");
       lines.push(
         `- ${work} ${megabytes(size)} MB in ${figure(seconds)} s, in ${megabytes(resident)} MB of resident memory.`,
       );
@@ -209,17 +214,20 @@ if (flags.only !== undefined && !flags.only.includes(",")) {
     throw new Error(`The sections are: ${Object.keys(SECTIONS).join(", ")}`);
   }
   await SECTIONS[flags.only]();
+  if (flags.publish) writeSync(HEADLINES, JSON.stringify(headlines));
 } else {
-  show(
-    "machine",
-    `Node ${process.version}, on ${cpus().length} cores of ${cpus()[0].model}, ${process.platform} ${process.arch}.`,
-  );
+  const machine = `Node ${process.version}, on ${cpus().length} cores of ${cpus()[0].model}, ${process.platform} ${process.arch}.`;
+  show("machine", machine);
+  const gathered = [];
   // A process for each, so that what one section teaches the compiler does not reach the next.
   for (const section of flags.only?.split(",") ?? Object.keys(SECTIONS)) {
-    execFileSync(
+    const { status, output } = spawnSync(
       process.execPath,
       [...process.execArgv, ...process.argv.slice(1), "--only", section],
-      { stdio: "inherit" },
+      { stdio: ["inherit", "inherit", "inherit", "pipe"] },
     );
+    if (status !== 0) throw new Error(`The section ${section} failed`);
+    if (flags.publish) gathered.push(...JSON.parse(output[HEADLINES]));
   }
+  if (flags.publish) publish(machine, gathered);
 }

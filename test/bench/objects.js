@@ -5,7 +5,8 @@ import { parse, simplify } from "txml";
 import { parseXml, toXml } from "xml-stream-buffer";
 import { fromObject, toObject } from "xml-stream-buffer/objects";
 import { flattened, geometricMean, time, warmUp } from "./measure.js";
-import { table } from "./report.js";
+import { headline } from "./publish.js";
+import { figure, table } from "./report.js";
 import { realDocuments } from "./schemas.js";
 
 /** Without this setting, fast-xml-parser drops attributes. */
@@ -34,6 +35,17 @@ export function section(documents) {
     const ratio = (theirs, ours) => geometricMean(times.map((each) => each[theirs] / each[ours]));
     return [label, ratio("parser", "read"), ratio("txml", "read"), ratio("builder", "write")];
   });
+  for (const [at, [, overParser, overTxml, overBuilder]] of rows.entries()) {
+    const of = at === 0 ? "" : ", of messages";
+    headline(
+      "speed",
+      `Text to plain objects${of}`,
+      overParser,
+      "× fast-xml-parser",
+      `txml's \`simplify\` ${figure(overParser / overTxml)}`,
+    );
+    headline("speed", `Plain objects to text${of}`, overBuilder, "× its builder");
+  }
   return table(
     [
       "Documents",

@@ -75,37 +75,43 @@ export function speedTable(documents, results) {
   return byFile(SPEEDS, documents, results);
 }
 
-/** The means, beside those of `plain`, which were measured with no WebAssembly. */
-export function summaryTable(results, plain) {
+/** Each mean that the manual gives, with those of other libraries in the same unit. */
+export function headlinesOf(results) {
   const peers = (labels) =>
     Object.entries(labels)
       .filter(([key]) => key in results[0])
       .map(([key, label]) => `${label} ${figure(meanOf(results, key))}`)
       .join(", ");
-  const row = (work, key, labels = {}, unit = "× saxes") => [
-    work,
-    unit,
-    meanOf(results, key),
-    key in plain[0] ? meanOf(plain, key) : "",
-    peers(labels),
+  const row =
+    (group, unit) =>
+    (work, key, labels = {}) => [group, work, meanOf(results, key), unit, peers(labels)];
+  const [speed, size] = [row("speed", "× saxes"), row("size", "bytes for each of XML")];
+  return [
+    speed("Parse a string", "capture", {
+      txmlDefaults: "txml",
+      saxen: "saxen",
+      libxml2: "libxml2-wasm",
+    }),
+    speed("Parse bytes", "captureBytes", {
+      pugixml: "pugixml",
+      javaWoodstox: "Woodstox",
+      javaCapture: "Java",
+    }),
+    speed("Parse 64 KB chunks", "captureChunks"),
+    speed("Parse a string, with no WebAssembly", "plainCapture"),
+    speed("Replay", "replay", { domWalk: "walking xmldom", javaReplay: "Java" }),
+    speed("Replay, after six other handlers", "mixedReplay"),
+    speed("Pull reader", "pull", { javaPull: "Java" }),
+    speed("Fast Infoset, decode", "fiDecode", { javaFiDecode: "Java" }),
+    speed("Fast Infoset, encode", "fiEncode", { javaFiEncode: "Java" }),
+    size("A buffer in memory", "memory", {
+      javaMemory: "Java",
+      txmlMemory: "txml",
+      domMemory: "xmldom",
+    }),
+    size("A snapshot", "snapshotSize"),
+    size("Fast Infoset", "fiSize", { javaFiSize: "Java" }),
   ];
-  const leastLead = (all) => Math.min(...all.map((one) => one.capture / one.txmlDefaults));
-  return table(
-    ["Work", "Unit", "Ours", "No WebAssembly", "Peers"],
-    [
-      row("Capture from a string", "capture", { txmlDefaults: "txml" }),
-      row("Capture from bytes", "captureBytes", { pugixml: "pugixml", javaWoodstox: "Woodstox" }),
-      row("Capture from 64 KB chunks", "captureChunks"),
-      ["Capture, on our worst file against txml", "× txml", ...[results, plain].map(leastLead), ""],
-      row("Fast Infoset, decode", "fiDecode", { javaFiDecode: "Java, keeping nothing," }),
-      row("Fast Infoset, encode", "fiEncode", { javaFiEncode: "Java" }),
-      ["`toXml`", "× xmldom", meanOf(results, "toXml") / meanOf(results, "domToXml"), "", ""],
-      row("Replay", "replay", { javaReplay: "Java" }),
-      row("Pull reader", "pull", { javaPull: "Java" }),
-      row("`unpack`, then one replay", "unpack"),
-      row("Retained", "memory", { javaMemory: "Java", txmlMemory: "txml" }, "bytes/byte"),
-    ],
-  );
 }
 
 export function sizeTable(documents, results) {

@@ -8,6 +8,7 @@ import { xpath } from "xml-stream-buffer/xpath";
 import xpathPackage from "xpath";
 import { order, toDocument } from "./documents.js";
 import { geometricMean, sink, time, warmUp } from "./measure.js";
+import { headline } from "./publish.js";
 import { figure, table } from "./report.js";
 
 const NAMESPACES = {
@@ -188,6 +189,12 @@ export async function section(documents) {
     libxml2 / ours,
   ]);
   const lead = (theirs) => figure(geometricMean(results.map((row) => theirs(row) / row.ours)));
+  headline(
+    "speed",
+    `XPath, over ${results.length} everyday queries`,
+    lead((row) => row.libxml2),
+    "× libxml2-wasm",
+  );
   const head = ["File", "Query", "Method", "This, µs", "libxml2-wasm", "xpath", "fontoxpath"];
   return [
     "Each query is compiled once and run on a parsed document, and all four engines must give the same result. `xpath` runs on @xmldom/xmldom, and fontoxpath on slimdom.",

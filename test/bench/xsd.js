@@ -5,6 +5,7 @@ import { xmlRegisterFsInputProviders } from "libxml2-wasm/lib/nodejs.mjs";
 import { parseXml } from "xml-stream-buffer";
 import { readSchema } from "xml-stream-buffer/xsd";
 import { geometricMean, time, warmUp } from "./measure.js";
+import { headline } from "./publish.js";
 import { table } from "./report.js";
 import { realDocuments, ROOT } from "./schemas.js";
 
@@ -60,6 +61,20 @@ export async function section() {
   const mean = (over, under) => geometricMean(times.map((each) => each[over] / each[under]));
   const ubl = documents.find(({ set }) => set.startsWith("ubl")).schema;
   const [theirs, ours] = Object.values(COMPILERS).map((body) => millisecondsToCompile(body, ubl));
+  headline(
+    "speed",
+    "Parse and validate against XML Schema, of messages",
+    mean("libxml2", "both"),
+    "× libxml2-wasm",
+  );
+  headline("costs", "A schema's `check`, of messages", mean("check", "parse"), "parses");
+  headline(
+    "single",
+    "Compile UBL's schemas in a new process",
+    ours,
+    "ms",
+    `libxml2-wasm ${Math.round(theirs)}`,
+  );
   return table(
     [`XML Schema, ${documents.length} real documents`, "Ratio"],
     [

@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { expect, it } from "vitest";
 import { inSmallHeap, LINEAR } from "../store/small-heap.js";
 

@@ -183,7 +183,7 @@ it("gives events whose attributes can be compared, cloned and built from", () =>
   expect(toXml(new XmlBuilder().start(name, attributes).end().finish())).toBe('<a k="1"/>');
 });
 
-it("forks at each of 32,000 levels, and the forks share their ancestors", () => {
+it("forks at each of 32,000 levels, and the forks share their ancestors", { tags: "slow" }, () => {
   const found = inSmallHeap(({ parseXml, list }) => {
     const text = list(32_000, (at) => `<a xmlns:p="u${at}">`) + "</a>".repeat(32_000);
     const forks = [];

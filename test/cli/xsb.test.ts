@@ -164,7 +164,7 @@ it("leaves the output as it was when writing fails halfway, and otherwise keeps 
   ]).toEqual([`${XML}\n`, 0o600]);
 });
 
-it("on a terminal, writes no binary and shows progress", async () => {
+it("on a terminal, writes no binary and shows progress", { tags: "slow" }, async () => {
   expect(await xsb(["convert", "-", "--to", "snapshot"], XML, true)).toMatchObject({
     code: 2,
     out: "",
@@ -176,18 +176,22 @@ it("on a terminal, writes no binary and shows progress", async () => {
   expect((await xsb(["convert", large, file("large.finf")])).errors).toBe("");
 });
 
-it("as a process, gives its exit code and is quiet on a closed pipe", async () => {
-  expect(spawnSync(process.execPath, [MAIN, "convert", "-"], { input: "<" }).status).toBe(1);
-  const child = spawn(process.execPath, [
-    MAIN,
-    "convert",
-    file("long.xml", `<r>${"<a/>".repeat(500_000)}</r>`),
-  ]);
-  child.stdout.once("data", () => child.stdout.destroy());
-  expect(await Promise.all([text(child.stderr), once(child, "exit")])).toEqual(["", [0, null]]);
-});
+it(
+  "as a process, gives its exit code and is quiet on a closed pipe",
+  { tags: "slow" },
+  async () => {
+    expect(spawnSync(process.execPath, [MAIN, "convert", "-"], { input: "<" }).status).toBe(1);
+    const child = spawn(process.execPath, [
+      MAIN,
+      "convert",
+      file("long.xml", `<r>${"<a/>".repeat(500_000)}</r>`),
+    ]);
+    child.stdout.once("data", () => child.stdout.destroy());
+    expect(await Promise.all([text(child.stderr), once(child, "exit")])).toEqual(["", [0, null]]);
+  },
+);
 
-it("follows a link that leads nowhere yet, and adds to /dev/stdout", async () => {
+it("follows a link that leads nowhere yet, and adds to /dev/stdout", { tags: "slow" }, async () => {
   fs.symlinkSync("target.xml", file("dangling.xml"));
   await xsb(["convert", "-", file("dangling.xml")]);
   const log = fs.openSync(file("target.xml"), "a");

@@ -41,7 +41,7 @@ describe("removing one element at a time", () => {
     expect([applyPatches(source, redo), applyPatches(result, undo)]).toEqual([result, source]);
   });
 
-  it("takes linear time, by name or by mark, nested or not", () => {
+  it("takes linear time, by name or by mark, nested or not", { tags: "slow" }, () => {
     const results = inSmallHeap(async (tools) => {
       const { parseXml, toXml, edit, removeElement, setText, list, growth } = tools;
       const recipes = [

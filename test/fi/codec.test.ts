@@ -48,7 +48,7 @@ it("reads a comment that is given as typed data", () => {
   expect(toXml(parseFastInfoset(octets("00 3C0061 E23000AB FF")))).toBe("<a><!--AB--></a>");
 });
 
-it("goes on correctly once tables are full", () => {
+it("goes on correctly once tables are full", { tags: "slow" }, () => {
   const filler = Array.from({ length: 2 ** 20 - 1 }, (_, at) => `v${at}`);
   const vocabulary = new Vocabulary("full", { localNames: filler, characterChunks: filler });
   const xml = "<a><v1048574>v1048574</v1048574><b>last</b><b>late</b><c>late</c><a>last</a></a>";

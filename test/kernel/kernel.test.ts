@@ -63,7 +63,7 @@ describe("what the kernel takes", () => {
   });
 });
 
-describe("at the kernel's capacities", () => {
+describe("at the kernel's capacities", { tags: "slow" }, () => {
   const attributes = (count, value = (at) => at) => list(count, (at) => ` k${at}="${value(at)}"`);
   const SHAPES = {
     "a long value": [
@@ -160,7 +160,7 @@ describe("at the kernel's capacities", () => {
   it.each([
     ["local names", Most.Identifiers - 1, (at) => `<n${at}/>`],
     ["values", Most.Strings, (at) => `${at}<!---->`],
-  ])("a full Fast Infoset table of %s", async (_, capacity, item) => {
+  ])("a full Fast Infoset table of %s", { tags: "slow" }, async (_, capacity, item) => {
     for (const count of [capacity, capacity + 1]) {
       const finf = toFastInfoset(
         parseXml(`<r>${list(count, item)}${item(0)}${item(count - 1)}</r>`),

@@ -84,6 +84,7 @@ it("refuses every truncation and every flipped bit", () => {
 
 it.each(["document", "fragmented", "mark", "typed"])(
   "writes only well-formed XML from a forged %s",
+  { tags: "slow" },
   (sample) => {
     const snapshot = pack(SAMPLES[sample]());
     let refused = 0;
@@ -145,7 +146,7 @@ describe("a shared snapshot", () => {
     }
   });
 
-  it("is replayed by several workers at once", async () => {
+  it("is replayed by several workers at once", { tags: "slow" }, async () => {
     const code = `
       const { parentPort, workerData: { snapshot, gate } } = require("node:worker_threads");
       import(${JSON.stringify(new URL("../../dist/index.js", import.meta.url))}).then(({ unpack, toXml }) => {

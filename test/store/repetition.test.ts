@@ -85,7 +85,7 @@ it("refuses to write such a forest, unless the declarations need not be written"
   expect(core.toCanonicalXml(content, { exclusive: true })).toBe(plain);
 });
 
-it("takes linear time", () => {
+it("takes linear time", { tags: "slow" }, () => {
   const ratios = inSmallHeap(async ({ parseXml, toXml, xml, binding, list, growth }) => {
     const Any = binding.element("w", { all: binding.anyElement().many() });
     const ways = [

@@ -42,7 +42,7 @@ describe.each([
   });
 });
 
-it("offers the matcher without fast-check", () => {
+it("offers the matcher without fast-check", { tags: "slow" }, () => {
   const resolveDir = fileURLToPath(new URL("../..", import.meta.url));
   const { metafile } = buildSync({
     stdin: { contents: 'export * from "xml-stream-buffer/matchers";', resolveDir },

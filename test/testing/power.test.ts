@@ -7,23 +7,27 @@ import { BUGS, SOUND } from "./bugs.js";
 const SEEDS = Array.from({ length: 10 }, (_, at) => Number(process.env.XSB_SEED ?? 1) * 10 + at);
 
 describe("a default run", () => {
-  it("catches nine bugs in ten, in at least 8 of 10 runs, and shrinks each to a tiny document", () => {
-    const missed = [];
-    for (const [name, [transform, constraints]] of Object.entries(BUGS)) {
-      const property = preservesInfoset(transform, constraints);
-      const caught = SEEDS.filter(
-        (seed) => fc.check(property, { seed, endOnFailure: true }).failed,
-      );
-      if (caught.length < 8) missed.push(`${name}: ${caught.length}`);
-      if (caught.length === 0) continue;
-      const printed = fc.stringify(fc.check(property, { seed: caught[0] }).counterexample[0]);
-      expect
-        .soft(printed.length, `${name}: ${printed}`)
-        .toBeLessThan(name.includes("255") ? 340 : 110);
-    }
-    expect(Object.keys(BUGS).length).toBeGreaterThanOrEqual(40);
-    expect(missed.length, missed.join("\n")).toBeLessThanOrEqual(Object.keys(BUGS).length / 10);
-  });
+  it(
+    "catches nine bugs in ten, in at least 8 of 10 runs, and shrinks each to a tiny document",
+    { tags: "slow" },
+    () => {
+      const missed = [];
+      for (const [name, [transform, constraints]] of Object.entries(BUGS)) {
+        const property = preservesInfoset(transform, constraints);
+        const caught = SEEDS.filter(
+          (seed) => fc.check(property, { seed, endOnFailure: true }).failed,
+        );
+        if (caught.length < 8) missed.push(`${name}: ${caught.length}`);
+        if (caught.length === 0) continue;
+        const printed = fc.stringify(fc.check(property, { seed: caught[0] }).counterexample[0]);
+        expect
+          .soft(printed.length, `${name}: ${printed}`)
+          .toBeLessThan(name.includes("255") ? 340 : 110);
+      }
+      expect(Object.keys(BUGS).length).toBeGreaterThanOrEqual(40);
+      expect(missed.length, missed.join("\n")).toBeLessThanOrEqual(Object.keys(BUGS).length / 10);
+    },
+  );
 
   it.each(Object.entries(SOUND))("never fails on %s", (_, transform) => {
     for (const constraints of [{}, { doctype: true }]) {

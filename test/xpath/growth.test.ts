@@ -1,3 +1,4 @@
+/** @module-tag slow */
 import { describe, expect, it } from "vitest";
 import { parseXml } from "xml-stream-buffer";
 import { xpath } from "xml-stream-buffer/xpath";

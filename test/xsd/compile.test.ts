@@ -222,7 +222,7 @@ describe("a set of schemas", () => {
     expect(errorOf(() => redefined(group(el("z")))).reason).toMatch("must hold it or restrict it");
   });
 
-  it("may have hundreds of files and tens of thousands of components", () => {
+  it("may have hundreds of files and tens of thousands of components", { tags: "slow" }, () => {
     const part = (at) =>
       times(
         50,

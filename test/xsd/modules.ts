@@ -56,7 +56,7 @@ export function complaintsAbout(texts: readonly string[]): string[][] {
     module: ts.ModuleKind.NodeNext,
     paths: {
       "xml-stream-buffer": [source("index.ts")],
-      "xml-stream-buffer/bind": [source("bind/index.ts")],
+      "xml-stream-buffer/bind": [source("bind.ts")],
     },
   };
   const files = new Map(texts.map((text, at) => [source(`generated-${at}.ts`), text]));

@@ -74,7 +74,7 @@ export function alsoCompile(source, usage) {
 
 /** The last test of a file. */
 export function itCompilesThemAll() {
-  it("writes modules that compile under strict", () => {
+  it("writes modules that compile under strict", { tags: "slow" }, () => {
     expect(complaintsAbout([...sources]).flat()).toEqual([]);
   });
 }

@@ -427,7 +427,7 @@ describe("growth", () => {
     },
   );
 
-  it("does not depend on maxOccurs", () => {
+  it("does not depend on maxOccurs", { tags: "slow" }, () => {
     const compiled = compile(
       root(
         seq(el("a", "xs:string", 'maxOccurs="50000"'), 'minOccurs="2" maxOccurs="1000000000000"'),
@@ -450,7 +450,7 @@ describe("growth", () => {
     expect([problem.path.length < 200, rest]).toEqual([true, []]);
   });
 
-  it("keeps nothing of the pieces of a stream", async () => {
+  it("keeps nothing of the pieces of a stream", { tags: "slow" }, async () => {
     function* chunks() {
       yield "<r>";
       for (let count = 0; count < 300; count++) yield "<n>12345</n>\n".repeat(1000);

@@ -98,7 +98,7 @@ export class StringIndex extends KeptIndex<KeptEntry> {
 }
 
 /** For names. Keying by namespace, then qualified name, covers all three parts. */
-export class NameIndex extends KeptIndex<Map<string, KeptEntry>> {
+class NameIndex extends KeptIndex<Map<string, KeptEntry>> {
   entryFor({ namespaceURI, qualifiedName }: NameKey): KeptEntry {
     let names = this.own.get(namespaceURI);
     if (names === undefined) this.own.set(namespaceURI, (names = new Map<string, KeptEntry>()));

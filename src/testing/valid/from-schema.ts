@@ -1,4 +1,4 @@
-import { quote, refuse } from "../../base/errors.js";
+import { refuse } from "../../base/errors.js";
 import { expandedName } from "../../infoset/names.js";
 import type { Datatype, Literal } from "../../xs/datatype.js";
 import { isInstanceAttribute } from "../../xs/instance.js";
@@ -64,16 +64,11 @@ export class SchemaGrammar {
   }
 
   private rootsNamed(root: string | undefined): ElementRule[] {
-    const elements = this.globalsOf("element").map((node) => this.model.element(node));
+    const { model } = this;
     if (root !== undefined) {
-      const named = elements.filter(({ name }) =>
-        [name.localName, `{${name.namespaceURI}}${name.localName}`].includes(root),
-      );
-      if (named.length === 0) {
-        refuse("invalid-schema", `There is no global element named ${quote(root)}`);
-      }
-      return named.map((element) => this.element(element));
+      return model.set.elementsNamed(root).map((node) => this.element(model.element(node)));
     }
+    const elements = this.globalsOf("element").map((node) => model.element(node));
     const listed = elements.filter(({ name }) => this.model.set.namespaces.has(name.namespaceURI));
     if (elements.length > 0) {
       return (listed.length > 0 ? listed : elements).map((element) => this.element(element));

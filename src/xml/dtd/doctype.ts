@@ -22,7 +22,7 @@ import {
   readIdentifiers,
   skipIgnoredSection,
 } from "./grammar.js";
-import type { DeclarationListener } from "./validation.js";
+import type { DeclarationListener } from "./listener.js";
 
 /** Reads a document type declaration into `dtd`. After a fault, `text.at` is where it lies. */
 export function readDoctype(text: DtdText, dtd: Dtd): Doctype {

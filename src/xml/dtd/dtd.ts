@@ -9,8 +9,8 @@ import { type ExternalName, PREDEFINED_ENTITIES } from "../../infoset/items.js";
 import type { Spelling } from "../../infoset/spellings.js";
 import { CharsetDecoder } from "../charset-decoder.js";
 import { referencedCharacter, refuseBareAmpersand, refuseUndefined } from "../references.js";
+import type { DeclarationListener } from "./listener.js";
 import type { EntityRequest, EntityResolver } from "./resolver.js";
-import type { DeclarationListener } from "./validation.js";
 
 /**
  * xml/dtd/ reads a DTD, applies its entities and defaults and, for those who import index.ts,
@@ -68,7 +68,7 @@ export interface AttributeList {
 }
 
 /** What each use of an entity or a default counts for at least, so that empty ones add up too. */
-export const COST_OF_A_USE = 16;
+const COST_OF_A_USE = 16;
 
 /** The declarations that affect a document's content, and the rules for using them. */
 export class Dtd {

@@ -4,7 +4,7 @@ import { fromNotation } from "../../automaton/nodes.js";
 import { type Place, quote, quotedAlternatives, refuse } from "../../base/errors.js";
 import { isNameToken, isNcName } from "../../infoset/characters.js";
 import type { AttributeType } from "../../infoset/handler.js";
-import type { AttributeDefinition, DeclarationListener } from "./validation.js";
+import type { AttributeDefinition, DeclarationListener } from "./listener.js";
 
 export type Report = (reason: string, place?: Place) => void;
 

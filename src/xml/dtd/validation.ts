@@ -1,9 +1,10 @@
 /** How the parser and a validator meet. The validator itself is loaded only by those who use it. */
 import type { Place } from "../../base/errors.js";
 import type { XmlBuffer } from "../../buffer/xml-buffer.js";
-import type { AttributeType, Location } from "../../infoset/handler.js";
+import type { Location } from "../../infoset/handler.js";
 import type { Range } from "../../store/store.js";
 import type { Dtd } from "./dtd.js";
+import type { DeclarationListener } from "./listener.js";
 import type { EntityResolver } from "./resolver.js";
 
 /** The keys under which a `Validation` keeps its workings: a DTD hears tokens, and a schema records. */
@@ -91,24 +92,4 @@ export interface DocumentValidator {
   unread(name: string, systemId: string | undefined): void;
   /** Comes when a document's root has ended, or all of a fragment. */
   finish(): void;
-}
-
-export interface AttributeDefinition {
-  readonly name: string;
-  readonly type: AttributeType;
-  /** The names that an enumeration or a notation type allows. */
-  readonly choices: readonly string[];
-  readonly presence: "#REQUIRED" | "#IMPLIED" | "#FIXED" | "default";
-  readonly value: string | undefined;
-}
-
-/** Hears a DTD. `isExternal`: the declaration is in the external subset or a parameter entity. */
-export interface DeclarationListener {
-  element(name: string, contentSpec: string, isExternal: boolean): void;
-  attribute(element: string, definition: AttributeDefinition, isExternal: boolean): void;
-  notation(name: string): void;
-  unparsedEntity(name: string, notation: string): void;
-  unread(name: string, systemId: string | undefined): void;
-  /** A violation that only the reader of the DTD's text can see. */
-  violation(reason: string): void;
 }

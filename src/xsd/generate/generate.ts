@@ -1,5 +1,4 @@
 /** xsd/generate/ makes modules of bindings, and vocabularies, from the model. */
-import { quote, refuse } from "../../base/errors.js";
 import type { SchemaSet } from "../model/schema-set.js";
 import { TypeWriter } from "./complex-types.js";
 import { ModuleText } from "./module-text.js";
@@ -14,14 +13,7 @@ export function generateBindings(set: SchemaSet, roots: readonly string[]): stri
   const model = new BindableModel(set);
   const globals = [...set.globals.values()];
   const elements = globals.filter(({ kind }) => kind === "element");
-  const wanted = roots.flatMap((root) => {
-    const found = elements.filter(({ name }) =>
-      [name.localName, `{${name.namespaceURI}}${name.localName}`].includes(root),
-    );
-    return found.length > 0
-      ? found
-      : refuse("invalid-schema", `There is no global element named ${quote(root)}`);
-  });
+  const wanted = roots.flatMap((root) => set.elementsNamed(root));
   const module = new ModuleText(set);
   const simpleTypes = new SimpleTypes(module);
   const types = new TypeWriter(model, module, simpleTypes);

@@ -53,7 +53,7 @@ export function wildcardCode(wildcard: Wildcard): string {
   return Object.keys(wildcard).length === 0 ? "" : literal(wildcard);
 }
 
-export function indented(text: string): string {
+function indented(text: string): string {
   return text.replaceAll("\n", "\n  ");
 }
 

@@ -1,6 +1,12 @@
-import { escapeForDisplay, quote, XmlError } from "../../base/errors.js";
+import { escapeForDisplay, quote, refuse, XmlError } from "../../base/errors.js";
 import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
-import { type ExpandedName, expandedName, isSameName } from "../../infoset/names.js";
+import {
+  type ExpandedName,
+  expandedName,
+  hasName,
+  isSameName,
+  nameExpandedAs,
+} from "../../infoset/names.js";
 import { type SchemaNode, schemasIn } from "./syntax.js";
 import { wellKnown } from "./well-known.js";
 
@@ -100,6 +106,18 @@ export class SchemaSet {
     const reference = from?.get(attribute);
     const name = reference === undefined ? undefined : from?.tryToResolve(reference);
     return from && name && this.lookUp(space, name, from);
+  }
+
+  /** The global elements that `local` or `{uri}local` names. There must be one at least. */
+  elementsNamed(selector: string): SchemaNode[] {
+    const { namespaceURI, localName } = nameExpandedAs(selector);
+    const found = [...this.globals.values()].filter(
+      ({ kind, name }) => kind === "element" && hasName(name, localName, namespaceURI),
+    );
+    if (found.length === 0) {
+      refuse("invalid-schema", `There is no global element named ${quote(selector)}`);
+    }
+    return found;
   }
 
   /** The types that derive from a type, or the elements that name an element as their head, at any remove. */
@@ -232,7 +250,7 @@ export function derivationIn(type: SchemaNode): SchemaNode | undefined {
   return type.child("complexContent", "simpleContent")?.child("extension", "restriction");
 }
 
-export function spaceOf({ kind }: SchemaNode): Space {
+function spaceOf({ kind }: SchemaNode): Space {
   return kind.endsWith("Type") ? "type" : (kind as Space);
 }
 

@@ -312,7 +312,7 @@ describe("hard content models", () => {
     );
   });
 
-  it("are not called ambiguous when they are merely huge", () => {
+  it("are not called ambiguous when they are merely huge", { tags: "slow" }, () => {
     const names = Array.from({ length: 16_000 }, (_, at) => `e${at}`);
     const text = `<!ELEMENT m (${names.join("?,")}?)>${names.map((name) => `<!ELEMENT ${name} EMPTY>`).join("")}`;
     const message = `<m>${names.map((name) => `<${name}/>`).join("")}</m>`;
@@ -321,7 +321,7 @@ describe("hard content models", () => {
     expect(reason).not.toContain("ambiguous");
   });
 
-  it("are refused when they are both huge and ambiguous", () => {
+  it("are refused when they are both huge and ambiguous", { tags: "slow" }, () => {
     const validate = dtd(against(`(${"a?,".repeat(20_000)}b)`));
     const read = (count) => parseXml(`<m>${"<a/>".repeat(count)}<b/></m>`, { validate });
     expect(codeOf(() => read(20_000))).toBe("limit-exceeded");

@@ -155,7 +155,7 @@ describe("entities", () => {
 });
 
 describe("maxRepairs", () => {
-  it("ends the repairs of a document that needs too many", () => {
+  it("ends the repairs of a document that needs too many", { tags: "slow" }, () => {
     let heard = 0;
     const text = `<a>${"a & b ".repeat(200_000)}</a>`;
     const { code, reason } = errorOf(() => parseXml(text, { recover: () => heard++ }));

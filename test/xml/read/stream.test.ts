@@ -143,7 +143,7 @@ describe("splitXml", () => {
     });
   });
 
-  it("keeps nothing for each stanza, though each has new names", async () => {
+  it("keeps nothing for each stanza, though each has new names", { tags: "slow" }, async () => {
     function* stanzas() {
       yield "<stream>";
       for (let at = 0; at < 120_000; at++) {

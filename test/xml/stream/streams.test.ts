@@ -106,7 +106,7 @@ describe("xmlStream", () => {
   it("stops indenting an element when text turns up in it, and loses none", async () => {
     async function* content() {
       yield [xml`<a/>`, " "];
-      await pause(60);
+      await pause(300);
       yield ["text", xml`<b/>`, " "];
     }
     expect(await textOf(xmlStream`<r>${content()}</r>`, { indent: 1 })).toBe(
@@ -135,10 +135,13 @@ describe("xmlStream", () => {
   it("leaves the output unfinished after a fault", async () => {
     const later = stalled();
     const broken = Promise.reject(new Error("broken"));
-    const { text, error } = await failureOf(
-      xmlStream`<r>${pause().then(() => 1)}${broken}${later}</r>`,
-    );
-    expect([text, error.message, later.isClosed]).toEqual(["<r>", "broken", true]);
+    let arrive;
+    const slow = new Promise((resolve) => (arrive = resolve));
+    const reader = readerOf(xmlStream`<r>${slow}${broken}${later}</r>`);
+    expect(await reader.next()).toBe("<r>");
+    arrive(1);
+    await expect(reader.next()).rejects.toThrow("broken");
+    expect(later.isClosed).toBe(true);
   });
 
   it("refuses what XML cannot hold, and what it cannot take back", async () => {
@@ -266,7 +269,7 @@ describe("transformXml", () => {
     async (how) => {
       async function* source() {
         yield "<f><a/></f>";
-        await pause();
+        await pause(200);
         yield "<!--c-->junk";
       }
       const { text, error } = await failureOf(transformXml(source(), how, same));
@@ -323,7 +326,7 @@ describe("memory stays flat", () => {
     ["records", (count) => `\n <row n="${count}">some text of a record</row>`],
     ["elements that are not selected", (count) => `<other n="${count}">text of another</other>`],
     ["comments", (count) => `<!-- a comment, the number of which is ${count} -->`],
-  ])("through %s", async (_, part) => {
+  ])("through %s", { tags: "slow" }, async (_, part) => {
     for (const options of [{}, { indent: 1 }]) {
       const stream = toXmlStream(transformXml(repeated(part), { select: "row" }, same), options);
       expect(await growthOver(stream)).toBeLessThan(2e6);

@@ -159,7 +159,7 @@ it("round-trips long values that are all special characters", () => {
   expect(parseXml(toXml(buffer)).equals(buffer)).toBe(true);
 });
 
-it("refuses a result that no string can hold", () => {
+it("refuses a result that no string can hold", { tags: "slow" }, () => {
   const buffer = parseXml(`<r xmlns:p="${"u".repeat(400_000)}">${"<p:a/>".repeat(1500)}</r>`);
   expect(codeOf(() => toCanonicalXml(buffer, { exclusive: true }))).toBe("limit-exceeded");
 });

@@ -4,7 +4,7 @@
  * @packageDocumentation
  */
 
-export type { XPathNode } from "./nodes.js";
+export type { XPathNode } from "./xpath/nodes.js";
 export {
   xpath,
   type XPathContext,
@@ -13,4 +13,4 @@ export {
   type XPathQuery,
   type XPathValue,
   type XPathVariables,
-} from "./query.js";
+} from "./xpath/query.js";

@@ -3,11 +3,11 @@
  *
  * @packageDocumentation
  */
-export { fromSaxParser, type SaxParser } from "./from-sax.js";
+export { fromSaxParser, type SaxParser } from "./sax/from-sax.js";
 export {
   type SaxAttributeNS,
   type SaxListeners,
   type SaxTag,
   type SaxTagNS,
   toSaxEvents,
-} from "./to-sax.js";
+} from "./sax/to-sax.js";

@@ -9,6 +9,6 @@ export {
   readSchema,
   type ReadSchemaOptions,
   type SchemaOptions,
-} from "./compile.js";
-export type { SchemaRequest, SchemaResolver, SchemaSource } from "./model/files.js";
-export type { Schema } from "./model/schema.js";
+} from "./xsd/compile.js";
+export type { SchemaRequest, SchemaResolver, SchemaSource } from "./xsd/model/files.js";
+export type { Schema } from "./xsd/model/schema.js";

@@ -3,9 +3,9 @@
  *
  * @packageDocumentation
  */
-export { xs } from "../xs/xs.js";
-export type { Facets } from "../xs/facets.js";
-export { restricted, type Restriction } from "../xs/restricted.js";
+export { xs } from "./xs/xs.js";
+export type { Facets } from "./xs/facets.js";
+export { restricted, type Restriction } from "./xs/restricted.js";
 export {
   anyElement,
   anyType,
@@ -22,9 +22,9 @@ export {
   subtypes,
   text,
   type TypeOptions,
-} from "./declare.js";
-export type { Wildcard } from "../xs/wildcard.js";
-export { toSchema } from "./to-schema.js";
+} from "./bind/declare.js";
+export type { Wildcard } from "./xs/wildcard.js";
+export { toSchema } from "./bind/to-schema.js";
 export type {
   AttributeField,
   Binding,
@@ -45,4 +45,4 @@ export type {
   StandardSchema,
   Subtyped,
   Tagged,
-} from "./types.js";
+} from "./bind/types.js";
