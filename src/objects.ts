@@ -4,11 +4,5 @@
  * @packageDocumentation
  */
 export { fromObject, type FromObjectOptions } from "./objects/from-object.js";
-export type {
-  KeyOptions,
-  XmlObject,
-  XmlObjectInit,
-  XmlValue,
-  XmlValueInit,
-} from "./objects/shape.js";
+export type { KeyOptions, XmlObject, XmlValue } from "./objects/shape.js";
 export { toObject, type ToObjectOptions } from "./objects/to-object.js";

@@ -3,6 +3,7 @@
  * as input reaches them, and only so many are kept.
  */
 import { refuse } from "../base/errors.js";
+import { addTo } from "../base/maps.js";
 import { compareCounts, type Counts, covers, joinedCounts, spellCounts } from "./counts.js";
 import { Graph, type GraphNode, type Leaf, type Piece, Role } from "./nodes.js";
 
@@ -142,9 +143,7 @@ export class Automaton<Key, L extends Leaf<Key> = Leaf<Key>> {
     const reached = this.reach(state);
     for (const place of reached) {
       const { leaf } = place.node;
-      if (leaf !== undefined && targets.get(leaf.key)?.push(place) === undefined) {
-        targets.set(leaf.key, [place]);
-      }
+      if (leaf !== undefined) addTo(targets, leaf.key, place);
     }
     this.keep(reached.length);
     return (state.targets = targets);

@@ -35,7 +35,7 @@ type AnySource<Chunk> = Partial<
   WebStream<Chunk> & AsyncIterable<Chunk, unknown> & Iterable<Chunk, unknown> & NodeStream
 >;
 
-const ignore = (): undefined => undefined;
+export const ignore = (): undefined => undefined;
 
 /** Pulls one chunk each time that one is asked for. An abort closes the source there and then. */
 export class ChunkReader<Chunk> {

@@ -65,7 +65,7 @@ export class XmlError extends Error {
   readonly systemId?: string;
   /** The text that leads up to the fault. */
   readonly excerpt?: string;
-  /** For a violation of an XML Schema: the element or attribute, as XPath would name it. */
+  /** For a misfit of a schema, a binding or an object: the element or attribute, as in XPath. */
   readonly path?: string;
 
   constructor(code: XmlErrorCode, reason: string, place: Place = {}) {
@@ -92,6 +92,10 @@ function describePlace({ line, column, offset, systemId }: Place): string {
 /** Throws an error with no place. A source that knows the place catches it and adds that. */
 export function refuse(code: XmlErrorCode, reason: string): never {
   throw new XmlError(code, reason);
+}
+
+export function throwIt(error: XmlError): never {
+  throw error;
 }
 
 export function isUnplaced(error: unknown): error is XmlError {

@@ -2,7 +2,7 @@
  * An absent attribute is read as its default, and must not be written back: schemas forbid some
  * where others stand. So a decoded object remembers which it was given, where nothing else sees it.
  */
-import { parseDateTime, spellDateTime } from "../xs/date-time.js";
+import { isDate, parseDateTime, spellDateTime } from "../xs/date-time.js";
 import { BY_VALUE } from "../xs/derived.js";
 import { spelled } from "../xs/simple-type.js";
 import { type Data, type Part, put } from "./model.js";
@@ -34,11 +34,13 @@ export class Defaulted extends Annex {
 }
 
 function isChangeable(value: unknown): boolean {
-  return typeof value === "object" && (value instanceof Date || !Object.isFrozen(value));
+  return typeof value === "object" && (isDate(value) || !Object.isFrozen(value));
 }
 
 /** No two results share a default that can be changed. */
 export function defaultOf({ fallback }: Part): unknown {
-  if (fallback instanceof Date) return parseDateTime(spellDateTime(fallback) ?? "");
-  return isChangeable(fallback) ? structuredClone(fallback) : fallback;
+  if (!isChangeable(fallback)) return fallback;
+  return isDate(fallback)
+    ? parseDateTime(spellDateTime(fallback) ?? "")
+    : structuredClone(fallback);
 }

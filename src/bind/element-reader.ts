@@ -141,6 +141,7 @@ export class ElementReader implements ValueContext {
     throw new XmlError(code, `At ${path}: ${problem}`, {
       ...at.location,
       systemId: store.systemId,
+      path,
     });
   }
 

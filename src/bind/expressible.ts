@@ -2,7 +2,8 @@
 import { type Outline, Outliner } from "../automaton/ambiguity.js";
 import { refuse } from "../base/errors.js";
 import { expandedName, nameExpandedAs } from "../infoset/names.js";
-import { derivationOf } from "../xs/derived.js";
+import { LIST_TYPES } from "../xs/built-ins.js";
+import { builtInName, derivationOf } from "../xs/derived.js";
 import type { SimpleType } from "../xs/simple-type.js";
 import { allows, overlap } from "../xs/wildcard.js";
 import { Is, type Layout, type Part } from "./model.js";
@@ -13,7 +14,7 @@ export function inexpressible(problem: string): never {
 
 export function holdsList(type: SimpleType<unknown>): boolean {
   const derivation = derivationOf(type);
-  if (derivation === undefined) return /^xs:(NMTOKENS|IDREFS|ENTITIES)$/.test(type.name);
+  if (derivation === undefined) return LIST_TYPES.has(builtInName(type) ?? "");
   return derivation.by === "union"
     ? derivation.members.some(holdsList)
     : derivation.by === "list" || holdsList(derivation.base);

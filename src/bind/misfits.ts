@@ -8,7 +8,7 @@ export function asObject(value: unknown): Data {
     typeof value === "object" &&
     value !== null &&
     (Object.getPrototypeOf(value) === Object.prototype ||
-      !(Symbol.iterator in value || value instanceof Date));
+      !(Symbol.iterator in value || isDate(value)));
   return isObject ? (value as Data) : misfit("an object", value);
 }
 

@@ -2,6 +2,7 @@
  * bind/ turns elements into plain objects and back. This file holds what a declaration comes to,
  * which the decoder, the encoder and `toSchema` all follow.
  */
+import { addTo, remembered } from "../base/maps.js";
 import { expandedName, isSameName, type Name, type QName } from "../infoset/names.js";
 import { NOTHING } from "../store/fragment.js";
 import type { SimpleType } from "../xs/simple-type.js";
@@ -184,7 +185,7 @@ export class Layout {
     this.others = this.children.filter(({ is }) => is !== Is.Element);
     for (const part of ofKind(Is.Element, Is.Attribute)) {
       const byName = part.is === Is.Element ? this.elements : this.attributesByName;
-      if (byName.get(part.localName)?.push(part) === undefined) byName.set(part.localName, [part]);
+      addTo(byName, part.localName, part);
     }
     const inherited = parts.filter(({ key, min }) => min === 0 && key in Object.prototype);
     this.inheritedKeys = inherited.length === 0 ? undefined : inherited.map(({ key }) => key);
@@ -320,9 +321,7 @@ export function hideInherited(object: Data, keys: readonly string[]): void {
 export function typesByTag(
   shape: Shape & { is: "complex" | "subtypes" },
 ): ReadonlyMap<string, ComplexShape> {
-  let types = knownTypes.get(shape);
-  if (types === undefined) knownTypes.set(shape, (types = listTypes(shape)));
-  return types;
+  return remembered(knownTypes, shape, () => listTypes(shape));
 }
 
 const knownTypes = new WeakMap<Shape, ReadonlyMap<string, ComplexShape>>();

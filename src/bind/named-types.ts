@@ -1,4 +1,5 @@
 /** What `xsi:type` may say of an element that has a simple type (XML Schema Part 1 §3.3.4). */
+import { remembered } from "../base/maps.js";
 import { isSameName, type QName } from "../infoset/names.js";
 import { lineageOf } from "../xs/built-ins.js";
 import { builtInName, derivationOf } from "../xs/derived.js";
@@ -16,8 +17,7 @@ export function readerFor({ shape, traits }: Part, name: QName): ValueDecoder<un
   if (name.namespaceURI !== SCHEMA_NAMESPACE) {
     const types = traits?.types;
     if (types === undefined) return undefined;
-    const names = listed.get(types) ?? types().map(nameFrom);
-    listed.set(types, names);
+    const names = remembered(listed, types, () => types().map(nameFrom));
     return names.some((each) => isSameName(each, name)) ? shape.type : undefined;
   }
   const own = memberFor(shape.type, lineageOf(name.localName));

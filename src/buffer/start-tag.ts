@@ -272,6 +272,10 @@ export class TagResolver {
     const inherited = Scope.prefixOf(this.stack.outer, uri);
     if (inherited && this.stack.lookup(inherited) === uri) return inherited;
     for (;;) {
+      // Nested elements that each make one up would otherwise try all of the earlier ones.
+      if (this.generated === BINDINGS_SEARCHED) {
+        this.generated = Math.max(this.generated, this.first);
+      }
       const prefix = `ns${++this.generated}`;
       if (
         this.stack.lookup(prefix) === undefined &&

@@ -2,7 +2,7 @@
 import { isStackOverflow } from "../base/errors.js";
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
 import { fromObject } from "../objects/from-object.js";
-import type { XmlObject, XmlObjectInit } from "../objects/shape.js";
+import type { XmlObject } from "../objects/shape.js";
 import { toObject, type ToObjectOptions } from "../objects/to-object.js";
 import { pairsIn, type Values } from "./flags.js";
 import { UsageError } from "./terminal.js";
@@ -56,7 +56,7 @@ export function fromJson(bytes: Uint8Array, settings: JsonSettings): XmlBuffer {
   const quoted = text.replace(STRING_OR_NUMBER, (token) =>
     token.startsWith('"') ? token : `"${token}"`,
   );
-  return fromObject((quoted === text ? value : JSON.parse(quoted)) as XmlObjectInit, settings);
+  return fromObject((quoted === text ? value : JSON.parse(quoted)) as object, settings);
 }
 
 export function toJson(

@@ -19,16 +19,16 @@ export type Chunk = string | Uint8Array<ArrayBuffer>;
 
 export const LARGEST_CHUNK: number = Most.Output;
 
-/** Loading the kernel costs as much as writing this many words without it, in a new process. */
-let wordsBeforeKernel = 2000;
+/** Tests lower this. Loading the kernel costs as much as writing `warmUp` words without it. */
+export const writerTuning: { warmUp: number } = { warmUp: 2000 };
 let lastSerial = 0;
 
 function repaysKernel(range: Range): boolean {
   if (!coversEnough(range)) return false;
-  if (wordsBeforeKernel > 0) {
-    wordsBeforeKernel -= range.store.fragments.at(fragmentOf(range.start))?.length ?? 0;
+  if (writerTuning.warmUp > 0) {
+    writerTuning.warmUp -= range.store.fragments.at(fragmentOf(range.start))?.length ?? 0;
   }
-  return wordsBeforeKernel <= 0;
+  return writerTuning.warmUp <= 0;
 }
 
 function suitsKernel(form: Form): boolean {

@@ -1,6 +1,6 @@
 /**
- * kernel/ is the WebAssembly fast path: its source in assembly/, and here its loader, which turns
- * what the kernel wrote into fragments. For each format one instance serves the whole thread, a run
+ * kernel/ is the WebAssembly fast path: its source in assembly/, and here its host, which turns
+ * what the kernel read into fragments. For each format one instance serves the whole thread, a run
  * at a time, and keeps nothing between runs but names. A stack overflow or a time-out can end a run
  * anywhere, so the next one starts by making sure that the last was collected.
  */

@@ -4,7 +4,7 @@ import { bufferOf, isBuffer, rangeOf, type XmlBuffer } from "../buffer/xml-buffe
 import { checkedInfo } from "../infoset/items.js";
 import type { NamespaceMap } from "../infoset/namespaces.js";
 import { NOTHING } from "../store/fragment.js";
-import { CONTENT_KEY, type KeyOptions, settleKeys, type XmlObjectInit } from "./shape.js";
+import { CONTENT_KEY, type KeyOptions, settleKeys } from "./shape.js";
 import { attributeFor, type KeyedAttribute, Tags } from "./tags.js";
 
 /** Settings for `fromObject`. */
@@ -17,9 +17,9 @@ export interface FromObjectOptions extends KeyOptions {
 
 /**
  * The XML for a value of the shape that `toObject` gives: a document if it has one root, and
- * otherwise a forest. A string is always text.
+ * otherwise a forest. A string is always text. Numbers, bigints, booleans and buffers serve too.
  */
-export function fromObject(value: XmlObjectInit, options: FromObjectOptions = {}): XmlBuffer {
+export function fromObject(value: object, options: FromObjectOptions = {}): XmlBuffer {
   if (!isRecord(value)) throw new TypeError("fromObject takes an object whose keys name elements");
   return new Spreader(options).spread(value);
 }
@@ -160,8 +160,7 @@ class Spreader {
     return (
       key.charCodeAt(0) === attributePrefix.charCodeAt(0) &&
       key.startsWith(attributePrefix) &&
-      key !== this.textKey &&
-      key !== CONTENT_KEY
+      key !== this.textKey
     );
   }
 

@@ -1,6 +1,5 @@
 /** What both directions agree on. */
 import { requireString } from "../base/errors.js";
-import type { XmlBuffer } from "../buffer/xml-buffer.js";
 
 /** The attributes and content of an element, or the top of a buffer. */
 export interface XmlObject {
@@ -9,15 +8,6 @@ export interface XmlObject {
 
 /** An element is its text if it has no attributes and no child elements. */
 export type XmlValue = string | XmlObject;
-
-/** What `fromObject` takes. An undefined value is left out. */
-export interface XmlObjectInit {
-  readonly [key: string]: XmlValueInit | readonly XmlValueInit[];
-}
-
-/** A buffer becomes the element's content, and null makes it empty. */
-export type XmlValueInit =
-  string | number | bigint | boolean | null | undefined | XmlBuffer | XmlObjectInit;
 
 /** How the keys that are not elements are spelled. */
 export interface KeyOptions {
@@ -37,5 +27,8 @@ export function settleKeys({
   requireString(attributePrefix, "attributePrefix");
   requireString(textKey, "textKey");
   if (textKey === CONTENT_KEY) throw new RangeError(`textKey cannot be "${CONTENT_KEY}"`);
+  if (attributePrefix !== "" && CONTENT_KEY.startsWith(attributePrefix)) {
+    throw new RangeError(`attributePrefix cannot be the start of "${CONTENT_KEY}"`);
+  }
   return { attributePrefix, textKey };
 }

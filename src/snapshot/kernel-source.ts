@@ -6,7 +6,7 @@ import { Most, Skim } from "../kernel/memory-map.js";
 import { snapshotKernel, type SnapshotKernel } from "../kernel/snapshot-kernel.js";
 import type { Structure } from "../store/fragment.js";
 import { INITIAL_LANES } from "./format.js";
-import { refuseSnapshot, type Skimmer, SnapshotSource } from "./source.js";
+import { isShared, refuseSnapshot, type Skimmer, SnapshotSource } from "./source.js";
 
 /** Tests lower these. Loading the kernel costs as much as opening `warmUp` bytes without it. */
 export const snapshotTuning: { shortest: number; warmUp: number } = {
@@ -16,11 +16,10 @@ export const snapshotTuning: { shortest: number; warmUp: number } = {
 
 /** Undefined where the kernel is missing, or would not repay its use. */
 export function kernelSource(array: Uint8Array, view: DataView): SnapshotSource | undefined {
-  if (array.length < snapshotTuning.shortest) return undefined;
+  if (array.length < snapshotTuning.shortest || isShared(array)) return undefined;
   snapshotTuning.warmUp = Math.max(snapshotTuning.warmUp - array.length, 0);
   const kernel = snapshotTuning.warmUp === 0 ? snapshotKernel() : undefined;
-  const source = kernel && new KernelSource(array, view, kernel);
-  return source?.isShared === false ? source : undefined;
+  return kernel && new KernelSource(array, view, kernel);
 }
 
 /** It accepts nothing that its base class refuses, but may refuse more, and in other words. */

@@ -35,7 +35,7 @@ export class SnapshotSource implements ByteSource {
   constructor(array: Uint8Array, view: DataView) {
     this.array = array;
     this.view = view;
-    this.isShared = array.buffer[Symbol.toStringTag] === "SharedArrayBuffer";
+    this.isShared = isShared(array);
     this.end = array.length - CHECKSUM_BYTES;
   }
 
@@ -157,3 +157,7 @@ interface WordsClass<T> {
 }
 
 const BOOLEANS = [false, true];
+
+export function isShared({ buffer }: Uint8Array): boolean {
+  return buffer[Symbol.toStringTag] === "SharedArrayBuffer";
+}

@@ -71,10 +71,6 @@ export function* mapped<T, U>(items: Iterable<T>, change: (item: T) => U): Gener
   for (const item of items) yield change(item);
 }
 
-export function* filtered<T>(items: Iterable<T>, isKept: (item: T) => boolean): Generator<T> {
-  for (const item of items) if (isKept(item)) yield item;
-}
-
 /** A long list loses no run that is shorter than this share of it, until it has shrunk. */
 const FINEST_CUT = 1 / 64;
 

@@ -30,6 +30,13 @@ export const DERIVED_TYPES: ReadonlyMap<
   ["positiveInteger", ["nonNegativeInteger", "1"]],
 ]);
 
+/** The item type of each built-in list. */
+export const LIST_TYPES: ReadonlyMap<string, string> = new Map([
+  ["NMTOKENS", "NMTOKEN"],
+  ["IDREFS", "IDREF"],
+  ["ENTITIES", "ENTITY"],
+]);
+
 /** A built-in type and its bases, as far as its primitive. */
 export function lineageOf(name: string): string[] {
   const base = DERIVED_TYPES.get(name)?.[0];

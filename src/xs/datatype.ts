@@ -1,6 +1,6 @@
 /** A simple type as a validator sees it: all the facets that it has or inherits (Part 2 §4.1.4). */
 import { alternatives, quote, quotedAlternatives } from "../base/errors.js";
-import { DERIVED_TYPES } from "./built-ins.js";
+import { DERIVED_TYPES, LIST_TYPES } from "./built-ins.js";
 import { facetMisfit, type Facets, lengthMisfit } from "./facets.js";
 import { isInteger } from "./numbers.js";
 import type { Pattern } from "./pattern.js";
@@ -199,11 +199,7 @@ export function builtInDatatypes(): Map<string, Datatype> {
       }),
     );
   }
-  for (const [name, item] of Object.entries({
-    NMTOKENS: "NMTOKEN",
-    IDREFS: "IDREF",
-    ENTITIES: "ENTITY",
-  })) {
+  for (const [name, item] of LIST_TYPES) {
     types.set(
       name,
       new Datatype({ label: `xs:${name}`, item: typeOf(item), facets: { minLength: 1 } }),

@@ -46,7 +46,7 @@ function minutesOf(zone: string): number {
 }
 
 /** Of this realm or another. */
-export function isDate(value: unknown): boolean {
+export function isDate(value: unknown): value is Date {
   return Object.prototype.toString.call(value) === "[object Date]";
 }
 

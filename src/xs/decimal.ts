@@ -3,12 +3,17 @@
 /** Up to this many characters, a double tells any two decimals apart. */
 const EXACT_IN_A_DOUBLE = 15;
 
+export function withoutZeros(fraction: string): string {
+  let end = fraction.length;
+  while (fraction[end - 1] === "0") end--;
+  return fraction.slice(0, end);
+}
+
 /** With no needless sign, zero or point. */
 export function trimmedDecimal(decimal: string): string {
   const [whole, fraction = ""] = decimal.replace(/^[+-]?0*/, "").split(".");
-  let end = fraction.length;
-  while (fraction[end - 1] === "0") end--;
-  const digits = (whole || "0") + (end === 0 ? "" : `.${fraction.slice(0, end)}`);
+  const rest = withoutZeros(fraction);
+  const digits = (whole || "0") + (rest && `.${rest}`);
   return decimal.startsWith("-") && digits !== "0" ? `-${digits}` : digits;
 }
 

@@ -79,3 +79,20 @@ export function facetMisfit(
   const isTooFine = fractionDigits !== undefined && fractionDigitsOf(text) > fractionDigits;
   return isTooFine ? `at most ${counted(fractionDigits, "digit")} after the point` : undefined;
 }
+
+/** §4.1.5, for the facets of this file. `measure` is undefined for a union. */
+export function measures(facet: string, measure: Primitive | "list" | undefined): boolean {
+  const isAmong = (names: readonly string[]): boolean => names.includes(facet);
+  if (measure === "list" || measure === undefined) {
+    return measure === "list" && isAmong(LENGTH_FACETS);
+  }
+  if (isAmong(DIGIT_FACETS)) return measure.name === "decimal";
+  return isAmong(LENGTH_FACETS)
+    ? measure.length !== undefined
+    : isAmong(BOUND_FACETS) && measure.compare !== undefined;
+}
+
+/** The least value of a facet that counts something. */
+export function leastCount(facet: string): number {
+  return facet === "totalDigits" ? 1 : 0;
+}

@@ -25,6 +25,8 @@ export interface Primitive {
   readonly length?: (text: string) => number;
   /** What the length counts. */
   readonly unit?: string;
+  /** For a date or a time: its parts, as `calendarTest` takes them. */
+  readonly layout?: string;
 }
 
 type Definition = Omit<Primitive, "name">;
@@ -59,6 +61,7 @@ function calendar(layout: string): Definition {
   const test = calendarTest(layout);
   return {
     takes: (text) => test(text) && !hasYearZero(text),
+    layout,
     key: (text) => momentKey(text, layout),
     compare: (left, right) => compareMoments(left, right, layout),
   };
@@ -145,9 +148,9 @@ let known: ReadonlyMap<string, Primitive> | undefined;
 
 export function primitives(): ReadonlyMap<string, Primitive> {
   return (known ??= new Map(
-    Object.entries(definitions()).map(([name, { takes, key, compare, length, unit }]) => [
+    Object.entries(definitions()).map(([name, { takes, key, compare, length, unit, layout }]) => [
       name,
-      { name, takes, key, compare, length, unit },
+      { name, takes, key, compare, length, unit, layout },
     ]),
   ));
 }

@@ -1,8 +1,15 @@
 import { Budget } from "../automaton/automaton.js";
-import { primitiveOf } from "./built-ins.js";
+import { LIST_TYPES, primitiveOf } from "./built-ins.js";
 import { itemsIn } from "./datatype.js";
 import { ANY_PREFIX, builtInName, derivationOf, derived } from "./derived.js";
-import { BOUND_FACETS, DIGIT_FACETS, facetMisfit, type Facets, lengthMisfit } from "./facets.js";
+import {
+  BOUND_FACETS,
+  facetMisfit,
+  type Facets,
+  leastCount,
+  lengthMisfit,
+  measures,
+} from "./facets.js";
 import { parsePattern } from "./pattern-syntax.js";
 import { Pattern } from "./pattern.js";
 import type { Primitive } from "./primitives.js";
@@ -17,7 +24,7 @@ export interface Restriction extends Facets {
 /** What a type's facets measure. Undefined for a union, or a type of the user's own. */
 function measureOf(type: SimpleType<unknown>): Primitive | "list" | undefined {
   const derivation = derivationOf(type);
-  if (derivation?.by === "list" || /^xs:(NMTOKENS|IDREFS|ENTITIES)$/.test(type.name)) return "list";
+  if (derivation?.by === "list" || LIST_TYPES.has(builtInName(type) ?? "")) return "list";
   if (derivation === undefined) return primitiveOf(builtInName(type) ?? "");
   return derivation.by === "union" ? undefined : measureOf(derivation.base);
 }
@@ -31,19 +38,13 @@ function checkFacets(
   for (const [name, value] of Object.entries(facets) as [string, unknown][]) {
     if (value === undefined) continue;
     const isBound = (BOUND_FACETS as readonly string[]).includes(name);
-    const applies = isBound
-      ? primitive?.compare !== undefined
-      : (DIGIT_FACETS as readonly string[]).includes(name)
-        ? primitive?.name === "decimal"
-        : /^(l|minL|maxL)ength$/.test(name) &&
-          (measure === "list" || primitive?.length !== undefined);
-    if (!applies) throw new TypeError(`${name} is no facet of ${typeName}`);
+    if (!measures(name, measure)) throw new TypeError(`${name} is no facet of ${typeName}`);
     const isValue = isBound
       ? typeof value === "string" && primitive?.takes?.(value, ANY_PREFIX)
-      : Number.isInteger(value);
+      : Number.isInteger(value) && (value as number) >= leastCount(name);
     if (isValue !== true) {
       throw new TypeError(
-        `${name} must be ${isBound ? `the text of a valid ${typeName}` : "a whole number"}`,
+        `${name} must be ${isBound ? `the text of a valid ${typeName}` : `a whole number from ${leastCount(name)}`}`,
       );
     }
   }

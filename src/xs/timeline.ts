@@ -1,5 +1,5 @@
 /** The order of dates, times and durations (Part 2 §3.2.6.2 and §3.2.7.4). Texts are known to be valid. */
-import { compareDecimals } from "./decimal.js";
+import { compareDecimals, withoutZeros } from "./decimal.js";
 
 const DAY = 86_400n;
 const WIDEST_ZONE = 14n * 3600n;
@@ -21,12 +21,6 @@ function daysBefore(months: bigint): bigint {
   const year = floorDivided(months - 2n, 12n);
   const leapDays = floorDivided(year, 4n) - floorDivided(year, 100n) + floorDivided(year, 400n);
   return 365n * year + leapDays + (153n * (months - 2n - 12n * year) + 2n) / 5n;
-}
-
-function withoutZeros(fraction: string): string {
-  let end = fraction.length;
-  while (fraction[end - 1] === "0") end--;
-  return fraction.slice(0, end);
 }
 
 /** `layout` is as for `calendarTest`. What it lacks is taken from a leap year. */

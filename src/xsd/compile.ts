@@ -1,4 +1,4 @@
-import type { XmlError } from "../base/errors.js";
+import { throwIt, type XmlError } from "../base/errors.js";
 import { pairsOf } from "../infoset/namespaces.js";
 import { type SchemaResolver, type SchemaSource, setOfFiles, setOfSources } from "./model/files.js";
 import { Model } from "./model/model.js";
@@ -56,10 +56,6 @@ export function readSchema(
 function atLeastOne<T>(list: readonly T[]): readonly T[] {
   if (list.length === 0) throw new TypeError("Expected one schema or more");
   return list;
-}
-
-function throwIt(violation: XmlError): never {
-  throw violation;
 }
 
 export function compiled(

@@ -1,11 +1,13 @@
 import { expect } from "vitest";
 import { pack, unpack, XmlError } from "xml-stream-buffer";
+import { writerTuning } from "../../src/kernel/fast-writer.js";
 import { kernelSwitch } from "../../src/kernel/loader.js";
 import { snapshotTuning } from "../../src/snapshot/kernel-source.js";
 import { tuning } from "../../src/store/open-fragment.js";
 import { fastPathTuning } from "../../src/xml/read/fast-path.js";
 
-// The kernel opens even the smallest snapshot.
+// The kernel opens even the smallest snapshot, and writes from the first word.
+writerTuning.warmUp = 0;
 Object.assign(snapshotTuning, { shortest: 0, warmUp: 0 });
 
 const nameOf = ({ namespaceURI, prefix, localName }) => `{${namespaceURI}}${prefix}:${localName}`;

@@ -155,12 +155,15 @@ describe("toObject", () => {
     );
   });
 
-  it.each([{ names: "short" }, { textKey: "#content" }, { textKey: 1 }, { arrays: [1] }])(
-    "refuses the option %j",
-    (options) => {
-      expect(() => read("<a/>", options)).toThrow(/names|textKey|arrays/);
-    },
-  );
+  it.each([
+    { names: "short" },
+    { textKey: "#content" },
+    { textKey: 1 },
+    { attributePrefix: "#" },
+    { arrays: [1] },
+  ])("refuses the option %j", (options) => {
+    expect(() => read("<a/>", options)).toThrow(/names|textKey|arrays|attributePrefix/);
+  });
 });
 
 describe("fromObject", () => {

@@ -110,6 +110,31 @@ const FEATURES = {
   ],
   keys: [KEYED, "r/part[4]", "r/use[. = ../part[2]/@n]"],
   "keys of few values": [KEYED.replaceAll("xs:int", "xs:boolean"), "r/part[2]"],
+  "keys of dates in a range": [
+    KEYED.replaceAll("xs:int", "T").replace(
+      'maxOccurs="unbounded"',
+      'minOccurs="20" maxOccurs="20"',
+    ) +
+      simple(
+        "T",
+        restriction("xs:date", facets({ minInclusive: "2024-01-01", maxInclusive: "2024-01-31" })),
+      ),
+    "r/use[. = '2024-01-17']",
+  ],
+  "a reference that is narrower than its key": [
+    KEYED.replace(el("use", "xs:int", MANY), el("use", "T", 'maxOccurs="2"')) +
+      simple("T", restriction("xs:int", facets({ pattern: "7\\d{3}7" }))),
+    "r/use[2]",
+  ],
+  "keys in scopes inside that of the reference": [
+    `<xs:element name="r"><xs:complexType>${seq(`<xs:element name="g" minOccurs="2" maxOccurs="2"><xs:complexType>${seq(el("p", "xs:boolean"))}</xs:complexType>${identity("key", "k", "p", ".")}</xs:element>` + el("use", "xs:boolean"))}</xs:complexType>${identity("keyref", "u", "use", ".", 'refer="k"')}</xs:element>`,
+    "r[use = g[1]/p]",
+  ],
+  "numbers of a fixed width": [
+    typed("xs:int", { pattern: "[0-9]{8}", minInclusive: 1, maxInclusive: 12 }),
+    "r[. = '00000001']",
+    "r[. = '00000012']",
+  ],
   "lists and unions": [
     simple("U", '<xs:union memberTypes="xs:date xs:boolean"/>') +
       simple("L", '<xs:list itemType="U"/>') +
@@ -319,6 +344,13 @@ describe("invalidDocument", () => {
     '/r/b was renamed "stray"',
   ])("says: %s", (reason) => {
     expect(cases.map((each) => each.reason)).toContain(reason);
+  });
+
+  it("can spoil the name of an entity", () => {
+    const reasons = sample(invalidDocument(compiled(root(attr("e", "xs:ENTITY"))))).map(
+      ({ reason }) => reason,
+    );
+    expect(reasons).toContain('/r had its attribute "e" set to "not valid"');
   });
 
   it("finds a slip where almost anything goes", () => {

@@ -1,4 +1,5 @@
 import { Budget } from "../../automaton/automaton.js";
+import { remembered } from "../../base/maps.js";
 import {
   type ComplexShape,
   Is,
@@ -21,7 +22,6 @@ import {
   type Form,
   type Occurring,
   once,
-  remembered,
   type Rule,
   Rules,
   strangersFor,

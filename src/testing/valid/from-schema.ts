@@ -1,4 +1,5 @@
 import { refuse } from "../../base/errors.js";
+import { remembered } from "../../base/maps.js";
 import { expandedName } from "../../infoset/names.js";
 import type { Datatype, Literal } from "../../xs/datatype.js";
 import { isInstanceAttribute } from "../../xs/instance.js";
@@ -24,7 +25,6 @@ import {
   type Form,
   type Occurring,
   once,
-  remembered,
   type Rule,
   Rules,
   strangersFor,

@@ -193,8 +193,3 @@ export function obstacleTo(root: ElementRule): string {
   }
   return `${owner.name.localName} must hold itself without end`;
 }
-
-export function remembered<Key, Value>(known: Map<Key, Value>, key: Key, make: () => Value): Value {
-  if (!known.has(key)) known.set(key, make());
-  return known.get(key) as Value;
-}

@@ -79,7 +79,11 @@ export class Grower {
       isMixed: form.isMixed,
     };
     if (!isNil && content !== undefined) this.occurring(content, inside, children);
-    const isEmpty = isNil || (rule.hasDefault && (dice.oneIn(4) || texts?.simplest === undefined));
+    // Validators differ on where the prefix of a default is looked up.
+    const isEmpty =
+      isNil ||
+      (rule.hasDefault &&
+        ((dice.oneIn(4) && texts?.holdsNames !== true) || texts?.simplest === undefined));
     return {
       rule,
       name: rule.name,

@@ -95,9 +95,10 @@ function floating({ facets = {} }: Atomic, dice: Dice): string {
     .map((bound) => Number(bound.replace("INF", "1e38")));
   const bound = dice.pick([first, second]);
   const step = dice.pick([1, -1]) * (Math.abs(bound) || 1) * dice.pick([2 ** -22, 2 ** -51, 0.5]);
-  return dice.oneIn(3)
-    ? dice.pick(bounds)
-    : String(dice.pick([bound + step, first / 2 + second / 2]));
+  const share = dice.between(0, 10_000) / 10_000;
+  const inside =
+    first === second ? bound + step * dice.between(1, 1000) : first * share + second * (1 - share);
+  return dice.pick([dice.pick(bounds), String(bound + step), String(inside)]);
 }
 
 /** One of the numbers in a bound, made one more or one less. */
@@ -109,16 +110,25 @@ function nudged(bound: string, dice: Dice): string {
   return bound.slice(0, index) + changed + bound.slice(index + digits.length);
 }
 
-const LAYOUTS: Readonly<Partial<Record<string, string>>> = {
-  dateTime: "Y-M-DTt",
-  date: "Y-M-D",
-  time: "t",
-  gYearMonth: "Y-M",
-  gYear: "Y",
-  gMonthDay: "--M-D",
-  gDay: "---D",
-  gMonth: "--M",
-};
+/** Like a bound up to one of its numbers, which is rolled between those of the bounds, and then like `other`. */
+function within(bounds: readonly string[], other: string | undefined, dice: Dice): string {
+  const numbersIn = (text: string): number[] => (text.match(/\d+/g) ?? []).map(Number);
+  const [bound, opposite = bound] = dice.shuffled(bounds);
+  const [ours, theirs, others] = [bound, opposite, other ?? bound].map(numbersIn);
+  const differs = ours.findIndex((number, at) => number !== theirs[at]);
+  const turn = dice.between(Math.max(differs, 0), ours.length - 1);
+  let at = -1;
+  return bound.replace(/\d+/g, (digits) => {
+    if (++at < turn || digits.length > 9) return digits;
+    const far =
+      at === differs ? Math.min(theirs.at(at) ?? 0, 1e9) : ours[at] + dice.between(-30, 30);
+    const rolled = dice.between(Math.max(Math.min(ours[at], far), 0), Math.max(ours[at], far));
+    return String(at === turn ? rolled : (others.at(at) ?? 0) % 10 ** digits.length).padStart(
+      digits.length,
+      "0",
+    );
+  });
+}
 
 function moment(layout: string, dice: Dice, mayHaveZone: boolean): string {
   const two = (least: number, most: number): string =>
@@ -169,6 +179,19 @@ function textOf(label: string, dice: Dice): string {
   return prefix + dice.pick(NAMES) + (dice.oneIn(2) ? "" : String(dice.between(0, 999)));
 }
 
+/** A decimal with zeros added, to have as many digits on each side of its point as `model`. */
+export function paddedLike(decimal: string, model: string): string {
+  const [[whole, fraction = ""], [wholeModel, fractionModel = ""]] = [decimal, model].map((text) =>
+    text.replace(/^[+-]?/, "").split("."),
+  );
+  const rest = fraction.padEnd(fractionModel.length, "0");
+  return (
+    (decimal.startsWith("-") ? "-" : "") +
+    whole.padStart(wholeModel.length, "0") +
+    (rest && `.${rest}`)
+  );
+}
+
 /** Texts on either side of each bound and length. */
 export function textsAroundEdges(type: Atomic, dice: Dice): string[] {
   const { label, primitive, facets = {} } = type;
@@ -212,12 +235,13 @@ export function atomicText(type: Atomic, dice: Dice): string {
     );
   }
   if (primitive?.compare !== undefined) {
-    if (bounds.length > 0 && !dice.oneIn(4)) {
-      return dice.oneIn(3) ? dice.pick(bounds) : nudged(dice.pick(bounds), dice);
-    }
     // The JDK cannot order a part of a date that has a zone against one that has none.
     const mayHaveZone = bounds.length === 0 || !name.startsWith("g");
-    return name === "duration" ? duration(dice) : moment(LAYOUTS[name] ?? "", dice, mayHaveZone);
+    const { layout } = primitive;
+    const any = layout === undefined ? duration(dice) : moment(layout, dice, mayHaveZone);
+    if (bounds.length === 0 || dice.oneIn(5)) return any;
+    if (!dice.oneIn(3)) return within(bounds, layout && any, dice);
+    return dice.oneIn(2) ? dice.pick(bounds) : nudged(dice.pick(bounds), dice);
   }
   const text = textOf(label, dice);
   // A text looks like something only when it is whole.

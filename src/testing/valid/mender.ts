@@ -1,7 +1,8 @@
 /** Makes a grown tree keep the rules that span it: those of keys (§3.11.4), and of IDs. */
-import { type ExpandedName, isSameName } from "../../infoset/names.js";
+import { addTo } from "../../base/maps.js";
+import { isSameName } from "../../infoset/names.js";
 import { itemsIn } from "../../xs/datatype.js";
-import type { Identity, NameStep, Path } from "../../xsd/model/components.js";
+import { type Identity, type Path, stepTakes } from "../../xsd/model/components.js";
 import type { Dice } from "../dice.js";
 import type { Grower } from "./grower.js";
 import type { Prefixes } from "./prefixes.js";
@@ -12,18 +13,11 @@ const TRIES = 20;
 /** What an element that is grown again may hold, so that it has its fields. */
 const SPARE_FOR_FIELDS = 8;
 
-function matches({ namespaceURI, localName }: NameStep, name: ExpandedName): boolean {
-  return (
-    (localName ?? name.localName) === name.localName &&
-    (namespaceURI ?? name.namespaceURI) === name.namespaceURI
-  );
-}
-
 function elementsAlong(from: Node, { isDeep, steps }: Path): Node[] {
   const start = isDeep ? [...nodesIn(from)] : [from];
   return steps.reduce(
     (nodes, step) =>
-      nodes.flatMap(({ children }) => children.filter(({ name }) => matches(step, name))),
+      nodes.flatMap(({ children }) => children.filter(({ name }) => stepTakes(step, name))),
     start,
   );
 }
@@ -39,6 +33,8 @@ export class Mender {
   private readonly prefixes: Prefixes;
   private readonly height: number;
   private readonly parents: Map<Node, Node> = new Map();
+  /** The values of references and of their keys, which must not change again. */
+  private readonly tied: Set<Value> = new Set();
 
   constructor(root: Node, height: number, dice: Dice, grower: Grower, prefixes: Prefixes) {
     this.root = root;
@@ -48,19 +44,23 @@ export class Mender {
     this.prefixes = prefixes;
   }
 
-  /** One repair can undo another, so the result is likely to be valid, not sure to be. */
-  mend(): void {
+  /** One repair can undo another, so a tree that it does not give up on may still be invalid. */
+  mend(): boolean {
     this.adopt(this.root);
     for (const wantsReferences of [false, true]) {
       for (const scope of [...nodesIn(this.root)].reverse()) {
         for (const identity of scope.rule.identities) {
           if ((identity.refer !== undefined) !== wantsReferences) continue;
-          if (identity.refer === undefined) this.makeDistinct(scope, identity);
-          else this.makeRefer(scope, identity, identity.refer);
+          const { refer } = identity;
+          const isMended = refer
+            ? this.makeRefer(scope, identity, refer)
+            : this.makeDistinct(scope, identity);
+          if (!isMended) return false;
         }
       }
       if (!wantsReferences) this.mendIds();
     }
+    return true;
   }
 
   private adopt(top: Node): void {
@@ -86,13 +86,15 @@ export class Mender {
             for (const { name, texts, hasDefault } of form.attributes) {
               const isNeeded =
                 (hasDefault || (is === "key" && paths.length === 1 && found.size === 0)) &&
-                matches(attribute, name);
-              if (!isNeeded || node.attributes.some((each) => matches(attribute, each.name))) {
+                stepTakes(attribute, name);
+              if (!isNeeded || node.attributes.some((each) => stepTakes(attribute, each.name))) {
                 continue;
               }
               node.attributes.push({ name, texts, text: texts.roll(this.dice) });
             }
-            for (const each of node.attributes) if (matches(attribute, each.name)) found.add(each);
+            for (const each of node.attributes) {
+              if (stepTakes(attribute, each.name)) found.add(each);
+            }
           }
         }
       }
@@ -100,56 +102,76 @@ export class Mender {
     });
   }
 
-  private makeDistinct(scope: Node, identity: Identity): void {
+  private makeDistinct(scope: Node, identity: Identity): boolean {
     const seen = new Set<string>();
     for (const target of targetsOf(scope, identity)) {
       for (let count = 0; ; count++) {
         const values = this.fieldsOf(target, identity);
         const isWhole = values.every(Boolean);
-        if (
-          isWhole
-            ? seen.size < seen.add(keyOf(values as Value[])).size
-            : identity.is !== "key" && !values.includes(null)
-        ) {
-          break;
-        }
-        if (count >= TRIES && (this.remove(target, scope) || count >= TRIES * TRIES)) break;
+        const isSettled = isWhole
+          ? seen.size < seen.add(keyOf(values as Value[])).size
+          : identity.is !== "key" && !values.includes(null);
+        if (isSettled || (count >= TRIES && this.remove(target, scope))) break;
+        if (count >= TRIES * Math.min(seen.size + 2, TRIES * TRIES)) return false;
         if (!isWhole) this.regrow(target);
         else for (const value of values as Value[]) this.reroll(value, seen.size + count);
       }
     }
+    return true;
   }
 
-  private makeRefer(scope: Node, keyref: Identity, key: Identity): void {
-    const home = [...nodesIn(scope)].findLast(
-      (node) =>
-        node.rule.identities.includes(key) &&
-        (node === scope || !scope.rule.identities.includes(key)),
-    );
+  private makeRefer(scope: Node, keyref: Identity, key: Identity): boolean {
+    const { dice, tied } = this;
+    const tuples = this.tuplesIn(scope, key);
     for (const target of targetsOf(scope, keyref)) {
       const values = this.fieldsOf(target, keyref);
       if (values.includes(undefined) && !values.includes(null)) continue;
-      const tuples = (home === undefined ? [] : targetsOf(home, key)).map((each) =>
-        this.fieldsOf(each, key),
-      );
-      const fitting = tuples.filter((tuple) =>
-        tuple.every((theirs, at) => {
-          const ours = values[at]?.texts;
-          return (
-            theirs &&
-            ours?.takes(theirs.text) === true &&
-            ours.keyOf(theirs.text) === theirs.texts?.keyOf(theirs.text)
-          );
-        }),
-      );
-      if (fitting.length > 0) {
-        this.dice
-          .pick(fitting)
-          .forEach((theirs, at) => Object.assign(values[at] ?? {}, { text: theirs?.text }));
-      } else if (!values.some((value) => value && this.removeAttribute(target, value))) {
-        this.remove(target, scope);
+      const ours = values.every(Boolean) ? (values as Value[]) : undefined;
+      // A key changes only where the reference cannot: it has a narrower type, or serves another key too.
+      const candidates = dice.times(Math.min(tuples.length, 1) * TRIES, () => dice.pick(tuples));
+      const fits = (mayChangeKey: boolean) => (theirs: Value[]) =>
+        ours?.every(
+          (value, at) =>
+            this.canTake(value, theirs[at]) || (mayChangeKey && this.canTake(theirs[at], value)),
+        );
+      const theirs =
+        candidates.find(fits(false)) ?? tuples.find(fits(false)) ?? candidates.find(fits(true));
+      if (ours === undefined || theirs === undefined) {
+        const isRemoved =
+          values.some((value) => value && this.removeAttribute(target, value)) ||
+          this.remove(target, scope);
+        if (isRemoved) continue;
+        return false;
+      }
+      for (const [at, value] of ours.entries()) {
+        if (this.canTake(value, theirs[at])) value.text = theirs[at].text;
+        else theirs[at].text = value.text;
+        tied.add(value).add(theirs[at]);
       }
     }
+    return true;
+  }
+
+  /** §3.11.5: the keys of a scope, or else those that only one scope inside it has. */
+  private tuplesIn(scope: Node, key: Identity): Value[][] {
+    const isHome = ({ rule }: Node): boolean => rule.identities.includes(key);
+    const byKey = new Map<string, Value[][]>();
+    for (const home of isHome(scope) ? [scope] : [...nodesIn(scope)].filter(isHome)) {
+      const tuples = targetsOf(home, key).map((target) => this.fieldsOf(target, key));
+      for (const tuple of tuples.filter((each) => each.every(Boolean)) as Value[][]) {
+        addTo(byKey, keyOf(tuple), tuple);
+      }
+    }
+    return [...byKey.values()].filter(({ length }) => length === 1).flat();
+  }
+
+  private canTake(value: Value, { text, texts }: Value): boolean {
+    const mayChange = value.text === text || !this.tied.has(value);
+    return (
+      mayChange &&
+      value.texts?.takes(text) === true &&
+      value.texts.keyOf(text) === texts?.keyOf(text)
+    );
   }
 
   private mendIds(): void {

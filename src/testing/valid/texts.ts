@@ -3,7 +3,7 @@ import { areCharacters } from "../../infoset/characters.js";
 import { type Datatype, itemsIn, type Literal } from "../../xs/datatype.js";
 import { normalizedFor } from "../../xs/value-decoder.js";
 import { type Dice, rolled, shorterText } from "../dice.js";
-import { atomicText, lengthFor, textsAroundEdges } from "./lexical.js";
+import { atomicText, lengthFor, paddedLike, textsAroundEdges } from "./lexical.js";
 import { matchOf } from "./patterns.js";
 import type { Prefixes } from "./prefixes.js";
 
@@ -144,6 +144,9 @@ export class Texts {
       const counted = type.primitive?.unit === "character" ? lengthFor(facets, dice) : undefined;
       const { expression } = dice.pick(patterns);
       const match = (): string => normalizedFor(type, matchOf(expression, dice, counted));
+      if (type.primitive?.name === "decimal" && dice.oneIn(2)) {
+        return paddedLike(atomicText(type, dice), match());
+      }
       return item === undefined ? match() : this.listFrom(match, item);
     }
     if (members !== undefined) {

@@ -1,7 +1,7 @@
 /** A document while it is grown, mended and shrunk. */
 import { Assembler } from "../../buffer/assembler.js";
 import { bufferOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
-import { isQualifiedName } from "../../infoset/characters.js";
+import { isNcName, isQualifiedName } from "../../infoset/characters.js";
 import { checkedInfo } from "../../infoset/items.js";
 import { type ExpandedName, type QName, qualify, splitName } from "../../infoset/names.js";
 import { itemsIn } from "../../xs/datatype.js";
@@ -117,7 +117,7 @@ export function built(root: Node, prefixes: Prefixes, prefersDefault: boolean): 
     texts.type.forEachName(
       text,
       prefixes,
-      (naming, name) => naming === "ENTITY" && entities.add(name),
+      (naming, name) => naming === "ENTITY" && isNcName(name) && entities.add(name),
     );
   }
 

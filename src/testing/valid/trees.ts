@@ -1,13 +1,14 @@
 import { refuse } from "../../base/errors.js";
+import { remembered } from "../../base/maps.js";
 import type { XmlBuffer } from "../../buffer/xml-buffer.js";
-import { type Dice, filtered } from "../dice.js";
-import { type ElementRule, obstacleTo, remembered } from "./grammar.js";
+import type { Dice } from "../dice.js";
+import { type ElementRule, obstacleTo } from "./grammar.js";
 import { Grower } from "./grower.js";
 import { Mender } from "./mender.js";
 import type { Prefixes } from "./prefixes.js";
 import { Routes } from "./routes.js";
 import { simplerTrees } from "./shrink.js";
-import { built, type Node } from "./tree.js";
+import { built, type Node, nodesIn } from "./tree.js";
 
 export interface Grammar {
   readonly roots: readonly ElementRule[];
@@ -17,6 +18,8 @@ export interface Grammar {
 export interface Tree {
   readonly root: Node;
   readonly prefersDefault: boolean;
+  /** How many elements have been judged in shrinking to it. */
+  readonly effort: number;
 }
 
 /** How many elements a document has beyond those that it needs, at most. */
@@ -28,6 +31,8 @@ const MOST_LEVELS = 500;
 /** How many documents are grown in search of one, and how many elements in all. */
 const TRIES = 300;
 const ELEMENTS_TO_TRY = 300_000;
+/** Each step of shrinking judges a whole tree, so a large one is shrunk only so far. */
+const MOST_EFFORT = 300_000;
 
 /** Rolls and shrinks the trees of a grammar. `faultOf` has the last word on each. */
 export class Trees {
@@ -78,9 +83,11 @@ export class Trees {
       const routes = remembered(this.routes, rule, () => new Routes(rule));
       const grower = new Grower(dice, routes.pick(Math.round(spare / SPARE_FOR_A_ROUTE), dice));
       const root = grower.tree(rule, spare, height);
-      new Mender(root, height, dice, grower, this.prefixes).mend();
-      const tree = { root, prefersDefault: dice.oneIn(2) };
-      fault = this.faultOf(this.document(tree));
+      const isMended = new Mender(root, height, dice, grower, this.prefixes).mend();
+      const tree = { root, prefersDefault: dice.oneIn(2), effort: 0 };
+      fault =
+        this.faultOf(this.document(tree)) ??
+        (isMended ? undefined : "Its keys could not be matched");
       if (fault === undefined) return tree;
       grown += rule.size;
     }
@@ -91,14 +98,14 @@ export class Trees {
   }
 
   /** `isWanted` is asked first, since it may be quicker. */
-  simpler(tree: Tree, isWanted: (tree: Tree) => boolean = () => true): Iterable<Tree> {
-    function* all(): Generator<Tree> {
-      for (const root of simplerTrees(tree.root)) yield { ...tree, root };
+  *simpler(tree: Tree, isWanted: (tree: Tree) => boolean = () => true): Generator<Tree> {
+    const size = [...nodesIn(tree.root)].length;
+    let { effort } = tree;
+    for (const root of simplerTrees(tree.root)) {
+      if ((effort += size) > MOST_EFFORT) return;
+      const each = { ...tree, root, effort };
+      if (isWanted(each) && this.faultOf(this.document(each)) === undefined) yield each;
     }
-    return filtered(
-      all(),
-      (each) => isWanted(each) && this.faultOf(this.document(each)) === undefined,
-    );
   }
 
   document({ root, prefersDefault }: Tree): XmlBuffer {

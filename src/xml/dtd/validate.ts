@@ -1,5 +1,5 @@
 import { isBytes } from "../../base/bytes.js";
-import { isUnplaced, type Place, XmlError } from "../../base/errors.js";
+import { isUnplaced, type Place, throwIt, XmlError } from "../../base/errors.js";
 import { DEFAULT_LIMITS } from "../../base/limits.js";
 import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { doctypeBody } from "../../infoset/doctype-markup.js";
@@ -88,10 +88,6 @@ export function dtd(options: DtdOptions = {}): Validation {
 type Reporter = (source: Pick<ValidatedSource, "place" | "dtd">) => Report;
 
 const PLAIN = { xml11: false, standalone: false, limits: DEFAULT_LIMITS } as const;
-
-function throwIt(violation: XmlError): never {
-  throw violation;
-}
 
 function compileDtd(
   content: string | Uint8Array,

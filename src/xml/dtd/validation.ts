@@ -14,8 +14,8 @@ export const RECORDS: unique symbol = Symbol("records");
 /** A value for the `validate` option, from `xml-stream-buffer/dtd` or `xml-stream-buffer/xsd`. */
 export interface Validation {
   /**
-   * Checks a buffer that is already held, against the DTD that was given as `text` or else the
-   * buffer's own DOCTYPE. A mark or forest may have any declared elements at its top.
+   * Checks a buffer that is already held. A mark or forest may have any declared elements at its
+   * top. `dtd()` with no `text` checks against the buffer's own DOCTYPE.
    */
   check(buffer: XmlBuffer): void;
   /** @internal */

@@ -3,10 +3,10 @@
  * whose records are replaced. Either is a generator that writes to an `Output` and yields the values
  * of its holes, and a `Pump` runs it.
  */
-import { ChunkReader, type WebStream } from "../../base/chunks.js";
-import type { TypedValue } from "../../infoset/typed-value.js";
+import { ChunkReader, ignore, type WebStream } from "../../base/chunks.js";
 import type { XmlBuffer } from "../../buffer/xml-buffer.js";
 import { isThenable } from "../../infoset/handler.js";
+import type { TypedValue } from "../../infoset/typed-value.js";
 import { isList } from "../read/template.js";
 import type { Output } from "./output.js";
 
@@ -69,8 +69,6 @@ export function isAsyncSource(
 export function isOneShot(source: object): boolean {
   return "next" in source || "getReader" in source || "destroy" in source;
 }
-
-const ignore = (): undefined => undefined;
 
 /** Visits the values in these, and in the arrays among them. */
 function forEachValue(values: readonly unknown[], visit: (value: object) => void): void {

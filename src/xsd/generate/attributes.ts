@@ -1,3 +1,4 @@
+import { remembered } from "../../base/maps.js";
 import { isInstanceAttribute } from "../../xs/instance.js";
 import type { AttributeGroup, AttributeUse } from "../model/components.js";
 import { isWellKnown } from "../model/well-known.js";
@@ -32,9 +33,7 @@ export class AttributeWriter {
   fieldsOf(uses: Iterable<AttributeUse | undefined>): FieldCode[] {
     return [...uses].flatMap((use) => {
       if (use === undefined || isInstanceAttribute(use.declaration.name)) return [];
-      const field = this.fields.get(use) ?? this.field(use);
-      this.fields.set(use, field);
-      return field;
+      return remembered(this.fields, use, () => this.field(use));
     });
   }
 

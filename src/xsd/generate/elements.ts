@@ -1,3 +1,4 @@
+import { addTo } from "../../base/maps.js";
 import { type ExpandedName, expandedName } from "../../infoset/names.js";
 import { DERIVED_TYPES } from "../../xs/built-ins.js";
 import { SCHEMA_NAMESPACE } from "../../xs/simple-type.js";
@@ -161,9 +162,7 @@ export class ElementWriter {
 function heirsByName({ globals }: SchemaSet): Map<string, ExpandedName[]> {
   const heirs = new Map<string, ExpandedName[]>();
   const add = (base: ExpandedName, heir: ExpandedName): void => {
-    if (heirs.get(expandedName(base))?.push(heir) === undefined) {
-      heirs.set(expandedName(base), [heir]);
-    }
+    addTo(heirs, expandedName(base), heir);
   };
   for (const [localName, [base]] of DERIVED_TYPES) {
     add(

@@ -1,3 +1,4 @@
+import { addTo } from "../../base/maps.js";
 import type { Wildcard } from "../../xs/wildcard.js";
 import {
   type ComplexDefinition,
@@ -38,9 +39,7 @@ export class ParticleWriter {
   alternativesIn(terms: readonly Term[]): Term[] {
     const byName = new Map<string | undefined, Term[]>();
     for (const term of leavesOf(terms)) {
-      if (byName.get(term.leaf?.name)?.push(term) === undefined) {
-        byName.set(term.leaf?.name, [term]);
-      }
+      addTo(byName, term.leaf?.name, term);
     }
     return Array.from(byName.values(), (namesakes) => {
       const last = { ...namesakes[namesakes.length - 1], min: 1, max: 1 };

@@ -3,6 +3,7 @@
  * that are in use do.
  */
 import { isSameName } from "../../infoset/names.js";
+import { MODEL_KINDS } from "../model/complex-types.js";
 import type { TypeDefinition } from "../model/components.js";
 import { Model } from "../model/model.js";
 import { derivationIn, type SchemaSet } from "../model/schema-set.js";
@@ -13,8 +14,6 @@ const SOAP_ARRAY = {
   namespaceURI: "http://schemas.xmlsoap.org/soap/encoding/",
   localName: "Array",
 };
-const MODEL_KINDS = ["sequence", "choice", "all", "group"];
-
 /** An assertion only narrows what is valid, so the binding is the same without it. */
 export function isAssertion({ kind }: SchemaNode): boolean {
   return kind === "assert" || kind === "assertion";

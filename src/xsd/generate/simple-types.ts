@@ -2,10 +2,10 @@ import { typedArrayName } from "../../base/bytes.js";
 import { quote } from "../../base/errors.js";
 import { primitiveOf } from "../../xs/built-ins.js";
 import type { Datatype } from "../../xs/datatype.js";
-import { builtInUnder, derivationOf } from "../../xs/derived.js";
+import { ANY_PREFIX, builtInUnder, derivationOf } from "../../xs/derived.js";
 import { restricted, type Restriction } from "../../xs/restricted.js";
 import type { SimpleType } from "../../xs/simple-type.js";
-import { type ItemDecoder, normalizedFor, type ValueContext } from "../../xs/value-decoder.js";
+import { type ItemDecoder, normalizedFor } from "../../xs/value-decoder.js";
 import { xs } from "../../xs/xs.js";
 import type { SimpleDefinition } from "../model/components.js";
 import { FACET_KINDS } from "../model/facets.js";
@@ -35,7 +35,6 @@ export interface SimpleCode extends Code {
 }
 
 const MANY_SPELLINGS = /^(decimal|float|double|duration|dateTime|time)$/;
-const NO_CONTEXT: ValueContext = { lookupNamespaceURI: () => "" };
 /** Every built-in type takes one of these, which shows what its values are. */
 const SAMPLES = ["1", "-1", "AAAA"];
 
@@ -70,7 +69,7 @@ export class SimpleTypes {
   private builtIn(name: string): SimpleCode {
     const runtime = xs[name as "string"] as SimpleType<unknown>;
     const sample =
-      SAMPLES.map((text) => runtime.decode(text, NO_CONTEXT)).find(
+      SAMPLES.map((text) => runtime.decode(text, ANY_PREFIX)).find(
         (value) => value !== undefined,
       ) ?? "";
     const hasNames = name === "QName" || name === "NOTATION";
@@ -209,7 +208,7 @@ export function onlyValue(base: SimpleCode, value: unknown): SimpleCode {
 }
 
 export function orEmpty(base: SimpleCode): SimpleCode {
-  if (base.runtime.decode("", NO_CONTEXT) !== undefined) return base;
+  if (base.runtime.decode("", ANY_PREFIX) !== undefined) return base;
   return unionCode([
     base,
     { ...base, code: 'xs.enumeration([""])', type: '""', runtime: xs.enumeration([""]) },

@@ -1,6 +1,6 @@
 /** Content models, brought to the fewest levels that say the same, and written as fields. */
 import { capitalized } from "../../base/strings.js";
-import type { ElementDeclaration } from "../model/components.js";
+import { type ElementDeclaration, isOnce, times } from "../model/components.js";
 import { firstFree, type ModuleText } from "./module-text.js";
 import {
   arrayType,
@@ -42,9 +42,6 @@ export function groupTerm(kind: "sequence" | "choice", members: readonly Term[])
 export function leafTerm(key: string, leaf: NonNullable<Term["leaf"]>): Term {
   return { kind: "element", key, min: 1, max: 1, members: [], leaf, documentation: "" };
 }
-
-const isOnce = ({ min, max }: Term): boolean => min === 1 && max === 1;
-const times = (a: number, b: number): number => (a === 0 || b === 0 ? 0 : a * b);
 
 /** A group whose members are simplified already. */
 export function simplified(group: Term): Term {

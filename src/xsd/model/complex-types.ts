@@ -17,6 +17,8 @@ import { restrictionOf } from "./simple-types.js";
 import type { SchemaNode } from "./syntax.js";
 import { joinedWildcards } from "./wildcards.js";
 
+export const MODEL_KINDS: readonly string[] = ["sequence", "choice", "all", "group"];
+
 /** §3.4.2. */
 export function complexDefinitionOf(resolver: Resolver, node: SchemaNode): ComplexDefinition {
   const derivation = derivationIn(node);
@@ -27,7 +29,7 @@ export function complexDefinitionOf(resolver: Resolver, node: SchemaNode): Compl
       : resolver.typeNamed(derivation.get("base") ?? "", derivation);
   const inherited = base.is === "complex" ? base : undefined;
   const extended = holder.kind === "extension" ? inherited : undefined;
-  const model = holder.child("sequence", "choice", "all", "group");
+  const model = holder.child(...MODEL_KINDS);
   const own = { ...attributeSetOf(resolver, holder), particle: model && resolver.particle(model) };
   const attributes = new Map(inherited?.attributes);
   for (const [key, use] of own.uses) {

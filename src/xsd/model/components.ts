@@ -231,3 +231,16 @@ export function waysIn(node: SchemaNode, attribute: "block" | "final"): number {
     : node.schema.list(`${attribute}Default`);
   return words.reduce((ways, word) => ways | (WORDS[word] ?? 0), 0);
 }
+
+export function stepTakes({ namespaceURI, localName }: NameStep, name: ExpandedName): boolean {
+  return (
+    (localName ?? name.localName) === name.localName &&
+    (namespaceURI ?? name.namespaceURI) === name.namespaceURI
+  );
+}
+
+export const isOnce = ({ min, max }: { min: number; max: number }): boolean =>
+  min === 1 && max === 1;
+
+/** The product of two counts, in which never beats unbounded. */
+export const times = (a: number, b: number): number => (a === 0 || b === 0 ? 0 : a * b);

@@ -2,7 +2,14 @@
 import type { Budget } from "../../automaton/automaton.js";
 import { isUnplaced, quote } from "../../base/errors.js";
 import type { Datatype, Literal, Whitespace } from "../../xs/datatype.js";
-import { BOUND_FACETS, DIGIT_FACETS, type Facets, LENGTH_FACETS } from "../../xs/facets.js";
+import {
+  BOUND_FACETS,
+  DIGIT_FACETS,
+  type Facets,
+  leastCount,
+  LENGTH_FACETS,
+  measures,
+} from "../../xs/facets.js";
 import { isInteger } from "../../xs/numbers.js";
 import { type Expression, parsePattern } from "../../xs/pattern-syntax.js";
 import { Pattern } from "../../xs/pattern.js";
@@ -86,10 +93,7 @@ function applies(kind: string, { primitive, item, label }: Datatype): boolean {
   if (kind === "pattern") return true;
   if (kind === "enumeration") return primitive?.name !== "boolean";
   if (kind === "whiteSpace") return (primitive ?? item) !== undefined;
-  if (kind.endsWith("Digits")) return primitive?.name === "decimal";
-  return kind.endsWith("ength")
-    ? (item ?? primitive?.length) !== undefined
-    : primitive?.compare !== undefined;
+  return measures(kind, item === undefined ? primitive : "list");
 }
 
 function valueOf(facet: SchemaNode): string {
@@ -191,7 +195,7 @@ function countOf(facet: SchemaNode, base: Datatype): number {
   const written = facet.get("value") ?? "";
   const count = isInteger(written) ? Number(written) : -1;
   const isFine = facet.kind === "fractionDigits" && count > 0 && base.takes === isInteger;
-  if (count < (facet.kind === "totalDigits" ? 1 : 0) || isFine) {
+  if (count < leastCount(facet.kind) || isFine) {
     facet.refuse(`${facet.tag} cannot be ${quote(written)} here`);
   }
   return count;

@@ -1,4 +1,5 @@
 import { escapeForDisplay, quote, refuse, XmlError } from "../../base/errors.js";
+import { addTo } from "../../base/maps.js";
 import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import {
   type ExpandedName,
@@ -135,9 +136,7 @@ export class SchemaSet {
         node.kind === "element"
           ? this.peek("element", "substitutionGroup", node)
           : this.peek("type", "base", derivationIn(firstDefinition(node)));
-      if (parent !== undefined && heirs.get(parent)?.push(node) === undefined) {
-        heirs.set(parent, [node]);
-      }
+      if (parent !== undefined) addTo(heirs, parent, node);
     }
     return heirs;
   }

@@ -6,9 +6,11 @@ import {
   type ElementDeclaration,
   isEmptiable,
   isGroup,
+  isOnce,
   type ModelGroup,
   modelGroup,
   type Particle,
+  times,
   type TypeDefinition,
   type ValueConstraint,
 } from "../model/components.js";
@@ -48,8 +50,6 @@ export function whyNoRestriction(
     : new Comparison(where).compare(ours, theirs);
 }
 
-const isOnce = ({ min, max }: Occurs): boolean => min === 1 && max === 1;
-const times = (a: number, b: number): number => (a === 0 || b === 0 ? 0 : a * b);
 const plain = new WeakMap<ModelGroup, ModelGroup>();
 
 /** Clause 2: with no group that says nothing, and a choice for each substitution group. */

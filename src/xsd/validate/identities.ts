@@ -1,7 +1,8 @@
 /** §3.11.4: keys, references to them, and values that must be unique. */
 import { quote, refuse } from "../../base/errors.js";
+import { remembered } from "../../base/maps.js";
 import type { ExpandedName } from "../../infoset/names.js";
-import type { Identity, NameStep, Path } from "../model/components.js";
+import { type Identity, type Path, stepTakes } from "../model/components.js";
 import type { Spot } from "./spots.js";
 
 /** What a field has found. */
@@ -67,13 +68,6 @@ class Ledger {
 
 const MOST_NESTED_SCOPES = 100;
 
-function matches({ namespaceURI, localName }: NameStep, name: ExpandedName): boolean {
-  return (
-    (localName ?? name.localName) === name.localName &&
-    (namespaceURI ?? name.namespaceURI) === name.namespaceURI
-  );
-}
-
 export class Identities {
   /** Those with a scope open. */
   readonly active: Ledger[] = [];
@@ -137,9 +131,7 @@ export class Identities {
   }
 
   private ledgerOf(identity: Identity): Ledger {
-    let ledger = this.ledgers.get(identity);
-    if (ledger === undefined) this.ledgers.set(identity, (ledger = new Ledger(identity)));
-    return ledger;
+    return remembered(this.ledgers, identity, () => new Ledger(identity));
   }
 
   private openScope(identity: Identity, depth: number): void {
@@ -172,7 +164,7 @@ export class Identities {
     const anchor = depth - steps.length;
     if (anchor < outermost) return -1;
     for (let at = steps.length - 1; at >= 0; at--) {
-      if (!matches(steps[at], this.names[anchor + 1 + at])) return -1;
+      if (!stepTakes(steps[at], this.names[anchor + 1 + at])) return -1;
     }
     return anchor;
   }
@@ -222,7 +214,7 @@ export class Identities {
         const isAlike =
           attribute === undefined
             ? path.attribute === undefined
-            : path.attribute && matches(path.attribute, attribute);
+            : path.attribute && stepTakes(path.attribute, attribute);
         const anchor = isAlike === true ? this.anchorOf(path, depth, targets[0].depth) : -1;
         for (let at = targets.length - 1; anchor >= 0 && at >= 0; at--) {
           const target = targets[at];

@@ -4,6 +4,7 @@
  */
 import { Automaton } from "../../automaton/automaton.js";
 import type { Graph, Leaf, Piece } from "../../automaton/nodes.js";
+import { addTo, remembered } from "../../base/maps.js";
 import type { ExpandedName, Name } from "../../infoset/names.js";
 import type { Datatype } from "../../xs/datatype.js";
 import { INSTANCE_NAMESPACE, isInstanceAttribute, SCHEMA_HINTS } from "../../xs/instance.js";
@@ -139,7 +140,7 @@ export class TypePlan {
       for (const leaf of leavesIn(
         definition.is === "complex" ? definition.particle : undefined,
       ).flatMap((each) => this.leavesOf(each))) {
-        if (leaves.get(leaf.key)?.push(leaf) === undefined) leaves.set(leaf.key, [leaf]);
+        addTo(leaves, leaf.key, leaf);
       }
       this.leaves = leaves;
     }
@@ -293,35 +294,23 @@ export class Plans {
   }
 
   type(definition: TypeDefinition): TypePlan {
-    let plan = this.types.get(definition);
-    if (plan === undefined) this.types.set(definition, (plan = new TypePlan(definition, this)));
-    return plan;
+    return remembered(this.types, definition, () => new TypePlan(definition, this));
   }
 
   element(declaration: ElementDeclaration): ElementPlan {
-    let plan = this.elements.get(declaration);
-    if (plan === undefined) {
-      this.elements.set(declaration, (plan = new ElementPlan(declaration, this)));
-    }
-    return plan;
+    return remembered(this.elements, declaration, () => new ElementPlan(declaration, this));
   }
 
   private namespace(namespaceURI: string): Map<string, Term> {
-    let names = this.terms.get(namespaceURI);
-    if (names === undefined) {
-      this.terms.set(
-        namespaceURI,
-        (names = new Map([["", newTerm({ namespaceURI, localName: "" })]])),
-      );
-    }
-    return names;
+    return remembered(
+      this.terms,
+      namespaceURI,
+      () => new Map([["", newTerm({ namespaceURI, localName: "" })]]),
+    );
   }
 
   private add(name: ExpandedName): Term {
-    const names = this.namespace(name.namespaceURI);
-    let term = names.get(name.localName);
-    if (term === undefined) names.set(name.localName, (term = newTerm(name)));
-    return term;
+    return remembered(this.namespace(name.namespaceURI), name.localName, () => newTerm(name));
   }
 }
 
