@@ -183,16 +183,9 @@ const SECTIONS = {
     );
   },
   async streams() {
-    const count = flags.huge ? 1_000_000 : 100_000;
-    const { most, seconds } = await measureStanzas(count);
-    const { read, byteSize, captureSeconds, writeSeconds } = await measureHuge(
-      flags.huge ? 1e9 : 5e7,
-    );
     const megabytes = (bytes) => figure(Math.round(bytes / 1e6));
-    const lines = [
-      `- \`splitXml\` reads ${figure(count)} stanzas, each with a new name and namespace, in ${figure(seconds)} s. Measured after each tenth, memory is at most ${most.toFixed(1)} MB above the start.`,
-      `- \`parseXmlStream\` captures ${megabytes(read)} MB in ${figure(captureSeconds)} s, into ${megabytes(byteSize)} MB. \`toXmlStream\` writes it back in ${figure(writeSeconds)} s.`,
-    ];
+    const lines = [];
+    // These come first, since a new process inherits the peak of its parent.
     const size = flags.huge ? 1e9 : 5e7;
     for (const [job, work] of Object.entries({
       write: "`xmlStream` writes",
@@ -205,6 +198,13 @@ const SECTIONS = {
         `- ${work} ${megabytes(size)} MB in ${figure(seconds)} s, in ${megabytes(resident)} MB of resident memory.`,
       );
     }
+    const count = flags.huge ? 1_000_000 : 100_000;
+    const { most, seconds } = await measureStanzas(count);
+    const { read, byteSize, captureSeconds, writeSeconds } = await measureHuge(size);
+    lines.push(
+      `- \`splitXml\` reads ${figure(count)} stanzas, each with a new name and namespace, in ${figure(seconds)} s. Measured after each tenth, memory is at most ${most.toFixed(1)} MB above the start.`,
+      `- \`parseXmlStream\` captures ${megabytes(read)} MB in ${figure(captureSeconds)} s, into ${megabytes(byteSize)} MB. \`toXmlStream\` writes it back in ${figure(writeSeconds)} s.`,
+    );
     show("streams", lines.join("\n"));
   },
 };
