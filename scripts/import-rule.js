@@ -62,7 +62,10 @@ const FOLDERS = Object.keys(MAY_IMPORT);
 /** The entries, which are the files in src/ itself, gather from any folder. */
 const ENTRIES = "";
 
+/** By file or by folder. */
 const PACKAGES = {
+  "base/platform.ts": /^node:/,
+  "base/platform.node.ts": /^node:|^iconv-lite$/,
   edit: /^immer$/,
   testing: /^fast-check$/,
   "testing/valid": /^fast-check$/,
@@ -75,7 +78,7 @@ const resolved = (file, specifier) => join(dirname(file), specifier.replace(/\.j
 function isAllowed(file, specifier) {
   const from = shown(dirname(file));
   if (!specifier.startsWith(".")) {
-    const packages = shown(file) === "base/platform.node.ts" ? /^node:/ : PACKAGES[from];
+    const packages = PACKAGES[shown(file)] ?? PACKAGES[from];
     return specifier === "#platform" || packages?.test(specifier) === true;
   }
   const to = shown(dirname(resolved(file, specifier)));

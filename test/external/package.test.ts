@@ -240,13 +240,24 @@ describe.runIf(process.env.XSB_REQUIRE_EXTERNAL)(
     it.each([
       ["a tarball", tarball],
       ["a git URL", `git+file://${clone}`],
-    ])("runs from %s, by import, require and npx", (name, source) => {
+    ])("runs from %s, by import, require, npx and Jest", (name, source) => {
       const cwd = install(name.replaceAll(" ", "-"), source);
       expectMainJob(cwd);
       expect(run("npx", ["--no-install", "xsb", "convert", "-"], { cwd, input: "<a></a>" })).toBe(
         "<a/>\n",
       );
       expect(existsSync(join(cwd, "node_modules/fast-check"))).toBe(false);
+
+      run("npm", ["install", "--no-audit", "--no-fund", "fast-check@4", "jest@30"], { cwd });
+      const loadsAll = (load) =>
+        ENTRIES.map((entry) => `Object.keys(${load}("${entry}")).length > 0`).join(" && ");
+      expect(printed(`console.log(${loadsAll("await import")}, ${loadsAll("require")})`, cwd)).toBe(
+        "true true",
+      );
+      writeFileSync(join(cwd, "job.test.js"), JEST_FILES["job.test.js"].join("\n"));
+      expect(
+        JSON.parse(run("npx", ["--no-install", "jest", "--json"], { cwd })).numPassedTests,
+      ).toBe(1);
     });
 
     it.each([22, 24])("runs on Node %i", (version) => {
