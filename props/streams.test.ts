@@ -19,6 +19,7 @@ import {
   xmlSpelling,
   xmlText,
 } from "xml-stream-buffer/testing";
+import { kernelSwitch } from "../src/kernel/loader.js";
 import { withKernel } from "../test/kernel/support.js";
 import { collect } from "../test/support.js";
 import { inEitherVersion, law, outcomeOf } from "./support.js";
@@ -102,7 +103,11 @@ law(
   "and however the output is cut, by size or by a slow source, unless it is indented",
   [inChunks(documents), selection, some(unindented), tunings],
   (chunks, how, write, tuned) =>
-    withKernel(true, () => expectIdentity(slowly(chunks), chunks, {}, how, write), tuned),
+    withKernel(
+      kernelSwitch.isOn,
+      () => expectIdentity(slowly(chunks), chunks, {}, how, write),
+      tuned,
+    ),
 );
 
 law(
@@ -110,7 +115,9 @@ law(
   [inChunks(documents), selection],
   async (chunks, how) => {
     const stream = () => toXmlStream(transformXml(chunks, how, same), { indent: 1 });
-    const bytes = await withKernel(true, () => collect(stream()), { fragmentWords: 1 });
+    const bytes = await withKernel(kernelSwitch.isOn, () => collect(stream()), {
+      fragmentWords: 1,
+    });
     const squeezed = (all) =>
       JSON.stringify(parseXml(Buffer.concat(all))).replace(/\s|\\[nt]|&#13;/g, "");
     expect(squeezed(bytes)).toBe(squeezed(chunks));

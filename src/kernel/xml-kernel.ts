@@ -1,7 +1,6 @@
 /** The kernel for XML text, and its one call for a document that is all at hand. */
 import { startsWithAscii } from "../base/bytes.js";
 import { unlessRefused } from "../base/errors.js";
-import type { SettledLimits } from "../base/limits.js";
 import { BYTE_ORDER_MARK } from "../base/signatures.js";
 import { parseDeclaration } from "../infoset/declaration.js";
 import { type DocumentInfo, NO_DECLARATION } from "../infoset/items.js";
@@ -10,6 +9,7 @@ import { BINARY } from "./compiled/xml-kernel.js";
 import { type Kernel, lazyKernel, rangeOfFragments } from "./kernel.js";
 import { kernelSwitch } from "./loader.js";
 import { Address, Level, Most, Outcome } from "./memory-map.js";
+import type { CaptureSettings } from "./settings.js";
 
 interface XmlCalls {
   enterContext(): number;
@@ -21,14 +21,6 @@ interface XmlCalls {
 export type XmlKernel = Kernel<XmlCalls>;
 
 export const xmlKernel: () => XmlKernel | undefined = /* @__PURE__ */ lazyKernel(BINARY);
-
-export interface CaptureSettings {
-  readonly limits: SettledLimits;
-  readonly systemId: string | undefined;
-  readonly locates: boolean;
-  /** Of `Drop`. */
-  readonly drops: number;
-}
 
 /** Undefined unless the kernel takes all of it. Bytes must be in UTF-8 by their own account. */
 export function captureWholeXml(

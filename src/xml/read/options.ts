@@ -5,7 +5,7 @@ import type { QName } from "../../infoset/names.js";
 import { type NamespaceMap, pairsOf, scopeOf } from "../../infoset/namespaces.js";
 import type { Scope } from "../../infoset/scope.js";
 import { Drop } from "../../kernel/memory-map.js";
-import type { CaptureSettings } from "../../kernel/xml-kernel.js";
+import type { CaptureSettings } from "../../kernel/settings.js";
 import type { EntityResolver } from "../dtd/resolver.js";
 import {
   RECORDS,
