@@ -1,5 +1,6 @@
 /** The keys that names get, and which of them always hold arrays. */
 import { requireString } from "../base/errors.js";
+import { remembered } from "../base/maps.js";
 import { forgetfulTable } from "../infoset/name-cache.js";
 import {
   declarationName,
@@ -34,6 +35,8 @@ export class Keys {
   private readonly attributePrefix: string;
   /** The caller's own prefixes, if there are any. */
   private readonly bindings: readonly QName[] | undefined;
+  /** The keys under those prefixes. One can hold a long URI, so each is made once. */
+  private readonly mapped: Record<"elements" | "attributes", Map<Name, string>> | undefined;
 
   constructor(naming: Naming, attributePrefix: string) {
     const isMap = typeof naming === "object";
@@ -44,15 +47,20 @@ export class Keys {
     this.areDistinct = this.keepsDeclarations && attributePrefix.startsWith("@");
     this.attributePrefix = attributePrefix;
     this.bindings = isMap ? Scope.inForce(scopeOf(naming)).map(({ qname }) => qname) : undefined;
+    this.mapped = isMap ? { elements: new Map(), attributes: new Map() } : undefined;
   }
 
-  element({ qname }: Name): string {
-    return this.keepsDeclarations ? qname.qualifiedName : this.spelled(qname, false);
+  element(name: Name): string {
+    if (this.keepsDeclarations) return name.qname.qualifiedName;
+    return this.mapped === undefined
+      ? name.qname.localName
+      : this.mappedKey(this.mapped.elements, name, false);
   }
 
   /** A declaration's too. */
   attribute(name: Name): string {
-    const { attributePrefix } = this;
+    const { attributePrefix, mapped } = this;
+    if (mapped !== undefined) return this.mappedKey(mapped.attributes, name, true);
     const slot = name.id & (CACHED_KEYS - 1);
     const known = cache[slot];
     if (known?.name === name && known.style === attributePrefix && this.keepsDeclarations) {
@@ -61,6 +69,14 @@ export class Keys {
     const key = attributePrefix + this.spelled(name.qname, true);
     if (this.keepsDeclarations) cache[slot] = { name, style: attributePrefix, key };
     return key;
+  }
+
+  private mappedKey(known: Map<Name, string>, name: Name, isAttribute: boolean): string {
+    return remembered(
+      known,
+      name,
+      () => (isAttribute ? this.attributePrefix : "") + this.spelled(name.qname, isAttribute),
+    );
   }
 
   private spelled(
