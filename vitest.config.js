@@ -40,7 +40,7 @@ export default defineConfig({
             "test/external/w3c*.test.ts",
             "test/{xml,fi}/**/*.test.ts",
           ],
-          exclude: ["props/{kernel,writer,cut-short}.test.ts"],
+          exclude: ["props/{kernel,writer,cut-short,proportion,sources}.test.ts"],
         },
       },
       { extends: true, test: { name: "external", include: ["test/external/**/*.test.ts"] } },

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect } from "vitest";
 import { parseXml } from "xml-stream-buffer";
+import { restricted, xs } from "xml-stream-buffer/bind";
 import { dtd } from "xml-stream-buffer/dtd";
 import { law } from "./support.js";
 
@@ -67,3 +68,33 @@ law("a document's own model finds just the elements that differ from it", [trial
   });
   expect(lines).toEqual(words.flatMap((word, at) => (patternOf(part).test(word) ? [] : at + 2)));
 });
+
+const count = fc
+  .tuple(fc.nat(3), fc.constantFrom(0, 1, 2, Infinity))
+  .map(([min, more]) => `{${min},${more === Infinity ? "" : min + more}}`);
+const { pattern } = fc.letrec((tie) => ({
+  pattern: fc.oneof(
+    { maxDepth: 4 },
+    letter,
+    fc.tuple(tie("pattern"), count).map(([part, times]) => `(${part})${times}`),
+    fc
+      .tuple(fc.array(tie("pattern"), { maxLength: 3 }), fc.constantFrom("", "|"))
+      .map(([parts, sign]) => `(${parts.join(sign)})`),
+  ),
+}));
+const words = fc.array(fc.string({ unit: fc.constantFrom("a", "a", "b"), maxLength: 8 }), {
+  minLength: 40,
+  maxLength: 40,
+});
+
+law(
+  "a pattern with counts matches what its regular expression does",
+  [pattern, words],
+  (source, texts) => {
+    const type = restricted(xs.string, { pattern: source });
+    const expected = new RegExp(`^${source}$`);
+    expect(texts.filter((text) => type.decode(text) !== undefined)).toEqual(
+      texts.filter((text) => expected.test(text)),
+    );
+  },
+);

@@ -4,6 +4,7 @@ import { anyElement, attribute, element } from "xml-stream-buffer/bind";
 import { dtd } from "xml-stream-buffer/dtd";
 import { edit, findElements, removeElement, setText } from "xml-stream-buffer/edit";
 import { FastInfosetDecoder, parseFastInfoset, toFastInfoset } from "xml-stream-buffer/fi";
+import { diff } from "xml-stream-buffer/matchers";
 import { fromObject, toObject } from "xml-stream-buffer/objects";
 import { xpath } from "xml-stream-buffer/xpath";
 import { compileSchema } from "xml-stream-buffer/xsd";
@@ -26,7 +27,8 @@ const lineBinding = (callback) =>
   });
 const orderBinding = (callback) => element("order", { lines: lineBinding(callback).many() });
 
-const DTD = "<!ELEMENT order (line*)><!ELEMENT line ANY><!ATTLIST line n NMTOKEN #REQUIRED>";
+const DTD =
+  "<!ELEMENT order (line*)><!ELEMENT line ANY><!ELEMENT a ANY><!ATTLIST line n NMTOKEN #REQUIRED><!ATTLIST item xml:id ID #IMPLIED>";
 let onInvalid;
 const validation = dtd({ text: DTD, onInvalid: (violation) => onInvalid(violation) });
 
@@ -36,7 +38,9 @@ const SCHEMA = `<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="
     <attribute name="n"><simpleType><restriction base="int"><pattern value="[0-8]{1,3}"/></restriction></simpleType></attribute>
     <anyAttribute processContents="skip"/>
   </complexType></element></sequence></complexType>
-  <key name="number"><selector xpath="line"/><field xpath="@n"/></key></element></schema>`;
+  <key name="number"><selector xpath="line"/><field xpath="@n"/></key>
+  <unique name="id"><selector xpath=".//item"/><field xpath="@xml:id"/></unique></element>
+  <element name="item"><complexType mixed="true"><attribute ref="xml:id"/></complexType></element></schema>`;
 const compile = () => compileSchema(SCHEMA, { onInvalid: (violation) => onInvalid(violation) });
 const schema = compile();
 
@@ -76,6 +80,21 @@ export const OPERATIONS = {
     core.toCanonicalXml(buffer, { exclusive: true }),
     core.toCanonicalXml([...buffer.children()].at(-1).content(), { inheritXmlAttributes: true }),
   ],
+  compare: ({ text, buffer }) => [
+    buffer.equals(parseXml(`<!DOCTYPE a>${text}`)),
+    diff(buffer, parseXml(text), { ignorePrefixes: true }),
+  ],
+  read: ({ buffer }) => {
+    const reader = buffer.reader();
+    let found = 0;
+    while (reader.next() !== "endDocument") found += Number(reader.lookupNamespaceURI("p") ?? 1);
+    return [found, buffer.byteSize > 0];
+  },
+  build: ({ buffer }) => {
+    const builder = new core.XmlBuilder();
+    buffer.replay(builder.handler);
+    return toXml(builder.finish());
+  },
   "make a key": ({ buffer }) => core.cacheKey(buffer),
   "fill a template": ({ buffer, callback }) => {
     function* lines() {
@@ -96,6 +115,8 @@ export const OPERATIONS = {
     })
       .elements(buffer)
       .map(toText),
+  "compare sets in a query": ({ buffer }) =>
+    xpath("count(//@*[. = //@xml:id]) + count(id(//@xml:id))").number(buffer),
   bind: ({ buffer, callback }) => {
     const binding = orderBinding(callback);
     return toXml(binding.encode(binding.decode(buffer)));
@@ -114,6 +135,60 @@ export const OPERATIONS = {
       parseXml(text, { validate: schema });
       compile().check(buffer);
     }),
+};
+
+const itself = (record) => record;
+const drain = async (iterable) => {
+  for await (const item of iterable) void item;
+};
+/** Reads an iterable, but leaves after its first item. */
+const leave = async (iterable) => {
+  for await (const item of iterable) return void item;
+};
+const iterating = (open, chunks = XML_CHUNKS) => ({
+  chunks,
+  start: (source, options) => {
+    const items = open(source, options);
+    return { finish: () => drain(items), leave: () => leave(items) };
+  },
+});
+const awaiting = (read) => ({
+  chunks: XML_CHUNKS,
+  start: (source, options) => {
+    const reading = read(source, options);
+    reading.catch(() => undefined);
+    return { finish: () => reading };
+  },
+});
+
+const XML_CHUNKS = ["<r>", "<a>1</a>", "<a>2</a>", "<a>3</a>", "</r>"];
+
+/**
+ * Each function that takes a source, with chunks that it accepts. `start` makes the call, and gives
+ * a way to read to the end, and one to leave early if there is one.
+ */
+export const SOURCE_READERS = {
+  parseXmlStream: awaiting(core.parseXmlStream),
+  splitXml: iterating(core.splitXml),
+  transformXml: iterating((source, options) =>
+    core.toXmlStream(core.transformXml(source, options, itself)),
+  ),
+  "transformXml in a template": iterating((source, options) =>
+    core.toXmlStream(core.xmlStream`<a>${core.transformXml(source, {}, itself)}</a>`, options),
+  ),
+  xmlStream: iterating((source, options) =>
+    core.toXmlStream(core.xmlStream`<a>${source}</a>`, options),
+  ),
+  "xmlStream, by way of lists and promises": iterating((source, options) =>
+    core.toXmlStream(
+      core.xmlStream`<a>${[new Set([Promise.resolve(core.xmlStream`${source}`)])]}</a>`,
+      options,
+    ),
+  ),
+  "FastInfosetDecoder.decode": iterating(
+    (source, options) => new FastInfosetDecoder().decode(source, options),
+    XML_CHUNKS.map(() => toFastInfoset(parseXml("<a/>"))),
+  ),
 };
 
 function toText(buffer) {

@@ -1,19 +1,29 @@
 /**
- * Follows every way through a graph at once, ambiguous or not. Sets of places become states only
- * as input reaches them, and only so many are kept.
+ * Follows every way through an expression at once, ambiguous or not. Sets of places become states
+ * only as input reaches them, and only so many are kept.
  */
-import { refuse } from "../base/errors.js";
-import { addTo } from "../base/maps.js";
+import { LONGEST_HASHED, TextMap } from "../base/text-map.js";
+import { type Budget, WORK_PER_SYMBOL } from "./budget.js";
 import { compareCounts, type Counts, covers, joinedCounts, spellCounts } from "./counts.js";
-import { Graph, type GraphNode, type Leaf, type Piece, Role } from "./nodes.js";
+import type { Expression, Leaf } from "./expression.js";
+import {
+  type Continuation,
+  type Counter,
+  type Position,
+  PositionTree,
+  type Run,
+} from "./positions.js";
 
+/** One way in which the input so far can have matched. With no continuation, it can only end. */
 interface Place<L> {
-  readonly node: GraphNode<L>;
+  readonly next: Continuation<L> | undefined;
   readonly counts: Counts | undefined;
 }
 
 /** How far the input so far has come. */
 export interface State<Key, L> {
+  /** The same for all states with these places. */
+  readonly name: string;
   readonly places: readonly Place<L>[];
   readonly moves: Map<Key, Move<Key, L>>;
   /** The last symbol that was taken here, and its move. Documents repeat themselves, and a map is slow. */
@@ -21,8 +31,6 @@ export interface State<Key, L> {
   lastMove: Move<Key, L> | undefined;
   /** For a caller whose keys are small numbers, to note the moves in. It is dropped with them. */
   table: (State<Key, L> | undefined)[] | undefined;
-  /** The leaves that can come next, by key, once it has been asked about several. */
-  targets: Map<Key | undefined, Place<L>[]> | undefined;
   isFinal: boolean | undefined;
 }
 
@@ -32,223 +40,257 @@ export interface Move<Key, L> {
   readonly state: State<Key, L>;
 }
 
-/** The states that are kept hold about this many places and moves, together. */
-const MOST_KEPT = 100_000;
+/** Hears of leaves that may come next: a run, with the counts of the repeats from `counter` out. */
+type RunVisitor<L> = (
+  run: Run<L>,
+  from: number,
+  to: number,
+  counter: Counter | undefined,
+  counts: Counts | undefined,
+  isRequired: boolean,
+) => void;
+
 const COST_OF_A_STATE = 20;
-/** Nodes that may be visited before a model is given up on, and what each symbol adds to that. */
-const MOST_WORK = 20_000_000;
-const WORK_PER_SYMBOL = 2000;
-const WORK_PER_COUNT = 16;
+const COST_OF_A_MOVE = 2;
+const WORK_PER_PLACE = 4;
+const WORK_PER_COUNT = 24;
 /** A place is compared with so many of its neighbours, to see if they can be joined. */
 const NEIGHBOURS = 8;
 
-/** The memory and time that all the automata of one DTD or schema share. */
-export class Budget {
-  kept: number = 0;
-  mostKept: number = MOST_KEPT;
-  workLeft: number = MOST_WORK;
-  readonly keepers: Set<{ forget(): void }> = new Set();
-
-  /** No document pays for the work that an earlier one caused. */
-  renew(): void {
-    this.workLeft = MOST_WORK;
-  }
-}
+let automata = 0;
 
 export class Automaton<Key, L extends Leaf<Key> = Leaf<Key>> {
   readonly start: State<Key, L>;
-  private readonly last: GraphNode<L>;
-  private readonly states: Map<string, State<Key, L>> = new Map();
+  private readonly id: number = automata++;
+  private readonly states: TextMap<State<Key, L>> = new TextMap();
   private readonly budget: Budget;
   private readonly tooMuch: string;
-  /** By node: the last search that came by, and its counts. */
-  private readonly seenIn: Float64Array;
-  private readonly seenWith: (Counts | undefined)[];
-  private searches: number = 0;
+  private readonly headOf: ((key: Key) => Key | undefined) | undefined;
+  /** Of the step under way. It depends on the state and the symbol alone. */
+  private work: number = 0;
 
-  /** `tooMuch` is what to say if matching takes more than linear time. */
-  constructor(build: (graph: Graph<L>) => Piece<L>, budget: Budget, tooMuch: string) {
-    const graph = new Graph<L>();
-    const { start, end } = build(graph);
-    end.next.push((this.last = graph.node()));
+  /**
+   * `tooMuch` is what to say if matching takes more than linear time. `headOf` gives the symbol
+   * that another may stand for.
+   */
+  constructor(
+    expression: Expression<L>,
+    budget: Budget,
+    tooMuch: string,
+    headOf?: (key: Key) => Key | undefined,
+  ) {
     this.budget = budget;
     this.tooMuch = tooMuch;
-    this.seenIn = new Float64Array(graph.size);
-    this.seenWith = new Array<Counts | undefined>(graph.size).fill(undefined);
-    budget.mostKept += 4 * graph.size + COST_OF_A_STATE;
-    this.start = newState([{ node: start, counts: undefined }]);
+    this.headOf = headOf;
+    this.start = newState(`${this.id}`, [
+      { next: new PositionTree(expression).start, counts: undefined },
+    ]);
   }
 
   /** Undefined if the symbol is not allowed there. A leaf that names it wins over those that test it. */
   step(state: State<Key, L>, key: Key): Move<Key, L> | undefined {
     if (state.lastKey === key) return state.lastMove;
-    const move = state.moves.get(key) ?? this.explore(state, key);
+    const move = state.moves.get(key);
+    if (move === undefined) return this.explore(state, key);
     state.lastMove = move;
     state.lastKey = key;
     return move;
   }
 
   mayEnd(state: State<Key, L>): boolean {
-    return (state.isFinal ??= this.reach(state).some(({ node }) => node === this.last));
+    if (state.isFinal !== undefined) return state.isFinal;
+    const isFinal = this.visitRuns(state, () => undefined);
+    if (this.settle()) state.isFinal = isFinal;
+    return isFinal;
   }
 
-  /** The leaves that may come next: one for each key, and all that test. */
+  /** The leaves that may come next. Those of which one must come are first. */
   allowed(state: State<Key, L>): L[] {
-    return [...this.targetsOf(state)].flatMap(([key, places]) =>
-      (key === undefined ? places : [places[0]]).map(({ node }) => node.leaf as L),
-    );
+    const [leaves, required] = [new Set<L>(), new Set<L>()];
+    const mayEnd = this.visitRuns(state, ({ firsts, depth }, from, to, _, __, isRequired) => {
+      if (state.places.length > 1) this.spend(to - from);
+      for (const { leaf, optionalAt } of firsts.positions.slice(from, to)) {
+        leaves.add(leaf);
+        if (isRequired && optionalAt < depth) required.add(leaf);
+      }
+    });
+    this.settle();
+    return [...(mayEnd ? leaves : new Set([...required, ...leaves]))];
   }
 
   /** A state that is in use stays usable, and merely forgets its moves. */
   forget(): void {
     for (const state of [this.start, ...this.states.values()]) {
       state.moves.clear();
-      state.lastKey = state.lastMove = state.targets = state.table = undefined;
+      state.lastKey = state.lastMove = state.table = undefined;
     }
     this.states.clear();
   }
 
   /** Notes memory that has been added to a state. */
   keep(size: number): void {
-    const { budget } = this;
-    if ((budget.kept += size) > budget.mostKept) {
-      for (const keeper of budget.keepers) keeper.forget();
-      budget.keepers.clear();
-      budget.kept = size;
-    }
-    budget.keepers.add(this);
+    this.budget.keep(this, size);
   }
 
-  /** The places that take a symbol or end the input, and can be reached without taking one. */
-  private reach({ places }: State<Key, L>): Place<L>[] {
-    const { seenIn, seenWith, budget } = this;
-    const search = ++this.searches;
-    const reached: Place<L>[] = [];
-    const pending = places.toReversed();
-    for (let place = pending.pop(); place !== undefined; place = pending.pop()) {
-      const { node, counts } = place;
-      if (--budget.workLeft < 0) refuse("limit-exceeded", this.tooMuch);
-      if (seenIn[node.id] === search && covers(seenWith[node.id], counts)) continue;
-      seenIn[node.id] = search;
-      seenWith[node.id] = counts;
-      if (node.leaf !== undefined || node === this.last) reached.push(place);
-      else pushNext(place, pending);
+  /** Climbs from each place until something is required. Returns whether the input may end. */
+  private visitRuns({ places }: State<Key, L>, visit: RunVisitor<L>): boolean {
+    const visited = places.length > 1 ? new Map<Run<L>, Visit>() : undefined;
+    let mayEnd = false;
+    this.work = 0;
+    for (const place of places) {
+      let { next, counts } = place;
+      for (; next !== undefined; next = next.outer) {
+        if (next.run === undefined) next.spell?.();
+        const { from, repeat, counter } = next;
+        const run = next.run as Run<L>;
+        this.spend(visited === undefined ? 1 : WORK_PER_PLACE + (counts?.depth ?? 0));
+        const earlier = visited?.get(run);
+        if (earlier !== undefined && covers(earlier.counts, counts)) {
+          // Another place has been this way, and has left only what lies before it in the run.
+          if (from < earlier.from) {
+            visit(run, from, earlier.from, counter, counts, false);
+            visited?.set(run, { from, counts });
+          }
+          break;
+        }
+        visited?.set(run, { from, counts });
+        if (repeat === undefined) {
+          visit(run, from, run.to, counter, counts, run.isRequired);
+          if (run.isRequired) break;
+        } else {
+          const { fewest, most, outer } = counts as Counts;
+          if (most > 0)
+            visit(run, from, run.to, repeat, afterRound(fewest, most, outer), fewest > 0);
+          if (fewest > 0) break;
+          counts = outer;
+        }
+      }
+      mayEnd ||= next === undefined;
     }
-    return reached;
-  }
-
-  private targetsOf(state: State<Key, L>): Map<Key | undefined, Place<L>[]> {
-    if (state.targets !== undefined) return state.targets;
-    const targets = new Map<Key | undefined, Place<L>[]>();
-    const reached = this.reach(state);
-    for (const place of reached) {
-      const { leaf } = place.node;
-      if (leaf !== undefined) addTo(targets, leaf.key, place);
-    }
-    this.keep(reached.length);
-    return (state.targets = targets);
+    return mayEnd;
   }
 
   private explore(state: State<Key, L>, key: Key): Move<Key, L> | undefined {
-    this.budget.workLeft = Math.min(this.budget.workLeft + WORK_PER_SYMBOL, MOST_WORK);
-    const reached =
-      state.moves.size === 0 && state.targets === undefined ? this.reach(state) : undefined;
-    const placesFor = (wanted: Key | undefined): Place<L>[] =>
-      reached?.filter(({ node }) => node.leaf !== undefined && node.leaf.key === wanted) ??
-      this.targetsOf(state).get(wanted) ??
-      [];
-    let takers = placesFor(key);
-    if (takers.length === 0) {
-      takers = placesFor(undefined).filter(({ node }) => node.leaf?.takes?.(key));
+    const { allowance } = this.budget;
+    const paid = allowance.paidMove(state.name, key) as Move<Key, L> | undefined;
+    if (paid !== undefined) return paid;
+    const [named, tested] = this.takers(state, key);
+    const takers = named.length > 0 ? named : tested;
+    const next = takers.length === 0 ? undefined : this.stateOf(takers);
+    const move = next && { leaf: takers[0].leaf, state: next };
+    if (!this.settle()) {
+      allowance.notePaidMove(state.name, key, move, COST_OF_A_STATE + takers.length);
+    } else if (move !== undefined && !(typeof key === "string" && key.length > LONGEST_HASHED)) {
+      this.keep(COST_OF_A_MOVE);
+      state.moves.set(key, move);
     }
-    if (takers.length === 0) return undefined;
-    const after = takers.map(({ node, counts }) => ({
-      node: this.pastJoins(node.next[0]),
-      counts,
-    }));
-    const move = { leaf: takers[0].node.leaf as L, state: this.stateOf(after) };
-    this.keep(2);
-    state.moves.set(key, move);
     return move;
   }
 
-  /** The branches of a choice all lead to one node, and so to one state. */
-  private pastJoins(first: GraphNode<L>): GraphNode<L> {
-    let node = first;
-    for (
-      ;
-      node.leaf === undefined && node.role === Role.Plain && node.next.length === 1;
-      node = node.next[0]
-    ) {
-      this.budget.workLeft--;
-    }
-    return node;
+  /** The places after the leaves that name a symbol or its heads, and after those that only test it. */
+  private takers(state: State<Key, L>, key: Key): [named: Taker<L>[], tested: Taker<L>[]] {
+    const [named, tested]: Taker<L>[][] = [[], []];
+    this.visitRuns(state, ({ firsts }, from, to, counter, counts) => {
+      const take = (wanted: Key | undefined, takers: Taker<L>[]): void => {
+        const positions = firsts.within(from, to, wanted);
+        // A model that is deterministic is never charged for its width.
+        if (state.places.length > 1) this.spend(positions.length);
+        for (const position of positions) {
+          if (wanted === key || position.leaf.takes?.(key) === true) {
+            takers.push(this.placeAfter(position, counter, counts));
+          }
+        }
+      };
+      for (let head: Key | undefined = key; head !== undefined; head = this.headOf?.(head)) {
+        take(head, named);
+      }
+      if (named.length === 0) take(undefined, tested);
+    });
+    return [named, tested];
   }
 
-  private stateOf(given: Place<L>[]): State<Key, L> {
+  private placeAfter(
+    { leaf, next, counter }: Position<L>,
+    outerCounter: Counter | undefined,
+    outerCounts: Counts | undefined,
+  ): Taker<L> {
+    const entered = (inner: Counter | undefined): Counts | undefined =>
+      inner === outerCounter || inner === undefined
+        ? outerCounts
+        : afterRound(inner.min, inner.max, entered(inner.outer));
+    const counts = entered(counter);
+    this.spend(WORK_PER_PLACE + (counts === undefined ? 0 : WORK_PER_COUNT + 4 * counts.depth));
+    return { leaf, next, counts };
+  }
+
+  private stateOf(given: readonly Place<L>[]): State<Key, L> {
     const places = joinedPlaces(given);
-    let key = "";
-    for (const { node, counts } of places) {
-      key += `${node.id}${spellCounts(counts)} `;
-      this.budget.workLeft -= counts === undefined ? 4 : WORK_PER_COUNT;
-    }
-    let state = this.states.get(key);
+    let name = `${this.id}`;
+    for (const { next, counts } of places) name += ` ${next?.id ?? ""}${spellCounts(counts)}`;
+    let state = this.states.get(name);
     if (state === undefined) {
       this.keep(COST_OF_A_STATE + places.length);
-      this.states.set(key, (state = newState(places)));
+      this.states.set(name, (state = newState(name, places)));
     }
     return state;
   }
+
+  private spend(work: number): void {
+    this.budget.allowance.check((this.work += work), this.tooMuch);
+  }
+
+  /** Charges for the step. Returns whether it was free, so that any later check may reuse it. */
+  private settle(): boolean {
+    this.budget.allowance.charge(this.work);
+    return this.work <= WORK_PER_SYMBOL;
+  }
 }
 
-function newState<Key, L>(places: readonly Place<L>[]): State<Key, L> {
+interface Visit {
+  readonly from: number;
+  readonly counts: Counts | undefined;
+}
+
+interface Taker<L> extends Place<L> {
+  readonly leaf: L;
+}
+
+function newState<Key, L>(name: string, places: readonly Place<L>[]): State<Key, L> {
   return {
+    name,
     places,
     moves: new Map(),
     lastKey: undefined,
     lastMove: undefined,
     table: undefined,
-    targets: undefined,
     isFinal: undefined,
   };
 }
 
-/** Pushes the places that a fork leads to, last first. */
-function pushNext<L>({ node, counts }: Place<L>, pending: Place<L>[]): void {
-  const { next, role } = node;
-  if (role === Role.Enter) {
-    pending.push({ node: next[0], counts: { fewest: node.min, most: node.max, outer: counts } });
-  } else if (role === Role.Count) {
-    const { fewest, most, outer } = counts as Counts;
-    if (fewest === 0) pending.push({ node: next[1], counts: outer });
-    if (most > 0) {
-      pending.push({
-        node: next[0],
-        counts: { fewest: Math.max(fewest - 1, 0), most: most - 1, outer },
-      });
-    }
-  } else for (let at = next.length - 1; at >= 0; at--) pending.push({ node: next[at], counts });
+/** The counts once one more round has begun. */
+function afterRound(fewest: number, most: number, outer: Counts | undefined): Counts {
+  return { fewest: Math.max(fewest - 1, 0), most: most - 1, outer, depth: (outer?.depth ?? 0) + 1 };
 }
 
 /** The same ways on, in order and as few as can readily be found. */
-function joinedPlaces<L>(given: Place<L>[]): Place<L>[] {
+function joinedPlaces<L>(given: readonly Place<L>[]): Place<L>[] {
   const places: Place<L>[] = [];
-  for (const place of given.sort(
-    (a, b) => a.node.id - b.node.id || compareCounts(a.counts, b.counts),
+  for (const place of given.toSorted(
+    (a, b) => (a.next?.id ?? -1) - (b.next?.id ?? -1) || compareCounts(a.counts, b.counts),
   )) {
-    const { node, counts } = place;
+    const { next, counts } = place;
     let isJoined = false;
     const furthest = Math.max(places.length - NEIGHBOURS, 0);
     for (
       let at = places.length - 1;
-      !isJoined && at >= furthest && places[at].node === node;
+      !isJoined && at >= furthest && places[at].next === next;
       at--
     ) {
       const joined = counts && joinedCounts(places[at].counts as Counts, counts);
       isJoined = counts === undefined || joined !== undefined;
-      if (isJoined) places[at] = { node, counts: joined };
+      if (isJoined) places[at] = { next, counts: joined };
     }
-    if (!isJoined) places.push(place);
+    if (!isJoined) places.push({ next, counts });
   }
   return places;
 }

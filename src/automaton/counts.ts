@@ -6,6 +6,8 @@ export interface Counts {
   readonly fewest: number;
   readonly most: number;
   readonly outer: Counts | undefined;
+  /** How many links the chain has. */
+  readonly depth: number;
 }
 
 /** Whether `wide` allows all that `narrow` does. Both are of one place. */
@@ -30,7 +32,7 @@ export function joinedCounts(a: Counts, b: Counts): Counts | undefined {
   }
   const touch = a.fewest <= b.most + 1 && b.fewest <= a.most + 1;
   if (!touch || !covers(a.outer, b.outer) || !covers(b.outer, a.outer)) return undefined;
-  return { fewest: Math.min(a.fewest, b.fewest), most: Math.max(a.most, b.most), outer: a.outer };
+  return { ...a, fewest: Math.min(a.fewest, b.fewest), most: Math.max(a.most, b.most) };
 }
 
 export function compareCounts(left: Counts | undefined, right: Counts | undefined): number {

@@ -5,6 +5,8 @@ const SLACK = 8;
 /** Below these lengths a loop beats the call into native code. */
 const SHORT_COPY = 128;
 const SHORT_STRING = 48;
+const LARGE = 1 << 21;
+const HUGE = 1 << 28;
 
 export const utf8Encoder: InstanceType<typeof TextEncoder> = new TextEncoder();
 const strictDecoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
@@ -108,10 +110,15 @@ export class Bytes implements ByteSource {
     return decodeUtf8(this.array, start, end);
   }
 
-  /** Drops the first `count` bytes. */
+  /** Drops the first `count` bytes, and the room that only a long token needed. */
   discard(count: number): void {
-    this.array.copyWithin(0, count, this.length);
+    const { array, length } = this;
     this.length -= count;
+    if (count > LARGE && this.length < LARGE) {
+      this.array = new Uint8Array(this.length + SLACK);
+      this.view = new DataView(this.array.buffer);
+      this.array.set(array.subarray(count, length));
+    } else array.copyWithin(0, count, length);
   }
 
   /** Writes zeros after the last byte. No XML holds one, so scanning loops stop there unasked. */
@@ -135,7 +142,10 @@ export class Bytes implements ByteSource {
   }
 
   private grow(count: number): void {
-    const larger = new Uint8Array(Math.max(this.array.length * 2, this.length + count + SLACK));
+    const { length } = this.array;
+    // A large array takes memory only as it is written, so it is the outgrown ones that cost.
+    const wanted = Math.max(2 * length, length < LARGE ? 0 : Math.min(16 * length, HUGE));
+    const larger = new Uint8Array(Math.max(wanted, this.length + count + SLACK));
     larger.set(this.array.subarray(0, this.length));
     this.view = new DataView(larger.buffer);
     this.array = larger;

@@ -1,5 +1,12 @@
-import { untilAborted } from "./abort.js";
+import { checkSignal, listenForAbort, stopListening, untilAborted } from "./abort.js";
 import { isBytes } from "./bytes.js";
+import {
+  destroy,
+  holdError,
+  isNodeStream,
+  type NodeStream,
+  throwHeldError,
+} from "./node-streams.js";
 import { Pacer } from "./pacer.js";
 
 /** The part of a web `ReadableStream` that is used. Not every browser can iterate one. */
@@ -9,7 +16,7 @@ export interface WebStream<Chunk> {
     /** Waits for the next chunk, or the end. */
     read(): Promise<{ readonly done: boolean; readonly value?: Chunk | undefined }>;
     /** Tells the source that no more is wanted. */
-    cancel(): Promise<void>;
+    cancel(reason?: unknown): Promise<void>;
     /** Lets the stream have another reader. */
     releaseLock(): void;
   };
@@ -24,20 +31,30 @@ export interface Pulled<Chunk> {
   readonly value?: Chunk | undefined;
 }
 
-/** The parts of a Node stream that closing one needs. */
-interface NodeStream {
-  destroy(): void;
-  on(event: "error", listener: () => void): void;
-  readonly method: unknown;
-}
-
 type AnySource<Chunk> = Partial<
-  WebStream<Chunk> & AsyncIterable<Chunk, unknown> & Iterable<Chunk, unknown> & NodeStream
+  WebStream<Chunk> & AsyncIterable<Chunk, unknown> & Iterable<Chunk, unknown>
 >;
 
 export const ignore = (): undefined => undefined;
 
-/** Pulls one chunk each time that one is asked for. An abort closes the source there and then. */
+/** Of this realm or another. */
+function isArrayBuffer(value: unknown): value is ArrayBuffer {
+  return (
+    typeof value === "object" && Object.prototype.toString.call(value) === "[object ArrayBuffer]"
+  );
+}
+
+/** Says what to do with a value that holds chunks, and is often taken for a source of them. */
+export function adviceFor(value: unknown): string {
+  const { body, stream } = Object(value) as Partial<Response & Blob>;
+  if (typeof stream === "function") return ": for a Blob, pass its .stream() as the source";
+  return body === undefined ? "" : ": for a Response or a Request, pass its .body as the source";
+}
+
+/**
+ * Pulls one chunk each time that one is asked for. The source is its own from the start: an error
+ * there waits for the read that reaches it, and an abort closes the source there and then.
+ */
 export class ChunkReader<Chunk> {
   private readonly source: AnySource<Chunk>;
   private readonly signal: AbortSignal | undefined;
@@ -47,23 +64,27 @@ export class ChunkReader<Chunk> {
     undefined;
   private isReading: boolean = false;
   private isOver: boolean = false;
+  private rejectRead: ((reason: unknown) => void) | undefined = undefined;
+  private readonly onAbort = (): void => {
+    // First, since closing a source ends the read under way in its own manner.
+    this.rejectRead?.(this.signal?.reason);
+    void this.close(this.signal?.reason);
+  };
 
-  constructor(source: ChunkSource<Chunk>, signal: AbortSignal | undefined) {
-    const isOneChunk = typeof source === "string" || isBytes(source);
+  /** An `ArrayBuffer` among the chunks is given as bytes. */
+  constructor(source: ChunkSource<Chunk | ArrayBuffer>, signal: AbortSignal | undefined) {
+    const isOneChunk = typeof source === "string" || isBytes(source) || isArrayBuffer(source);
     this.source = Object(isOneChunk ? [source] : source) as AnySource<Chunk>;
-    if (signal && !("addEventListener" in Object(signal))) {
-      void this.close();
-      throw new TypeError("signal must be an AbortSignal");
+    if (isNodeStream(this.source)) holdError(this.source);
+    try {
+      checkSignal(signal);
+    } catch (error) {
+      void this.close(error);
+      throw error;
     }
     this.signal = signal ?? undefined;
     this.pacer = this.signal && new Pacer();
-    if (signal?.aborted === true) this.handleEvent();
-    else signal?.addEventListener("abort", this);
-  }
-
-  /** Hears the signal. */
-  handleEvent(): void {
-    void this.close();
+    listenForAbort(signal, this.onAbort);
   }
 
   /** A source that has its chunks at hand gives them with no promise. */
@@ -73,11 +94,11 @@ export class ChunkReader<Chunk> {
   }
 
   /** Tells the source that no more is wanted. It never fails, which would hide why we left. */
-  close(): Promise<unknown> | undefined {
-    this.signal?.removeEventListener("abort", this);
+  close(reason?: unknown): Promise<unknown> | undefined {
+    stopListening(this.signal, this.onAbort);
     if (this.isOver) return undefined;
     this.isOver = true;
-    const closing = new Promise((resolve) => resolve(this.stop())).catch(ignore);
+    const closing = new Promise((resolve) => resolve(this.stop(reason))).catch(ignore);
     // An iterator closes only after the read under way, which may never end.
     return this.isReading ? undefined : untilAborted(closing, this.signal).catch(ignore);
   }
@@ -86,14 +107,18 @@ export class ChunkReader<Chunk> {
     // A source that never waits would otherwise keep a timeout from ever firing.
     if (this.pacer?.isDue === true) await this.pacer.pause();
     signal.throwIfAborted();
-    // Closing a source ends the read under way, in its own manner. The signal's reason is the cause.
-    return untilAborted(Promise.resolve(this.pull()), signal).finally(() =>
-      signal.throwIfAborted(),
-    );
+    if (this.isOver) return { done: true };
+    return new Promise((resolve, reject) => {
+      this.rejectRead = reject;
+      Promise.resolve(this.pull()).then(resolve, reject);
+    });
   }
 
   private pull(): Pulled<Chunk> | Promise<Pulled<Chunk>> {
-    if (this.iterator === undefined && this.reader === undefined) this.open();
+    if (this.iterator === undefined && this.reader === undefined) {
+      throwHeldError(this.source);
+      this.open();
+    }
     this.isReading = true;
     const step = this.reader?.read() ?? this.iterator?.next();
     return step as Pulled<Chunk> | Promise<Pulled<Chunk>>;
@@ -101,11 +126,13 @@ export class ChunkReader<Chunk> {
 
   private note(step: Pulled<Chunk>): Pulled<Chunk> {
     this.isReading = false;
-    if (step.done === true) {
+    const { done, value } = step;
+    if (done === true) {
       this.isOver = true;
       this.reader?.releaseLock();
     }
-    return step;
+    const isBuffer = !ArrayBuffer.isView(value) && isArrayBuffer(value);
+    return isBuffer ? { value: new Uint8Array(value) as Chunk } : step;
   }
 
   private open(): void {
@@ -114,27 +141,24 @@ export class ChunkReader<Chunk> {
     if (this.reader !== undefined) return;
     this.iterator = source[Symbol.asyncIterator]?.() ?? source[Symbol.iterator]?.();
     if (this.iterator === undefined) {
-      throw new TypeError("A source must be an iterable of chunks, or a stream");
+      throw new TypeError(
+        `A source must be an iterable of chunks, or a stream${adviceFor(source)}`,
+      );
     }
   }
 
-  private stop(): unknown {
+  private stop(reason: unknown): unknown {
     const { source } = this;
     const isUnread = this.iterator === undefined && this.reader === undefined;
     if (isUnread) this.open();
     if (this.reader !== undefined) {
       // Not awaited: one branch of a cloned body is cancelled only when the other is too.
-      this.reader.cancel().catch(ignore);
+      this.reader.cancel(reason).catch(ignore);
       this.reader.releaseLock();
       return undefined;
     }
     // A Node stream's iterator closes it only from between two chunks.
-    if (source.destroy !== undefined && (isUnread || this.isReading)) {
-      source.on?.("error", ignore);
-      // As Node's own iterator does: a request lets go of its socket, which the response needs.
-      if (typeof source.method === "string") Reflect.set(source, "socket", null);
-      source.destroy();
-    }
+    if ("destroy" in source && (isUnread || this.isReading)) destroy(source as NodeStream);
     return this.iterator?.return?.();
   }
 }

@@ -80,6 +80,8 @@ export class XmlError extends Error {
     if (place.excerpt !== undefined) {
       this.excerpt = printable(place.excerpt.replaceAll("\t", " "));
     }
+    // Until its stack is first read, V8 keeps the receiver of each frame, and so the document.
+    Reflect.get(this, "stack");
   }
 }
 
@@ -125,9 +127,19 @@ export function rethrowOverflow(error: unknown): void {
 
 const QUOTED_LENGTH = 60;
 
-/** A document's text made fit for a message: short, on one line, with no control characters. */
+/** A document's text made fit for a message: short, on one line, with nothing in it that hides. */
 export function quote(text: string): string {
-  return escapeForDisplay(text.length > QUOTED_LENGTH ? `${text.slice(0, QUOTED_LENGTH)}…` : text);
+  const short = text.length > QUOTED_LENGTH ? `${text.slice(0, QUOTED_LENGTH)}…` : text;
+  return withReferences(escapeForDisplay(short));
+}
+
+/** Spells as references the characters that look like a space, or like nothing. */
+export function withReferences(text: string): string {
+  if (!/[^\0-\x9f]/.test(text)) return text;
+  return text.replace(
+    /(?! )[\p{Zs}\p{Cf}\p{Default_Ignorable_Code_Point}\u2800]/gu,
+    (character) => `&#x${character.codePointAt(0)?.toString(16).toUpperCase()};`,
+  );
 }
 
 /** As a JSON string, in which the controls that JSON lets through are escaped too. */

@@ -71,7 +71,8 @@ export class ItemStream<Chunk, Item extends object>
   }
 
   async throw(error: unknown): Promise<never> {
-    await this.return();
+    this.#isDone = true;
+    await this.#chunks.close(error);
     throw error;
   }
 

@@ -116,3 +116,10 @@ export class Expansion {
     this.total = 0;
   }
 }
+
+/** For `keyChecker`: what is often written in place of the guards that every reader has. */
+export const MISPLACED_GUARDS: Readonly<Record<string, string>> = {
+  ...Object.fromEntries(Object.keys(SUBJECTS).map((name) => [`limits.${name}`, name])),
+  "limits.maxSize": "maxSize maxBytes maxLength sizeLimit limit",
+  refuseDoctype: "refuseDtd rejectDoctype forbidDoctype forbidDtd disallowDoctype noDoctype noDtd",
+};

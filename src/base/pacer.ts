@@ -1,3 +1,5 @@
+import { nextTurn } from "#platform";
+
 const TURN_MILLISECONDS = 8;
 
 /** Lets work that awaits nothing slow still give timers and I/O a turn. */
@@ -9,7 +11,7 @@ export class Pacer {
   }
 
   async pause(): Promise<void> {
-    await new Promise((resume) => setTimeout(resume));
+    await nextTurn();
     this.turnStart = performance.now();
   }
 }

@@ -45,9 +45,9 @@ export const legacyDecoder: Platform["legacyDecoder"] = (encoding) => {
 interface RawText {
   latin1Slice(start: number, end: number): string;
   ucs2Slice(start: number, end: number): string;
-  latin1Write(text: string, start: number): number;
-  ucs2Write(text: string, start: number): number;
-  utf8Write(text: string, start: number): number;
+  latin1Write(text: string, start: number, room: number): number;
+  ucs2Write(text: string, start: number, room: number): number;
+  utf8Write(text: string, start: number, room: number): number;
 }
 
 export const textReader: Platform["textReader"] = (memory) => {
@@ -61,9 +61,9 @@ export const textReader: Platform["textReader"] = (memory) => {
 export const textWriter: Platform["textWriter"] = (memory) => {
   const bytes = Buffer.from(memory) as Buffer & RawText;
   return {
-    latin1: (text, start) => bytes.latin1Write(text, start),
-    utf16: (text, start) => bytes.ucs2Write(text, start),
-    utf8: (text, start) => bytes.utf8Write(text, start),
+    latin1: (text, start) => bytes.latin1Write(text, start, bytes.length - start),
+    utf16: (text, start) => bytes.ucs2Write(text, start, bytes.length - start),
+    utf8: (text, start) => bytes.utf8Write(text, start, bytes.length - start),
   };
 };
 
@@ -72,6 +72,13 @@ export const kernelBytes: Platform["kernelBytes"] = (text) =>
 
 export const base64Of: Platform["base64Of"] = (bytes) =>
   Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("base64");
+
+export const warn: Platform["warn"] = (message) =>
+  process.emitWarning(`xml-stream-buffer: ${message}`);
+
+/** A timer would idle for a millisecond. */
+export const nextTurn: Platform["nextTurn"] = () =>
+  new Promise((resume) => process.getBuiltinModule("node:timers").setImmediate(resume));
 
 export const localDisk: Platform["localDisk"] = () => ({
   fs: process.getBuiltinModule("node:fs"),

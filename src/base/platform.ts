@@ -10,6 +10,10 @@ export interface Platform {
   kernelBytes(text: string): Uint8Array<ArrayBuffer>;
   /** Throws where there is none. */
   localDisk(): { fs: typeof import("node:fs"); path: typeof import("node:path") };
+  /** Tells the programmer of a mistake that is no reason to stop. */
+  warn(message: string): void;
+  /** Settles once timers and I/O have had a turn. */
+  nextTurn(): Promise<void>;
   base64Of(bytes: Uint8Array): string;
   /** SHA-256, in lower-case hexadecimal, of the UTF-8 of all parts together. */
   sha256(parts: Iterable<string | Uint8Array>): string;

@@ -64,6 +64,10 @@ export const base64Of: Platform["base64Of"] = (bytes) => {
   return text;
 };
 
+export const warn: Platform["warn"] = (message) => console.warn(`xml-stream-buffer: ${message}`);
+
+export const nextTurn: Platform["nextTurn"] = () => new Promise((resume) => setTimeout(resume));
+
 export const localDisk: Platform["localDisk"] = () => {
   throw new TypeError("There are no files to read here: use compileSchema");
 };

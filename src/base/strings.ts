@@ -77,3 +77,23 @@ export function unescaped(reference: string): string {
     return reference;
   }
 }
+
+/** The items of a list whose items are parted by whitespace. A long one is never held whole. */
+export function itemsIn(list: string): Iterable<string> {
+  return list.length <= SHORT_TEXT ? (list.match(/[^ \t\n\r]+/g) ?? []) : eachItemIn(list);
+}
+
+function* eachItemIn(list: string): Generator<string> {
+  for (let start = 0, end = 0; start < list.length; start = ++end) {
+    while (list.charCodeAt(end) > 0x20) end++;
+    if (end > start) yield list.slice(start, end);
+  }
+}
+
+export function countItems(list: string): number {
+  let count = 0;
+  for (let at = 0; at < list.length; at++) {
+    if (list.charCodeAt(at) > 0x20 && !(list.charCodeAt(at - 1) > 0x20)) count++;
+  }
+  return count;
+}

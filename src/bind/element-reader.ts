@@ -1,4 +1,4 @@
-import { quote, shortened, XmlError, type XmlErrorCode } from "../base/errors.js";
+import { quote, XmlError, type XmlErrorCode } from "../base/errors.js";
 import { joined } from "../base/strings.js";
 import { bufferOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { isWhitespace } from "../infoset/characters.js";
@@ -9,8 +9,9 @@ import { copyTypedValue } from "../infoset/typed-value.js";
 import { Cursor } from "../store/cursor.js";
 import { Op } from "../store/layout.js";
 import { elementAt, refuseUnexpanded } from "../store/navigate.js";
+import { PathFinder } from "../store/paths.js";
 import { isEnd, isStart } from "../store/records.js";
-import { endOfElement, type Range } from "../store/store.js";
+import type { Range } from "../store/store.js";
 import { type Encoded, spelled } from "../xs/simple-type.js";
 import { normalizedFor, type ValueContext, type ValueDecoder } from "../xs/value-decoder.js";
 import { Is, type Layout, type Part, type SimpleShape } from "./model.js";
@@ -136,31 +137,14 @@ export class ElementReader implements ValueContext {
 
   fail(problem: string, code: XmlErrorCode = "not-valid", attribute?: QName): never {
     const { store } = this.range;
-    const path = this.path() + (attribute === undefined ? "" : `/@${attribute.qualifiedName}`);
+    const element = new PathFinder(this.range).elementAt(this.elementAt);
+    const path =
+      (element?.path ?? "") + (attribute === undefined ? "" : `/@${attribute.qualifiedName}`);
     const at = isStart(this.cursor.op) ? this.cursor : Cursor.on(store, this.elementAt);
     throw new XmlError(code, `At ${path}: ${problem}`, {
       ...at.location,
       systemId: store.systemId,
       path,
     });
-  }
-
-  /** As XPath would give it. It is found anew from the top, since only a failure needs it. */
-  private path(): string {
-    const cursor = Cursor.over(this.range);
-    const steps: string[] = [];
-    let seen = new Map<string, number>();
-    while (cursor.advanceToElement() && cursor.position <= this.elementAt) {
-      const { qualifiedName } = cursor.name.qname;
-      const count = (seen.get(qualifiedName) ?? 0) + 1;
-      seen.set(qualifiedName, count);
-      if (endOfElement(cursor.store, cursor.position) < this.elementAt) {
-        cursor.skipToEnd();
-        continue;
-      }
-      steps.push(count === 1 ? `/${qualifiedName}` : `/${qualifiedName}[${count}]`);
-      seen = new Map();
-    }
-    return shortened(steps);
   }
 }

@@ -3,7 +3,7 @@ import { Assembler } from "../buffer/assembler.js";
 import { isBuffer, rangeOf } from "../buffer/xml-buffer.js";
 import { checkCharacters, isNcName } from "../infoset/characters.js";
 import { checkedInfo, isXml11 } from "../infoset/items.js";
-import { expandedName, internBinding, type Name, nameExpandedAs } from "../infoset/names.js";
+import { expandedName, internBinding, type Name, qualify, readName } from "../infoset/names.js";
 import { FEW_BINDINGS, Scope, standingAlone } from "../infoset/scope.js";
 import { checkedTypedValue, type StoredValue } from "../infoset/typed-value.js";
 import { copyEvents, copyStartTag } from "../store/copy.js";
@@ -342,8 +342,9 @@ class Encoder {
     if (others === undefined) return;
     this.path.push(key);
     for (const [expanded, value] of Object.entries(asObject(others))) {
-      const { namespaceURI = "", localName } = nameExpandedAs(expanded);
-      const name = { namespaceURI, localName };
+      const { namespaceURI = "", prefix = "", localName } = readName(expanded);
+      // A prefix would mean nothing here, and is refused with the name.
+      const name = { namespaceURI, localName: qualify(prefix, localName) };
       const isTaken =
         expanded === "xmlns" ||
         isInstanceAttribute(name) ||

@@ -1,7 +1,7 @@
 /** The rules of XML Schema that a binding can break. `toSchema` refuses one that does. */
 import { type Outline, Outliner } from "../automaton/ambiguity.js";
 import { refuse } from "../base/errors.js";
-import { expandedName, nameExpandedAs } from "../infoset/names.js";
+import { expandedName, readName } from "../infoset/names.js";
 import { LIST_TYPES } from "../xs/built-ins.js";
 import { builtInName, derivationOf } from "../xs/derived.js";
 import type { SimpleType } from "../xs/simple-type.js";
@@ -26,7 +26,7 @@ export function checkUnambiguous(
   typeName: string,
 ): void {
   const outliner = new Outliner<string, Part>({
-    takes: ({ wildcard }, key) => allows(wildcard, nameExpandedAs(key).namespaceURI ?? ""),
+    takes: ({ wildcard }, key) => allows(wildcard, readName(key).namespaceURI ?? ""),
     overlap: (a, b) => overlap(a.wildcard, b.wildcard),
     clash: (key) =>
       inexpressible(`in ${typeName}, ${key ?? "an element"} could belong to either of two fields`),

@@ -1,14 +1,9 @@
 /** Names, as declarations give them. */
-import { requireString } from "../base/errors.js";
+import { refuse, requireString } from "../base/errors.js";
 import { checkNcName, isNcName } from "../infoset/characters.js";
-import {
-  internString,
-  nameExpandedAs,
-  type QName,
-  qualify,
-  XML_NAMESPACE,
-} from "../infoset/names.js";
-import { checkedBinding } from "../infoset/namespaces.js";
+import { internString, type QName, qualify, readName, XML_NAMESPACE } from "../infoset/names.js";
+import { checkedBinding, unboundReason } from "../infoset/namespaces.js";
+import { builtInUri } from "../infoset/scope.js";
 import type { NameInput } from "./types.js";
 
 export function namesIn(uri: string, prefix: string = ""): (localName: string) => QName {
@@ -30,9 +25,13 @@ export function nameFrom(input: NameInput): QName {
   if (typeof input !== "string" && Object.isFrozen(input) && isNcName(input.localName)) {
     return input;
   }
-  const { namespaceURI = "", localName } =
-    typeof input === "string" ? nameExpandedAs(input) : input;
-  const prefix =
-    namespaceURI === XML_NAMESPACE ? "xml" : typeof input === "string" ? "" : input.prefix;
-  return namesIn(namespaceURI, prefix)(localName);
+  const {
+    namespaceURI,
+    prefix = "",
+    localName,
+  } = typeof input === "string" ? readName(input) : input;
+  const uri = namespaceURI ?? builtInUri(prefix);
+  if (uri === undefined)
+    refuse("invalid-name", `${unboundReason(prefix)}: write {uri}${localName}`);
+  return namesIn(uri, uri === XML_NAMESPACE ? "xml" : prefix)(localName);
 }

@@ -1,3 +1,4 @@
+import { TextMap } from "../base/text-map.js";
 import { isNcName } from "../infoset/characters.js";
 import {
   type Binding,
@@ -33,11 +34,8 @@ export class Prefixes implements WritingContext {
   private state: number = ++lastState;
   /** The default namespace where the writer stands. */
   private defaultUri: string = "";
-  private readonly uris: Map<string, string> = new Map<string, string>().set("xml", XML_NAMESPACE);
-  private readonly prefixes: Map<string, string> = new Map<string, string>().set(
-    XML_NAMESPACE,
-    "xml",
-  );
+  private readonly uris: TextMap<string> = new TextMap<string>().set("xml", XML_NAMESPACE);
+  private readonly prefixes: TextMap<string> = new TextMap<string>().set(XML_NAMESPACE, "xml");
   /** The caller's choices: the URI for each prefix, and a prefix for each URI. */
   private reserved: ReadonlyMap<string, string> = NO_CHOICES;
   private chosen: ReadonlyMap<string, string> = NO_CHOICES;

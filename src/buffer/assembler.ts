@@ -1,4 +1,5 @@
 import { quote, refuse, requireString } from "../base/errors.js";
+import { TextMap } from "../base/text-map.js";
 import { checkCharacters } from "../infoset/characters.js";
 import type { Handler } from "../infoset/handler.js";
 import {
@@ -60,7 +61,7 @@ export class Assembler implements Origin {
   private readonly stack: NamespaceStack;
   private readonly open: OpenElement[] = [];
   private scope: Scope | undefined;
-  private readonly declared: Map<string, Binding> = new Map();
+  private readonly declared: TextMap<Binding> = new TextMap();
   private readonly familiar: FamiliarTag = new FamiliarTag();
   protected readonly repetition: Repetition = new Repetition();
   /** Where the element that `end` last ended starts, or -1, and the scope around it. */

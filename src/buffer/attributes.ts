@@ -4,7 +4,7 @@ import type {
   AttributeType,
   IterableAttributes,
 } from "../infoset/handler.js";
-import type { QName } from "../infoset/names.js";
+import { nameTest, type QName } from "../infoset/names.js";
 import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import { NO_FRAGMENT } from "../store/cursor.js";
 import type { Fragment } from "../store/fragment.js";
@@ -140,7 +140,9 @@ export function indexOfAttribute(
   wanted: string,
   namespaceURI: string | undefined,
 ): number {
-  for (let index = 0, { length } = attributes; index < length; index++) {
+  const { length } = attributes;
+  // A handler asks at each element, so the forms that need no reading are tried as they are.
+  for (let index = 0; index < length; index++) {
     const name = attributes.name(index);
     if (name.prefix !== "" && name.localName === wanted) {
       if (name.namespaceURI === namespaceURI) return index;
@@ -148,6 +150,9 @@ export function indexOfAttribute(
       if (name.namespaceURI === (namespaceURI ?? name.namespaceURI)) return index;
     }
   }
+  if (typeof wanted !== "string" || wanted[0] !== "{") return -1;
+  const test = nameTest(wanted, namespaceURI);
+  for (let index = 0; index < length; index++) if (test(attributes.name(index))) return index;
   return -1;
 }
 

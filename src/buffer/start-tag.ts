@@ -1,4 +1,5 @@
 import { quote, refuse, requireString, rethrowOverflow, XmlError } from "../base/errors.js";
+import { TextSet } from "../base/text-map.js";
 import {
   areCharacters,
   checkCharacters,
@@ -18,6 +19,7 @@ import {
   nameSpelled,
   type QName,
   qualify,
+  readName,
   splitName,
   XML_NAMESPACE,
   XMLNS_NAMESPACE,
@@ -30,8 +32,8 @@ import { Attribute } from "../store/layout.js";
 import { ATTRIBUTE_TYPES } from "../store/records.js";
 
 /**
- * A name to write. A string is a qualified name, read in the scope where it goes. An object gives
- * its namespace, which is declared if it has to be.
+ * A name to write. A string is a qualified name, read in the scope where it goes. An object, or
+ * `{uri}local`, gives its namespace, which is declared if it has to be.
  */
 export type NameInit = string | (Pick<QName, "localName"> & Partial<QName>);
 
@@ -160,7 +162,7 @@ export class TagResolver {
   /** Where this element's declarations start on the stack. */
   private readonly first: number;
   /** Prefixes on which the tag's names already rely. */
-  private readonly used: Set<string> = new Set();
+  private readonly used: TextSet = new TextSet();
   private generated: number = 0;
 
   constructor(stack: NamespaceStack, xml11: boolean) {
@@ -171,15 +173,18 @@ export class TagResolver {
 
   /** If the tag is refused, the stack is as it was. */
   resolve(
-    name: NameInit,
+    init: NameInit,
     entries: readonly AttributeEntry[],
     declared: Iterable<Binding>,
   ): StartTag {
+    const name = withNamespaceRead(init);
     try {
       for (const binding of declared) this.stack.declare(binding, this.first);
       const attributes = entries
         .filter((entry) => entry.value !== undefined && !this.declareIfXmlns(entry))
-        .map((entry) => withCheckedValue(entry, this.xml11));
+        .map((entry) =>
+          withCheckedValue({ ...entry, name: withNamespaceRead(entry.name) }, this.xml11),
+        );
       for (const item of [name, ...attributes.map((entry) => entry.name)]) this.reserve(item);
       // Names that bring their namespace go first, since the others may use what they declare.
       const element = typeof name === "string" ? undefined : this.bindElement(name);
@@ -315,6 +320,13 @@ export function checkedText(value: unknown, what: string, xml11: boolean): strin
   if (typeof value !== "string") throw new TypeError(`${what} must be a string or a number`);
   checkCharacters(value, xml11);
   return value;
+}
+
+/** `{uri}local` as its parts. Any other name stays as it is. */
+export function withNamespaceRead(name: NameInit): NameInit {
+  if (typeof name !== "string" || name[0] !== "{") return name;
+  const { namespaceURI, prefix = "", localName } = readName(name);
+  return namespaceURI === undefined ? name : { namespaceURI, prefix, localName };
 }
 
 export function partsOf({

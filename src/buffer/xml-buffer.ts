@@ -8,7 +8,7 @@ import {
   requireHandler,
 } from "../infoset/handler.js";
 import type { Doctype, DocumentInfo, EntityReference } from "../infoset/items.js";
-import { hasName, type QName } from "../infoset/names.js";
+import { nameTest, type NameTest, type QName } from "../infoset/names.js";
 import { Scope, standingAlone, toMap } from "../infoset/scope.js";
 import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
 import { Ancestry } from "../store/ancestry.js";
@@ -23,8 +23,6 @@ import {
   countTrees,
   elementAt,
   firstTree,
-  type NameTest,
-  nameTest,
   type Ranges,
   refuseUnexpanded,
   rootOf,
@@ -110,6 +108,13 @@ export function rangesOf(buffers: XmlBuffer | Iterable<XmlBuffer> = []): Range[]
 }
 
 function refuseAsBuffer(value: unknown): never {
+  // A clone has what `showContent` shows, and perhaps the class, but not the private state.
+  const isPlainClone = !isBuffer(value) && Object.keys(Object(value) as object).join() === "xml";
+  if (value instanceof XmlBuffer || isPlainClone) {
+    throw new TypeError(
+      "This XmlBuffer was cloned, which leaves its content behind. Keep the buffer itself (in node-cache, with useClones: false), or store what pack gives",
+    );
+  }
   throw new TypeError(
     isBuffer(value)
       ? "This XmlBuffer comes from a second copy of xml-stream-buffer. Load one copy, or pass it over with pack and unpack"
@@ -150,89 +155,90 @@ export class XmlBuffer {
 
   /** Whether this is a whole document, a mark of one element, or a forest. */
   get kind(): BufferKind {
-    return this.#range.kind;
+    return rangeOf(this).kind;
   }
 
   /** How many top elements there are. */
   get treeCount(): number {
-    return this.#treeCount >= 0 ? this.#treeCount : (this.#treeCount = countTrees(this.#range));
+    const range = rangeOf(this);
+    return this.#treeCount >= 0 ? this.#treeCount : (this.#treeCount = countTrees(range));
   }
 
   /** The name that the input was given when it was captured. */
   get systemId(): string | undefined {
-    return this.#range.store.systemId;
+    return rangeOf(this).store.systemId;
   }
 
   /** An estimate of the memory that this keeps alive: for a mark, its whole source. */
   get byteSize(): number {
-    return footprintOf(this.#range);
+    return footprintOf(rangeOf(this));
   }
 
   /**
    * A new map of the bindings in scope on the root, less `xml`; for a forest, those it inherits.
    */
   get inScopeNamespaces(): ReadonlyMap<string, string> {
-    return toMap(Scope.inForce(this.#level().scope));
+    return toMap(Scope.inForce(levelOf(rangeOf(this)).scope));
   }
 
   /** A new map of the declarations written on the root itself. */
   get namespaceDeclarations(): ReadonlyMap<string, string> {
-    return toMap(this.#rootTag().bindings);
+    return toMap(rootTagOf(rangeOf(this)).bindings);
   }
 
   /** The single top element as a mark. A forest with more or fewer throws a `TypeError`. */
   get root(): XmlBuffer {
-    return this.kind === "element" ? this : bufferOf(rootOf(this.#range));
+    return this.kind === "element" ? this : bufferOf(rootOf(rangeOf(this)));
   }
 
   /** The root's name. */
   get name(): QName {
-    return this.#rootTag().name.qname;
+    return rootTagOf(rangeOf(this)).name.qname;
   }
 
   /** The root's attributes, valid for good. */
   get attributes(): IterableAttributes {
-    return StoredAttributes.lasting(this.#rootTag());
+    return StoredAttributes.lasting(rootTagOf(rangeOf(this)));
   }
 
   /**
    * The root's child elements or a forest's trees: all, or those with this name. Each costs
-   * constant time, whatever its size. A name with a colon is matched as it is written.
+   * constant time, whatever its size. A name is `local`, `prefix:local` or `{uri}local`.
    */
   children(localName?: string, namespaceURI?: string): Iterable<XmlBuffer> {
-    const test = childTest(localName, namespaceURI);
-    return marks(() => treesOf(this.#level(), test));
+    const test = optionalTest(localName, namespaceURI);
+    return marks(() => treesOf(levelOf(rangeOf(this)), test));
   }
 
   /** The first of `children()`, or the first with this name. The namespace defaults to any. */
   child(localName?: string, namespaceURI?: string): XmlBuffer | undefined {
-    return markOf(firstTree(this.#level(), childTest(localName, namespaceURI)));
+    return markOf(firstTree(levelOf(rangeOf(this)), optionalTest(localName, namespaceURI)));
   }
 
   /** The first element with this name, the root included. Reads the structure up to it. */
   find(localName: string, namespaceURI?: string): XmlBuffer | undefined {
-    return markOf(search(this.#range, nameTest(localName, namespaceURI))());
+    return markOf(search(rangeOf(this), nameTest(localName, namespaceURI))());
   }
 
   /** Every element with this name, in document order, found as they are asked for. */
   findAll(localName: string, namespaceURI?: string): Iterable<XmlBuffer> {
     const test = nameTest(localName, namespaceURI);
-    return marks(() => search(this.#range, test));
+    return marks(() => search(rangeOf(this), test));
   }
 
   /** What is inside the root, as a forest. Copies nothing. */
   content(): XmlBuffer {
-    return bufferOf(contentOf(rootOf(this.#range)));
+    return bufferOf(contentOf(rootOf(rangeOf(this))));
   }
 
   /** All characters at any depth, joined. */
   text(): string {
-    return textOf(this.#range);
+    return textOf(rangeOf(this));
   }
 
   /** The root's text, decoded as by `XmlReader.elementAs`. */
   elementAs<T>(decoder: ValueDecoder<T>): T {
-    return this.#readerOnRoot().elementAs(decoder);
+    return readerOnRoot(this).elementAs(decoder);
   }
 
   /** An attribute of the root, decoded as by `XmlReader.attributeAs`. */
@@ -241,12 +247,12 @@ export class XmlBuffer {
     localName: string,
     namespaceURI?: string,
   ): T | undefined {
-    return this.#readerOnRoot().attributeAs(decoder, localName, namespaceURI);
+    return readerOnRoot(this).attributeAs(decoder, localName, namespaceURI);
   }
 
   /** The same content, keeping nothing else alive. Copies the fragments at its two edges. */
   detach(): XmlBuffer {
-    return bufferOf(detach(this.#range));
+    return bufferOf(detach(rangeOf(this)));
   }
 
   /**
@@ -255,14 +261,14 @@ export class XmlBuffer {
    * and the DOCTYPE do not count.
    */
   equals(other: XmlBuffer): boolean {
-    return sameInfoset(this.#range, rangeOf(other));
+    return sameInfoset(rangeOf(this), rangeOf(other));
   }
 
   /** Pushes every event to `handler`. Any number of replays may be under way at once. */
   replay(handler: Handler<IterableAttributes>, options?: ReplayOptions): void {
     requireHandler(handler, HANDLER_ADVICE);
-    const play = wantsLocations(this.#range, handler) ? replayLocated : replay;
-    play(this.#range, handler, options?.fragment === true);
+    const play = wantsLocations(rangeOf(this), handler) ? replayLocated : replay;
+    play(rangeOf(this), handler, options?.fragment === true);
   }
 
   /** As `replay`, but awaits what the handler returns and gives the event loop regular turns. */
@@ -271,12 +277,12 @@ export class XmlBuffer {
     options?: AsyncReplayOptions,
   ): Promise<void> {
     requireHandler(handler, HANDLER_ADVICE);
-    return replayAsync(this.#range, handler, options?.fragment === true, options?.signal);
+    return replayAsync(rangeOf(this), handler, options?.fragment === true, options?.signal);
   }
 
   /** A pull reader that stands before the first event. */
   reader(options?: ReaderOptions): XmlReader {
-    return new XmlReader(this.#range, options?.mergeText === true, INTERNAL);
+    return new XmlReader(rangeOf(this), options?.mergeText === true, INTERNAL);
   }
 
   /** A reader's events as lasting objects. Slower than a reader, which allocates none. */
@@ -299,24 +305,24 @@ export class XmlBuffer {
   [INSPECT](): string {
     return this.toString();
   }
-
-  /** The range whose top elements are `children()`. */
-  #level(): Range {
-    return this.kind === "forest" ? this.#range : contentOf(rootOf(this.#range));
-  }
-
-  #rootTag(): Cursor {
-    return Cursor.on(this.#range.store, rootOf(this.#range).start);
-  }
-
-  #readerOnRoot(): XmlReader {
-    const reader = this.root.reader();
-    reader.nextTag();
-    return reader;
-  }
 }
 
-function childTest(
+/** The range whose top elements are `children()`. */
+function levelOf(range: Range): Range {
+  return range.kind === "forest" ? range : contentOf(rootOf(range));
+}
+
+function rootTagOf(range: Range): Cursor {
+  return Cursor.on(range.store, rootOf(range).start);
+}
+
+function readerOnRoot({ root }: XmlBuffer): XmlReader {
+  const reader = root.reader();
+  reader.nextTag();
+  return reader;
+}
+
+function optionalTest(
   localName: string | undefined,
   namespaceURI: string | undefined,
 ): NameTest | undefined {
@@ -497,9 +503,8 @@ export class XmlReader {
   /** Throws an `XmlError` unless the event has this type and, where they are given, this name. */
   require(type: EventType, localName?: string, namespaceURI?: string): void {
     const name = this.#state <= Op.EndScope ? this.name : undefined;
-    const anyName = localName === undefined && namespaceURI === undefined;
-    const named = name !== undefined && hasName(name, localName ?? name.localName, namespaceURI);
-    if (this.type === type && (anyName || named)) return;
+    const test = optionalTest(localName, namespaceURI);
+    if (this.type === type && (test === undefined || (name !== undefined && test(name)))) return;
     const expected = describeEvent(type, localName, namespaceURI);
     this.#fail("unexpected-event", `Expected ${expected}, but found ${this.#describe()}`);
   }

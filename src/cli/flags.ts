@@ -33,11 +33,17 @@ const MEANT: ReadonlyMap<string, string> = new Map([
   ["o", "a second file name, or for xsb split a folder"],
 ]);
 
-/** Reads a command's arguments. A flag that it lacks gets a suggestion. */
+/** Reads a command's arguments. A flag that it lacks gets a suggestion, and none is overruled by a later one. */
 export function parseFlags<Known extends Flags>(args: string[], options: Known): Parsed<Known> {
   const known = Object.entries(options).flatMap(([name, { short }]) => [name, short ?? name]);
+  const given = new Set<string>();
   for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
-    if (token.kind !== "option" || known.includes(token.name)) continue;
+    if (token.kind !== "option") continue;
+    if (given.has(token.name) && options[token.name].multiple !== true) {
+      throw new UsageError(`--${token.name} is given twice`);
+    }
+    given.add(token.name);
+    if (known.includes(token.name)) continue;
     const meant = MEANT.get(token.name) ?? nearest(token.name, Object.keys(options));
     const advice = meant === undefined ? "" : `. Did you mean ${meant}?`;
     throw new UsageError(`Unknown option '${token.rawName}'${advice}`);

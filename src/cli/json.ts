@@ -1,5 +1,6 @@
 /** JSON in and out, as `xml-stream-buffer/objects` shapes it. */
 import { isStackOverflow } from "../base/errors.js";
+import { replaceEach } from "../base/strings.js";
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
 import { fromObject } from "../objects/from-object.js";
 import type { XmlObject } from "../objects/shape.js";
@@ -46,16 +47,21 @@ export function looksLikeJson(head: Buffer): boolean {
   return /^\s*[{[]/.test(head.toString());
 }
 
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+/** A number keeps its digits only as a string: `4000.00`, or an ID too long for a double. */
+function withQuotedNumbers(json: string): string {
+  let isInString = false;
+  // A pattern for a whole string would need a stack entry for each escape in it.
+  return replaceEach(json, /\\.|"|-?\d[\d.eE+-]*/g, (token) => {
+    if (token === '"') isInString = !isInString;
+    return isInString || token === '"' ? token : `"${token}"`;
+  });
+}
 
 export function fromJson(bytes: Uint8Array, settings: JsonSettings): XmlBuffer {
   const text = new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   const value: unknown = JSON.parse(text);
   if (Array.isArray(value)) throw new Error("The JSON must be an object whose keys name elements");
-  // A number keeps its digits only as a string: `4000.00`, or an ID too long for a double.
-  const quoted = text.replace(STRING_OR_NUMBER, (token) =>
-    token.startsWith('"') ? token : `"${token}"`,
-  );
+  const quoted = withQuotedNumbers(text);
   return fromObject((quoted === text ? value : JSON.parse(quoted)) as object, settings);
 }
 

@@ -7,8 +7,10 @@ import { SNAPSHOT_MAGIC } from "../base/signatures.js";
 import { bufferOf, rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { parseFastInfoset } from "../fi/read/decoder.js";
 import { isFastInfoset } from "../fi/read/header-reader.js";
+import { type Lineage, pathTest } from "../infoset/name-paths.js";
 import { unpack } from "../snapshot/unpack.js";
-import { search, selectorTest } from "../store/navigate.js";
+import { Cursor } from "../store/cursor.js";
+import { search } from "../store/navigate.js";
 import type { ParseOptions } from "../xml/read/options.js";
 import { parseXmlStream } from "../xml/read/stream.js";
 import { about, worded } from "./failures.js";
@@ -120,13 +122,22 @@ async function parse(
 ): Promise<XmlBuffer> {
   if (format === "xml") return parseXmlStream(chunks, options);
   const bytes = await gather(chunks);
-  return format === "fi" ? parseFastInfoset(bytes, settings) : unpack(bytes);
+  if (format === "snapshot") return unpack(bytes);
+  const { vocabularies, dialect, fragment, limits } = settings;
+  return parseFastInfoset(bytes, { vocabularies, dialect, fragment, limits });
 }
 
-/** The first element named `local`, `prefix:local` or `{uri}local`. */
+/** The first element with a name, or at a path. */
 function selected(buffer: XmlBuffer, selector: string | undefined, label: string): XmlBuffer {
   if (selector === undefined) return buffer;
-  const first = search(rangeOf(buffer), selectorTest(selector))();
-  if (first !== undefined) return bufferOf(first);
+  const test = pathTest(selector, "--select");
+  const next = search(rangeOf(buffer), () => true);
+  const open: (Lineage & { end: number })[] = [];
+  for (let element = next(); element !== undefined; element = next()) {
+    while ((open.at(-1)?.end ?? Infinity) <= element.start) open.pop();
+    const [{ name }, parent] = [Cursor.on(element.store, element.start), open.at(-1)];
+    if (test(name, parent)) return bufferOf(element);
+    open.push({ name, parent, end: element.end });
+  }
   throw new Failure(`${label}: There is no element named ${selector}`);
 }

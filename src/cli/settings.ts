@@ -28,6 +28,7 @@ export const READ_FLAGS = {
   fragment: { type: "boolean" },
   select: { type: "string" },
   recover: { type: "boolean" },
+  "undeclared-entities": { type: "string" },
   entities: { type: "string" },
   "entity-folder": { type: "string", multiple: true },
 } as const;
@@ -46,6 +47,13 @@ export async function readSettings(flags: Values<typeof READ_FLAGS>): Promise<Re
   if (dialect !== undefined && dialect !== "standard" && dialect !== "java") {
     throw new UsageError("--dialect must be standard or java");
   }
+  const undeclaredEntities = flags["undeclared-entities"];
+  if (
+    undeclaredEntities !== undefined &&
+    (undeclaredEntities !== "text" || flags.recover !== true)
+  ) {
+    throw new UsageError("--undeclared-entities takes the word text, and goes with --recover");
+  }
   const folders = flags["entity-folder"];
   const vocabularies = await Promise.all(
     vocabulary.map((path) => load(path, (json) => Vocabulary.fromJSON(json))),
@@ -58,6 +66,7 @@ export async function readSettings(flags: Values<typeof READ_FLAGS>): Promise<Re
     fragment,
     select,
     limits: limitsIn(flags),
+    undeclaredEntities,
     repairs: flags.recover === true,
     entities: entities === undefined ? undefined : await load(entities, entitiesIn),
     resolveEntity: folders && (await resolverIn(folders)),

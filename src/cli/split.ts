@@ -17,6 +17,7 @@ const FLAGS = {
   ...JSON_FLAGS,
   to: { type: "string" },
   depth: { type: "string" },
+  select: { type: "string", multiple: true },
 } as const;
 
 /** Writes each record as it ends: to a file of its own in a folder, or to the standard output. */
@@ -35,7 +36,7 @@ export async function split(args: string[], terminal: Terminal): Promise<void> {
     throw new UsageError("--depth takes a number, and does not go with --select");
   }
   const depth = values.depth === undefined ? undefined : Number(values.depth);
-  const settings = await readSettings(values);
+  const settings = await readSettings({ ...values, select: undefined });
   await withInput(input, settings, terminal, async ({ chunks, format, options }) => {
     if (format !== "xml") throw new Error("split reads XML: pipe this through xsb convert");
     const texts = textsOf(splitXml(chunks, { ...options, select, depth }), write, labelOf(input));

@@ -3,6 +3,7 @@
  * given, and makes new ones through their document.
  */
 import { quote, refuse } from "../base/errors.js";
+import { TextMap } from "../base/text-map.js";
 import { Assembler } from "../buffer/assembler.js";
 import type { AttributeEntry, NameInit } from "../buffer/start-tag.js";
 import { bufferOf, type XmlBuffer } from "../buffer/xml-buffer.js";
@@ -87,7 +88,7 @@ function ancestorsOf(node: DomNode): DomElement[] {
 }
 
 function outerAttributes(node: DomNode): XmlAttribute[] | undefined {
-  const byName = new Map<string, XmlAttribute>();
+  const byName = new TextMap<XmlAttribute>();
   for (const ancestor of ancestorsOf(node)) {
     for (const { nodeName, value } of Array.from(ancestor.attributes)) {
       const [prefix, localName] = splitName(nodeName);

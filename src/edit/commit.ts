@@ -1,4 +1,5 @@
 import { isUnplaced, refuse } from "../base/errors.js";
+import { TextMap } from "../base/text-map.js";
 import { Assembler } from "../buffer/assembler.js";
 import type { AttributeEntry } from "../buffer/start-tag.js";
 import { isBuffer, rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
@@ -12,6 +13,7 @@ import { fitsDocument, rootOf } from "../store/navigate.js";
 import { originOf } from "../store/outer-attributes.js";
 import { StoreWriter } from "../store/store-writer.js";
 import { endOfElement, type Range, type Store } from "../store/store.js";
+import { requireItem } from "./drafts.js";
 import { nameToWrite } from "./helpers.js";
 import { HOLE } from "./holes.js";
 import type { AttributeNode, ElementNode, NamespaceNode, XmlNode } from "./nodes.js";
@@ -185,7 +187,7 @@ class TreeWriter {
   ): AttributeEntry[] {
     const { attributes = [], namespaces = [], name } = element as Partial<ElementNode>;
     checkList(attributes, "attributes");
-    const declared = new Map<string, string>();
+    const declared = new TextMap<string>();
     for (const { qname } of this.lostBindings(element, origin, disowned)) {
       const isRebound = qname.prefix === name?.prefix && qname.namespaceURI !== name.namespaceURI;
       if (!isRebound) declared.set(qname.prefix, qname.namespaceURI);
@@ -309,9 +311,11 @@ function declarationsIn(
   namespaces: readonly NamespaceNode[] | NamespaceMap,
 ): (readonly [string, string])[] {
   if (!Array.isArray(namespaces)) return [...pairsOf(namespaces as NamespaceMap)];
+  checkList(namespaces, "namespaces");
   return (namespaces as readonly NamespaceNode[]).map(({ prefix, uri }) => [prefix, uri]);
 }
 
 function checkList(list: unknown, what: string): void {
   if (!Array.isArray(list)) throw new TypeError(`${what} must be an array`);
+  for (const item of list) requireItem(item as object | undefined);
 }

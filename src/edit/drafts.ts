@@ -25,8 +25,17 @@ export function stateOf(value: object): DraftState | undefined {
   return isKnown ? (state as DraftState) : undefined;
 }
 
+/** `delete list[index]` leaves undefined there. */
+export function requireItem(item: object | undefined): void {
+  if (item !== undefined) return;
+  throw new TypeError(
+    "A list in the draft holds undefined: to remove an item, call splice or removeElement, not delete",
+  );
+}
+
 /** What a value holds now, to be read only. Its own parts may still be drafts. */
 export function peek<T extends object>(value: T): T {
+  requireItem(value);
   const state = stateOf(value);
   if (state !== undefined) return (state.modified_ ? state.copy_ : state.base_) as T;
   return isDraft(value) ? withinImmersDepth(() => current(value as never) as T) : value;

@@ -1,7 +1,6 @@
 import { type FoundNode, isTarget, type Target, targetOf } from "../buffer/target.js";
 import type { XmlBuffer } from "../buffer/xml-buffer.js";
-import { hasName } from "../infoset/names.js";
-import { type NameTest, nameTest } from "../store/navigate.js";
+import { hasName, nameTest, type NameTest } from "../infoset/names.js";
 import { Watch } from "./drafts.js";
 import { removeChildren, withHoles } from "./holes.js";
 import type { ElementNode, XmlDraft } from "./nodes.js";

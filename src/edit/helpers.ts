@@ -1,6 +1,6 @@
 import { type Draft, isDraft, original } from "immer";
 import { requireString } from "../base/errors.js";
-import { type NameInit, partsOf } from "../buffer/start-tag.js";
+import { type NameInit, partsOf, withNamespaceRead } from "../buffer/start-tag.js";
 import { isTarget, type Target, targetOf } from "../buffer/target.js";
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { declaredPrefix, type QName, qualify, splitName } from "../infoset/names.js";
@@ -23,7 +23,8 @@ interface OpenName extends QName {
   readonly readInScope?: true;
 }
 
-function qnameOf(name: NameInit): OpenName {
+function qnameOf(given: NameInit): OpenName {
+  const name = withNamespaceRead(given);
   if (typeof name !== "string") return partsOf(name);
   const [prefix, localName] = splitName(name);
   return { namespaceURI: "", prefix, localName, qualifiedName: name, readInScope: true };
@@ -71,7 +72,8 @@ export function graft(buffer: XmlBuffer): XmlNode[] {
   return nodesOf(rangeOf(buffer), true).filter((node) => node.type !== "doctype");
 }
 
-function attributeIndex(target: ElementNode, name: NameInit): number {
+function attributeIndex(target: ElementNode, given: NameInit): number {
+  const name = withNamespaceRead(given);
   const { prefix, localName, namespaceURI } = qnameOf(name);
   const uri = typeof name === "string" && prefix !== "" ? uriAt(target, prefix) : namespaceURI;
   return peek(target.attributes).findIndex((attribute) => {

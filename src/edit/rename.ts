@@ -1,5 +1,6 @@
 import { isDraft } from "immer";
 import { requireString } from "../base/errors.js";
+import { TextSet } from "../base/text-map.js";
 import type { QName } from "../infoset/names.js";
 import { checkedBinding } from "../infoset/namespaces.js";
 import { Scope } from "../infoset/scope.js";
@@ -68,7 +69,7 @@ function rename(seen: Noted, open: () => Noted, from: string, to: string, isTop:
   }
 
   // What the top inherits is declared outside, so it must be overruled here.
-  const own = new Set(namespaces.map(({ prefix }) => prefix));
+  const own = new TextSet(namespaces.map(({ prefix }) => prefix));
   const overruled = (isTop ? prefixesOf(from, scope, renamed) : []).filter((one) => !own.has(one));
   const isMoved = ({ prefix, uri }: { prefix: string; uri: string }): boolean =>
     uri === from && (from !== "" || prefix === "");
@@ -103,7 +104,7 @@ function prefixesOf(
   scope: Scope | undefined,
   renamed: NonNullable<ScopeNotes["renamed"]>,
 ): string[] {
-  const prefixes = new Set(["", ...Scope.inForce(scope).map(({ qname }) => qname.prefix)]);
+  const prefixes = new TextSet(["", ...Scope.inForce(scope).map(({ qname }) => qname.prefix)]);
   return [...prefixes].filter(
     (prefix) => renamedUri(prefix, Scope.lookup(scope, prefix) ?? "", renamed) === uri,
   );

@@ -1,10 +1,11 @@
 /** Finds elements of a draft by name. It looks at plain nodes, and drafts only the way to a match. */
 
 import { isDraft } from "immer";
-import { splitName } from "../infoset/names.js";
-import { type NameTest, nameTest, type Ranges, search } from "../store/navigate.js";
+import { TextMap } from "../base/text-map.js";
+import { nameTest, type NameTest, readName } from "../infoset/names.js";
+import { type Ranges, search } from "../store/navigate.js";
 import type { Range } from "../store/store.js";
-import { peek, Watch } from "./drafts.js";
+import { peek, requireItem, Watch } from "./drafts.js";
 import { HOLE } from "./holes.js";
 import type { ElementNode, XmlDraft } from "./nodes.js";
 import { intactOrigin } from "./origin.js";
@@ -53,6 +54,7 @@ export function* slotsOf(top: XmlDraft, test?: NameTest): Generator<ElementSlot,
       continue;
     }
     const child = level.nodes[level.next++];
+    requireItem(child);
     const node = intactOrigin(child) === undefined ? peek(child) : child;
     if (node.type !== "element") continue;
     const origin = test && intactOrigin(node);
@@ -80,7 +82,7 @@ interface Searches {
   /** The watch's count of writes at the last search. */
   writes: number;
   /** Last first, so that the first can be dropped when it has been removed. */
-  byLocalName: ReadonlyMap<string, ElementSlot[]> | undefined;
+  byLocalName: TextMap<ElementSlot[]> | undefined;
 }
 
 const searches = new WeakMap<XmlDraft, Searches>();
@@ -93,7 +95,7 @@ export function firstSlot(
   const test = nameTest(wanted, namespaceURI);
   const index = indexBelow(top);
   if (index === undefined) return slotsOf(top, test).next().value;
-  const slots = index.get(splitName(wanted)[1]) ?? [];
+  const slots = index.get(readName(wanted).localName) ?? [];
   for (let at = slots.length - 1; at >= 0; at--) {
     if (!test(peek((slots[at].seen as ElementNode).name))) continue;
     if (isStillThere(slots[at])) return slots[at];
@@ -125,7 +127,7 @@ function indexBelow(top: XmlDraft): Searches["byLocalName"] {
 
 /** Undefined if the caller's own objects are in the tree, since writes to those are not seen. */
 function makeIndex(top: XmlDraft): Searches["byLocalName"] {
-  const byLocalName = new Map<string, ElementSlot[]>();
+  const byLocalName = new TextMap<ElementSlot[]>();
   const isWatched = (part: object): boolean => isDraft(part) || Object.isFrozen(part);
   if (!isWatched(top) || !isWatched(peek(top).children)) return undefined;
   for (const slot of slotsOf(top)) {

@@ -1,4 +1,5 @@
 import { quote, refuse } from "../base/errors.js";
+import { TextMap, TextSet } from "../base/text-map.js";
 import type { Name } from "./names.js";
 
 const enum Mask {
@@ -33,13 +34,13 @@ export function checkDistinct(names: readonly Name[], count: number): void {
 }
 
 function checkExactly(names: readonly Name[], hashes: ReadonlySet<number>): void {
-  const seen = new Map<string, Set<string>>();
+  const seen = new TextMap<TextSet>();
   for (const { qname, hash } of names) {
     if (!hashes.has(hash)) continue;
-    const namespaces = seen.get(qname.localName) ?? new Set<string>();
-    if (namespaces.has(qname.namespaceURI)) {
+    const namespaces = seen.get(qname.localName) ?? new TextSet();
+    if (!namespaces.add(qname.namespaceURI)) {
       refuse("duplicate-attribute", `The attribute ${quote(qname.qualifiedName)} is given twice`);
     }
-    seen.set(qname.localName, namespaces.add(qname.namespaceURI));
+    seen.set(qname.localName, namespaces);
   }
 }

@@ -47,7 +47,7 @@ export interface Attributes {
   declaredType(index: number): AttributeType | undefined;
   /** False for a default that a DTD supplied. */
   isSpecified(index: number): boolean;
-  /** Searches in order. The namespace defaults to none; a name with a colon is matched as written. */
+  /** Searches in order. The namespace defaults to none; `p:local` is matched as written, and `{uri}local` by its URI. */
   get(localName: string, namespaceURI?: string): string | undefined;
   /** The same attributes, valid for good. Copies nothing, and keeps one fragment alive. */
   snapshot(): Attributes;
@@ -91,8 +91,16 @@ export interface Handler<Given extends Attributes = Attributes> {
   startPrefixMapping?(prefix: string, uri: string): unknown;
   /** Comes after that element's `endElement`. */
   endPrefixMapping?(prefix: string): unknown;
-  /** May return `SKIP`. */
-  startElement?(name: QName, attributes: Given): unknown;
+  /**
+   * May return `SKIP`. The type parameter is never to be given: by it, a method is handed attributes
+   * that it can iterate, while a caller may still pass any `Attributes`.
+   */
+  startElement?<
+    Takes extends (given: IterableAttributes & Given) => unknown = (given: Given) => unknown,
+  >(
+    name: QName,
+    attributes: Parameters<Takes>[0],
+  ): unknown;
   /** Also comes for an empty element, and for one that was skipped. */
   endElement?(name: QName): unknown;
   /** Adjacent text is one event, however the input was cut. */

@@ -2,6 +2,7 @@
  * infoset/ says what XML can hold, whatever its spelling: characters, names, namespaces, items and
  * typed values, with the checks that every source applies and the `Handler` that receives them.
  */
+import { quote, requireString } from "../base/errors.js";
 import { onForget, remember } from "./name-cache.js";
 
 /** An element or attribute name. Frozen, and valid for good. An absent part is `""`. */
@@ -187,16 +188,35 @@ export function expandedName({ namespaceURI, localName }: ExpandedName): string 
   return namespaceURI === "" ? localName : `{${namespaceURI}}${localName}`;
 }
 
-/** Splits `{uri}local`. With no braces there is no URI. It checks nothing. */
-export function nameExpandedAs(text: string): {
-  namespaceURI: string | undefined;
-  localName: string;
-} {
+/** A name as a caller writes it. A part that is undefined was not given. */
+export interface WrittenName {
+  readonly namespaceURI: string | undefined;
+  readonly prefix: string | undefined;
+  readonly localName: string;
+}
+
+/** Reads `local`, `prefix:local` or `{uri}local`, for all that take a name. It checks nothing. */
+export function readName(text: string): WrittenName {
   const brace = text.startsWith("{") ? text.lastIndexOf("}") : -1;
+  const colon = text.indexOf(":", brace + 2);
   return {
     namespaceURI: brace < 0 ? undefined : text.slice(1, brace),
-    localName: text.slice(brace + 1),
+    prefix: colon < 0 ? undefined : text.slice(brace + 1, colon),
+    localName: text.slice(Math.max(brace, colon) + 1),
   };
+}
+
+export type NameTest = (name: QName) => boolean;
+
+/** Matches each part of a name that is given, in `wanted` or as `inNamespace`. */
+export function nameTest(wanted: string, inNamespace?: string): NameTest {
+  requireString(wanted, "A local name");
+  const { namespaceURI = inNamespace, prefix, localName } = readName(wanted);
+  if (namespaceURI !== (inNamespace ?? namespaceURI)) {
+    throw new RangeError(`${quote(wanted)} has a namespace, and another is given beside it`);
+  }
+  return (name) =>
+    hasName(name, localName, namespaceURI) && (prefix === undefined || name.prefix === prefix);
 }
 
 export function splitName(qualifiedName: string): [prefix: string, localName: string] {

@@ -1,4 +1,5 @@
 import { quote, refuse, requireString } from "../base/errors.js";
+import { TextMap } from "../base/text-map.js";
 import { checkCharacters, checkNcName } from "./characters.js";
 import {
   type Binding,
@@ -106,7 +107,7 @@ const MOST_UNBOUND = 4096;
 
 /** Where on a stack of bindings each prefix was last declared, or -1. */
 class PrefixIndex {
-  private readonly latest: Map<string, number> = new Map();
+  private readonly latest: TextMap<number> = new TextMap();
   /** For each binding, the place of the one that it hides. */
   private readonly hidden: number[] = [];
 
@@ -175,8 +176,16 @@ export function checkedBinding(prefix: string, uri: string, xml11: boolean): Bin
   return internBinding(prefix, uri.length > LONGEST_KEY ? internString(uri) : uri);
 }
 
-export function pairsOf(namespaces: NamespaceMap): Iterable<readonly [string, string]> {
-  return Symbol.iterator in namespaces ? namespaces : Object.entries(namespaces);
+/** The entries of an option that is a `Map` or an object. */
+export function pairsOf(
+  map: NamespaceMap,
+  option: string = "namespaces",
+): Iterable<readonly [string, string]> {
+  if (Object(map) === map) return Symbol.iterator in map ? map : Object.entries(map);
+  const isSwitch = option === "namespaces";
+  throw new TypeError(
+    `${option} must be an object or a Map${isSwitch ? " from prefixes to URIs; namespaces cannot be turned off" : ""}`,
+  );
 }
 
 /** The scope that a caller's map describes. */

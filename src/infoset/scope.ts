@@ -1,3 +1,4 @@
+import { LongKeys, TextMap, TextSet } from "../base/text-map.js";
 import { type Binding, XML_NAMESPACE } from "./names.js";
 import { entryOf, type SortedMap, withEntry } from "./sorted-map.js";
 
@@ -10,13 +11,11 @@ interface Prefixes {
   readonly earlier: Prefixes | undefined;
 }
 
-interface ScopeIndex {
-  /** `rank` orders prefixes by their first declaration. */
-  readonly byPrefix: SortedMap<{ readonly binding: Binding; readonly rank: number }> | undefined;
-  readonly byUri: SortedMap<Prefixes> | undefined;
-}
+/** `rank` orders prefixes by their first declaration. */
+type ByPrefix = SortedMap<{ readonly binding: Binding; readonly rank: number }>;
 
-const EMPTY_INDEX: ScopeIndex = { byPrefix: undefined, byUri: undefined };
+/** Stands for no scope, as the key of a `WeakMap`. */
+const NO_SCOPE = {};
 
 /** What `Scope.prefixOf` found where a URI's latest prefix had been rebound. */
 const rebound = new WeakMap<Scope, Map<Prefixes, Prefixes | undefined>>();
@@ -35,7 +34,9 @@ export class Scope {
   readonly size: number;
   /** How many pieces of a stream have been given it. */
   uses: number = 0;
-  private index: ScopeIndex | undefined = undefined;
+  /** Each index costs a link a path of a tree, so it is made only if it is asked for. */
+  private byPrefix: ByPrefix | undefined = undefined;
+  private byUri: SortedMap<Prefixes> | undefined = undefined;
   private flattened: readonly Binding[] | undefined = undefined;
 
   constructor(parent: Scope | undefined, bindings: readonly Binding[]) {
@@ -60,7 +61,7 @@ export class Scope {
       const declared = Scope.inForce(scope).findLast(({ qname }) => qname.namespaceURI === uri);
       return declared?.qname.prefix ?? ["", "xml"].find(standsFor);
     }
-    const latest = uri === "" ? undefined : entryOf(scope.indexed().byUri, uri);
+    const latest = uri === "" ? undefined : entryOf(scope.uriIndex(), uri);
     let candidate = latest;
     if (latest !== undefined && !standsFor(latest.prefix)) {
       // Passing over rebound prefixes takes time, so the answer is kept.
@@ -93,7 +94,7 @@ export class Scope {
 
   private static bindingOf(scope: Scope | undefined, prefix: string): Binding | undefined {
     if (scope !== undefined && scope.size > FEW_BINDINGS) {
-      return entryOf(scope.indexed().byPrefix, prefix)?.binding;
+      return entryOf(scope.prefixIndex(), prefix)?.binding;
     }
     for (let link = scope; link !== undefined; link = link.parent) {
       for (let at = link.bindings.length - 1; at >= 0; at--) {
@@ -105,35 +106,52 @@ export class Scope {
 
   private compare(other: Scope | undefined): readonly Binding[] {
     const answers = comparisons.get(this) ?? new WeakMap<object, readonly Binding[]>();
-    const known = this === other ? [] : answers.get(other ?? EMPTY_INDEX);
+    const known = this === other ? [] : answers.get(other ?? NO_SCOPE);
     if (known !== undefined) return known;
-    const { byPrefix } = this.indexed();
-    const lacking = [...new Set(suspects(this, other).map(({ qname }) => qname.prefix))]
+    const byPrefix = this.prefixIndex();
+    const lacking = [...new TextSet(suspects(this, other).map(({ qname }) => qname.prefix))]
       .flatMap((prefix) => entryOf(byPrefix, prefix) ?? [])
       .filter(({ binding }) => binding.qname.namespaceURI !== "" && !holdsIn(other, binding))
       .sort((a, b) => a.rank - b.rank)
       .map(({ binding }) => binding);
-    comparisons.set(this, answers.set(other ?? EMPTY_INDEX, lacking));
+    comparisons.set(this, answers.set(other ?? NO_SCOPE, lacking));
     return lacking;
   }
 
-  private indexed(): ScopeIndex {
-    if (this.index !== undefined) return this.index;
-    const unindexed: Scope[] = [this];
-    let outer = this.parent;
-    for (; outer !== undefined && outer.index === undefined; outer = outer.parent) {
-      unindexed.push(outer);
+  private prefixIndex(): ByPrefix | undefined {
+    for (const link of this.byPrefix ? [] : this.linksUpTo(({ byPrefix }) => byPrefix)) {
+      let index = link.parent?.byPrefix;
+      for (const [at, binding] of link.bindings.entries()) {
+        const { prefix } = binding.qname;
+        const rank = entryOf(index, prefix)?.rank ?? link.size - link.bindings.length + at;
+        index = withEntry(index, prefix, { binding, rank });
+      }
+      link.byPrefix = index;
     }
-    let index = outer?.index ?? EMPTY_INDEX;
-    for (const link of unindexed.reverse()) index = link.index = extendIndex(index, link);
-    return index;
+    return this.byPrefix;
   }
 
-  private static flatten(scope: Scope | undefined): Binding[] {
-    const chain: Scope[] = [];
-    for (let link = scope; link !== undefined; link = link.parent) chain.push(link);
-    const found = new Map<string, Binding>();
-    for (const { bindings } of chain.reverse()) {
+  private uriIndex(): SortedMap<Prefixes> | undefined {
+    for (const link of this.byUri ? [] : this.linksUpTo(({ byUri }) => byUri)) {
+      let index = link.parent?.byUri;
+      for (const { prefix, namespaceURI } of link.bindings.map(({ qname }) => qname)) {
+        index = withEntry(index, namespaceURI, { prefix, earlier: entryOf(index, namespaceURI) });
+      }
+      link.byUri = index;
+    }
+    return this.byUri;
+  }
+
+  /** This link and those around it, short of the first that has an index. Outermost first. */
+  private linksUpTo(indexOf: (link: Scope) => object | undefined): Scope[] {
+    const links: Scope[] = [this];
+    for (let link = this.parent; link && !indexOf(link); link = link.parent) links.push(link);
+    return links.reverse();
+  }
+
+  private static flatten(scope: Scope): Binding[] {
+    const found = new TextMap<Binding>();
+    for (const { bindings } of scope.linksUpTo(() => undefined)) {
       for (const binding of bindings) found.set(binding.qname.prefix, binding);
     }
     return [...found.values()].filter(
@@ -142,23 +160,13 @@ export class Scope {
   }
 }
 
-function extendIndex({ byPrefix, byUri }: ScopeIndex, { bindings, size }: Scope): ScopeIndex {
-  bindings.forEach((binding, at) => {
-    const { prefix, namespaceURI } = binding.qname;
-    const rank = entryOf(byPrefix, prefix)?.rank ?? size - bindings.length + at;
-    byPrefix = withEntry(byPrefix, prefix, { binding, rank });
-    byUri = withEntry(byUri, namespaceURI, { prefix, earlier: entryOf(byUri, namespaceURI) });
-  });
-  return { byPrefix, byUri };
-}
-
 /** Climbs both chains to a pair that has been compared. Only what it passes can differ anew. */
 function suspects(scope: Scope, other: Scope | undefined): Binding[] {
   const own: (readonly Binding[])[] = [];
   const others: (readonly Binding[])[] = [];
   let theirs = other;
   for (let ours: Scope | undefined = scope; ours !== undefined; ours = ours.parent) {
-    const known = ours === theirs ? [] : comparisons.get(ours)?.get(theirs ?? EMPTY_INDEX);
+    const known = ours === theirs ? [] : comparisons.get(ours)?.get(theirs ?? NO_SCOPE);
     if (known !== undefined) return [known, ...own, ...others].flat();
     own.push(ours.bindings);
     others.push(theirs?.bindings ?? []);
@@ -176,6 +184,10 @@ export function builtInUri(prefix: string): string | undefined {
 }
 
 export function toMap(bindings: readonly Binding[]): Map<string, string> {
+  if (bindings.length > FEW_BINDINGS) {
+    const longKeys = new LongKeys();
+    for (const { qname } of bindings) longKeys.note(qname.prefix, "lower limits.maxNameLength");
+  }
   return new Map(bindings.map(({ qname }) => [qname.prefix, qname.namespaceURI]));
 }
 
@@ -188,6 +200,6 @@ export function standingAlone(
 ): readonly Binding[] {
   if (inherited.length === 0) return own;
   if (own.length === 0) return inherited;
-  const declared = toMap(own);
+  const declared = new TextSet(own.map(({ qname }) => qname.prefix));
   return [...inherited.filter(({ qname }) => !declared.has(qname.prefix)), ...own];
 }

@@ -67,6 +67,8 @@ export class FastWriter extends Writer {
   /** About `length` bytes or characters, at most `LARGEST_CHUNK`. Only the last can be empty. */
   next(length: number): Chunk {
     const { kernel, cursor, form } = this;
+    // No record may follow in this call, since the kernel would not see what it declares.
+    if (this.rest !== "") return this.write(1);
     if (kernel === undefined || this.due.length > length || !this.take(kernel)) {
       return this.write(Math.min(length, TEXT_CHUNK));
     }
@@ -78,7 +80,7 @@ export class FastWriter extends Writer {
         end += kernel.text.utf8(this.due, end);
         this.due = "";
       }
-      if (end >= limit || this.isDone) break;
+      if (end >= limit || this.isDone || this.rest !== "") break;
       end = this.run(kernel, end, limit);
       if (end >= limit || this.due !== "") continue;
       if (!advancePast(cursor, form.omissions)) this.due = this.finish();

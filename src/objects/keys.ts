@@ -1,12 +1,16 @@
 /** The keys that names get, and which of them always hold arrays. */
-import { requireString } from "../base/errors.js";
 import { remembered } from "../base/maps.js";
+import { LONGEST_HASHED, LongKeys } from "../base/text-map.js";
 import { forgetfulTable } from "../infoset/name-cache.js";
+import { type Lineage, pathTest } from "../infoset/name-paths.js";
 import {
   declarationName,
+  LONGEST_KEY,
   type Name,
+  nameTest,
   type QName,
   qualify,
+  readName,
   XML_NAMESPACE,
 } from "../infoset/names.js";
 import { type NamespaceMap, scopeOf } from "../infoset/namespaces.js";
@@ -28,6 +32,8 @@ interface Cached {
 /** A string costs more to make into a key than a small document costs to convert. */
 const cache = forgetfulTable<Cached>(CACHED_KEYS);
 
+const ADVICE = 'give long namespaces a prefix in names, or use names: "local"';
+
 export class Keys {
   readonly keepsDeclarations: boolean;
   /** No attribute's key is that of another, or of the text, or one that objects inherit. */
@@ -37,6 +43,7 @@ export class Keys {
   private readonly bindings: readonly QName[] | undefined;
   /** The keys under those prefixes. One can hold a long URI, so each is made once. */
   private readonly mapped: Record<"elements" | "attributes", Map<Name, string>> | undefined;
+  private longKeys: LongKeys | undefined = undefined;
 
   constructor(naming: Naming, attributePrefix: string) {
     const isMap = typeof naming === "object";
@@ -51,10 +58,19 @@ export class Keys {
   }
 
   element(name: Name): string {
-    if (this.keepsDeclarations) return name.qname.qualifiedName;
+    if (this.keepsDeclarations) return this.checked(name.qname.qualifiedName);
     return this.mapped === undefined
-      ? name.qname.localName
+      ? this.checked(name.qname.localName)
       : this.mappedKey(this.mapped.elements, name, false);
+  }
+
+  /** A test for one step of a path. Under a map of prefixes, a prefix there is the caller's own. */
+  testFor(step: string): (name: Name) => boolean {
+    if (this.mapped !== undefined && readName(step).prefix !== undefined) {
+      return (name) => this.element(name) === step;
+    }
+    const test = nameTest(step);
+    return ({ qname }) => test(qname);
   }
 
   /** A declaration's too. */
@@ -66,17 +82,23 @@ export class Keys {
     if (known?.name === name && known.style === attributePrefix && this.keepsDeclarations) {
       return known.key;
     }
-    const key = attributePrefix + this.spelled(name.qname, true);
-    if (this.keepsDeclarations) cache[slot] = { name, style: attributePrefix, key };
+    const key = this.checked(attributePrefix + this.spelled(name.qname, true));
+    if (this.keepsDeclarations && key.length <= LONGEST_KEY)
+      cache[slot] = { name, style: attributePrefix, key };
     return key;
   }
 
   private mappedKey(known: Map<Name, string>, name: Name, isAttribute: boolean): string {
-    return remembered(
-      known,
-      name,
-      () => (isAttribute ? this.attributePrefix : "") + this.spelled(name.qname, isAttribute),
+    return remembered(known, name, () =>
+      this.checked(
+        (isAttribute ? this.attributePrefix : "") + this.spelled(name.qname, isAttribute),
+      ),
     );
+  }
+
+  private checked(key: string): string {
+    if (key.length > LONGEST_HASHED) (this.longKeys ??= new LongKeys()).note(key, ADVICE);
+    return key;
   }
 
   private spelled(
@@ -97,38 +119,21 @@ export class Keys {
   }
 }
 
-/** An element and its ancestors. The last stands for the top, and has no name. */
-export interface Trail {
-  readonly name: Name | undefined;
+export interface Trail extends Lineage {
   readonly parent: Trail | undefined;
   /** Filled in only for a caller's function. */
   path: string | undefined;
 }
 
 /** Whether an element is always in an array. Undefined if none is. */
-export function arrayTest(arrays: Arrays, keys: Keys): ((trail: Trail) => boolean) | undefined {
+export function arrayTest(
+  arrays: Arrays,
+  keys: Keys,
+): ((name: Name, parent: Trail) => boolean) | undefined {
   if (typeof arrays === "boolean") return arrays ? () => true : undefined;
-  if (typeof arrays === "function") {
-    return (trail) => arrays(keys.element(trail.name as Name), pathOf(trail, keys));
-  }
-  const tests = [arrays].flat().map((path) => pathTest(path, keys));
-  return (trail) => tests.some((test) => test(trail));
-}
-
-function pathTest(path: string, keys: Keys): (trail: Trail | undefined) => boolean {
-  requireString(path, "Each name or path in arrays");
-  // A namespace in braces can hold slashes.
-  const steps = (path.match(/(\{[^}]*\})?[^/]+/g) ?? [""]).reverse();
-  return (trail) => {
-    for (const step of steps) {
-      const name = trail?.name;
-      if (name === undefined || (step !== name.qname.localName && step !== keys.element(name))) {
-        return false;
-      }
-      trail = trail?.parent;
-    }
-    return !path.startsWith("/") || trail?.name === undefined;
-  };
+  if (typeof arrays !== "function") return pathTest(arrays, "arrays", (step) => keys.testFor(step));
+  return (name, parent) =>
+    arrays(keys.element(name), `${pathOf(parent, keys)}/${keys.element(name)}`);
 }
 
 function pathOf(trail: Trail, keys: Keys): string {

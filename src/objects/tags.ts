@@ -1,17 +1,12 @@
 /** Turns keys into the names of start tags. */
 import type { XmlErrorCode } from "../base/errors.js";
+import { TextSet } from "../base/text-map.js";
 import type { Assembler } from "../buffer/assembler.js";
-import type { AttributeEntry, NameInit } from "../buffer/start-tag.js";
+import { type AttributeEntry, withNamespaceRead } from "../buffer/start-tag.js";
 import { areCharacters, isQualifiedName } from "../infoset/characters.js";
 import { isXml11 } from "../infoset/items.js";
 import { onForget, remember } from "../infoset/name-cache.js";
-import {
-  declarationName,
-  internString,
-  LONGEST_KEY,
-  nameExpandedAs,
-  splitName,
-} from "../infoset/names.js";
+import { declarationName, internString, LONGEST_KEY, splitName } from "../infoset/names.js";
 import { type NamespaceMap, pairsOf } from "../infoset/namespaces.js";
 import { NOTHING } from "../store/fragment.js";
 
@@ -44,7 +39,7 @@ export class Tags {
     const { assembler, declarations } = this;
     const { depth } = assembler.writer;
     let attributes = depth === 0 && declarations.length > 0 ? overruled(declarations, own) : own;
-    let name = nameOf(key);
+    let name = withNamespaceRead(key);
     if (typeof name !== "string" || this.plainUris !== undefined) {
       const uris = (this.plainUris ??= []);
       const declared = attributes.find((each) => each.name === "xmlns")?.value as
@@ -81,7 +76,7 @@ function overruled(
   defaults: readonly KeyedAttribute[],
   own: readonly KeyedAttribute[],
 ): KeyedAttribute[] {
-  const keys = new Set(own.map(({ key }) => key));
+  const keys = new TextSet(own.map(({ key }) => key));
   return [...defaults.filter(({ key }) => !keys.has(key)), ...own];
 }
 
@@ -90,7 +85,7 @@ export function attributeFor(
   prefix: string,
   value: AttributeEntry["value"],
 ): KeyedAttribute {
-  return { key, name: nameOf(unprefixed(key, prefix.length)), value, flags: 0 };
+  return { key, name: withNamespaceRead(unprefixed(key, prefix.length)), value, flags: 0 };
 }
 
 const BYTES_PER_KEY = 100;
@@ -106,10 +101,4 @@ function unprefixed(key: string, prefixLength: number): string {
   remember(BYTES_PER_KEY + 4 * key.length);
   attributeNames.set(key, (name = internString(key.slice(prefixLength))));
   return name;
-}
-
-function nameOf(key: string): NameInit {
-  if (key[0] !== "{") return key;
-  const { namespaceURI, localName } = nameExpandedAs(key);
-  return namespaceURI === undefined ? key : { namespaceURI, localName };
 }

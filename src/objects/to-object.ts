@@ -1,4 +1,5 @@
 import { joined } from "../base/strings.js";
+import { TextSet } from "../base/text-map.js";
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { isWhitespace } from "../infoset/characters.js";
 import type { Binding, Name } from "../infoset/names.js";
@@ -69,7 +70,7 @@ class Gatherer {
   private readonly keys: Keys;
   private readonly textKey: string;
   private readonly isOrdered: boolean;
-  private readonly isArray: ((trail: Trail) => boolean) | undefined;
+  private readonly isArray: ((name: Name, parent: Trail) => boolean) | undefined;
   /** The children so far of every open element. */
   private readonly names: Name[] = [];
   private readonly values: XmlValue[] = [];
@@ -212,12 +213,7 @@ class Gatherer {
       const name = names[at];
       if (list !== undefined && name === names[at - 1]) list.push(values[at]);
       else {
-        list = put(
-          object,
-          this.keys.element(name),
-          values[at],
-          isArray?.({ name, parent, path: undefined }),
-        );
+        list = put(object, this.keys.element(name), values[at], isArray?.(name, parent));
       }
     }
   }
@@ -226,7 +222,7 @@ class Gatherer {
   private interleaves(first: number, end: number): boolean {
     const keys = this.names.slice(first, end).map((name) => this.keys.element(name));
     const runs = keys.filter((key, at) => key !== keys[at - 1]);
-    return new Set(runs).size < runs.length;
+    return new TextSet(runs).size < runs.length;
   }
 
   private inOrder(first: number, end: number, texts: readonly string[]): XmlValue[] {

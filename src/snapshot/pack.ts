@@ -6,6 +6,7 @@ import { Bytes } from "../base/bytes.js";
 import { refuse } from "../base/errors.js";
 import { SNAPSHOT_MAGIC } from "../base/signatures.js";
 import { Spare } from "../base/spare.js";
+import { TextMap } from "../base/text-map.js";
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import type { Name } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
@@ -94,13 +95,13 @@ class Packer {
     const indexes = new Map<Name, number>();
     const names: Name[] = [];
     // Names that are equal but not one object must get one entry: an end tag is matched by that.
-    const uris = new Map<string, { index: number; entries: Map<string, number> }>();
+    const uris = new TextMap<{ index: number; entries: TextMap<number> }>();
     for (const list of lists) {
       for (const name of list) {
         const { namespaceURI, qualifiedName } = name.qname;
         let uri = uris.get(namespaceURI);
         if (uri === undefined) {
-          uris.set(namespaceURI, (uri = { index: uris.size, entries: new Map() }));
+          uris.set(namespaceURI, (uri = { index: uris.size, entries: new TextMap() }));
         }
         let index = uri.entries.get(qualifiedName);
         if (index === undefined) uri.entries.set(qualifiedName, (index = names.push(name) - 1));

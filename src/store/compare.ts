@@ -1,6 +1,8 @@
 import { joined } from "../base/strings.js";
+import { TextMap } from "../base/text-map.js";
 import { lexicalForm, toHex } from "../infoset/lexical.js";
 import { declarationName, type QName } from "../infoset/names.js";
+import { NamespaceStack } from "../infoset/namespaces.js";
 import { Scope } from "../infoset/scope.js";
 import type { StoredValue } from "../infoset/typed-value.js";
 import { Cursor } from "./cursor.js";
@@ -34,15 +36,17 @@ export class ItemWalker {
   /** All there is to compare, unless the item is an element. */
   value: string = "";
   readonly cursor: Cursor;
-  /** The scope around the range, and then inside each open element. */
-  readonly scopes: (Scope | undefined)[];
+  /** A stack, since a `Scope` for each of very many open elements would need an index for each. */
+  readonly namespaces: NamespaceStack;
+  /** For each open element, how many bindings are around it. */
+  readonly open: number[] = [];
   private readonly passesOver: ((cursor: Cursor) => boolean) | undefined;
   /** The cursor is on a record that has been seen only as the end of some text. */
   private isAhead: boolean = false;
 
   /** `passesOver` is shown every record, and says whether it is one to leave out. */
   constructor(range: Range, passesOver?: (cursor: Cursor) => boolean) {
-    this.scopes = [range.scope];
+    this.namespaces = new NamespaceStack(range.scope);
     this.passesOver = passesOver;
     this.cursor = Cursor.over(range);
   }
@@ -65,13 +69,15 @@ export class ItemWalker {
   }
 
   private takeRecord(): ItemKind {
-    const { cursor, scopes } = this;
+    const { cursor, namespaces, open } = this;
     if (isStart(cursor.op)) {
-      scopes.push(Scope.extend(scopes[scopes.length - 1], cursor.bindings));
+      const first = namespaces.bindings.length;
+      open.push(first);
+      for (const binding of cursor.bindings) namespaces.declare(binding, first);
       return "element";
     }
     if (isEnd(cursor.op)) {
-      scopes.pop();
+      namespaces.truncate(open.pop() ?? 0);
       return "end";
     }
     if (cursor.op === Op.Comment) {
@@ -122,15 +128,16 @@ function sameName(left: QName, right: QName, withPrefixes: boolean): boolean {
 
 /** Below the top, the scopes around the two were equal, so only what either declares can differ. */
 function compareScopes(leftWalker: ItemWalker, rightWalker: ItemWalker): Mismatch | undefined {
-  const [ours, theirs] = [leftWalker.scopes.at(-1), rightWalker.scopes.at(-1)];
-  const suspects =
-    leftWalker.scopes.length === 2
-      ? [Scope.lacking(ours, theirs), Scope.lacking(theirs, ours)]
-      : [leftWalker.cursor.bindings, rightWalker.cursor.bindings];
+  let suspects = [leftWalker.cursor.bindings, rightWalker.cursor.bindings];
+  if (leftWalker.open.length === 1) {
+    const ours = Scope.extend(leftWalker.namespaces.outer, suspects[0]);
+    const theirs = Scope.extend(rightWalker.namespaces.outer, suspects[1]);
+    suspects = [Scope.lacking(ours, theirs), Scope.lacking(theirs, ours)];
+  }
   for (const bindings of suspects) {
     for (const { qname } of bindings) {
-      const left = Scope.lookup(ours, qname.prefix);
-      const right = Scope.lookup(theirs, qname.prefix);
+      const left = leftWalker.namespaces.lookup(qname.prefix);
+      const right = rightWalker.namespaces.lookup(qname.prefix);
       if (left !== right) return { attribute: declarationName(qname.prefix), left, right };
     }
   }
@@ -159,15 +166,15 @@ function compareAttributes(
 
 /** Keys with a number for the URI. V8 hashes a very long key by its length alone. */
 function shortKeys(): (name: QName) => string {
-  const numbers = new Map<string, number>();
+  const numbers = new TextMap<number>();
   return ({ namespaceURI, localName }) => {
     if (!numbers.has(namespaceURI)) numbers.set(namespaceURI, numbers.size);
     return `${numbers.get(namespaceURI)} ${localName}`;
   };
 }
 
-function attributesBy(keyOf: (name: QName) => string, cursor: Cursor): Map<string, string> {
-  const values = new Map<string, string>();
+function attributesBy(keyOf: (name: QName) => string, cursor: Cursor): TextMap<string> {
+  const values = new TextMap<string>();
   for (let index = 0; index < cursor.attributeCount; index++) {
     values.set(keyOf(cursor.attributeName(index).qname), comparableValue(cursor, index));
   }

@@ -138,11 +138,12 @@ export class Cursor {
     return this.nextAt < this.stopAt && opOf(this.fragment.words[this.nextAt]) <= Op.EndScope;
   }
 
-  /** Whether this start record's element plainly holds one text, or nothing. */
+  /** Whether this start record's element plainly holds one text, or nothing, and ends in the range. */
   get isLeafElement(): boolean {
     const { words } = this.fragment;
-    const inside = this.at + words[this.at + Slot.Extent] - this.nextAt;
-    const isNear = words[this.at + Slot.Extent] < Extent.Far;
+    const extent = words[this.at + Slot.Extent];
+    const inside = this.at + extent - this.nextAt;
+    const isNear = extent < Extent.Far && this.at + extent < this.stopAt;
     return isNear && (inside === 0 || (inside === 1 && opOf(words[this.nextAt]) === Op.Text));
   }
 

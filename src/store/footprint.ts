@@ -1,3 +1,4 @@
+import { TextSet } from "../base/text-map.js";
 import { BYTES_PER_NAME, type Name, USES_OF_A_COMMON_NAME } from "../infoset/names.js";
 import { type Fragment, Overhead } from "./fragment.js";
 import { fragmentOf, offsetOf, positionOf } from "./records.js";
@@ -60,7 +61,7 @@ export function footprintOf({ store, scope }: Range): number {
 
 /** A URI is counted where it is declared, or else once for all the names in it. */
 function nameBytes(names: ReadonlySet<Name>): number {
-  const uris = new Set<string>();
+  const uris = new TextSet();
   let bytes = 0;
   for (const { qname } of names) {
     bytes += BYTES_PER_NAME + qname.qualifiedName.length;

@@ -1,6 +1,6 @@
-import { quote, requireString, XmlError } from "../base/errors.js";
+import { quote, XmlError } from "../base/errors.js";
 import { joined } from "../base/strings.js";
-import { hasName, nameExpandedAs, type QName, splitName } from "../infoset/names.js";
+import type { NameTest } from "../infoset/names.js";
 import { Scope } from "../infoset/scope.js";
 import { Cursor } from "./cursor.js";
 import { Head, Op } from "./layout.js";
@@ -26,24 +26,6 @@ export function contentOf({ store, start, scope }: Range): Range {
 
 /** Gives ranges one by one, and then undefined. It costs a third of what a generator does. */
 export type Ranges = () => Range | undefined;
-
-/** A local name or, with a colon, a name as written; and perhaps a namespace. */
-export type NameTest = (name: QName) => boolean;
-
-export function nameTest(wanted: string, namespaceURI: string | undefined): NameTest {
-  requireString(wanted, "A local name");
-  if (!wanted.includes(":")) return (name) => hasName(name, wanted, namespaceURI);
-  const [prefix, localName] = splitName(wanted);
-  return (name) =>
-    prefix !== "" && name.prefix === prefix && hasName(name, localName, namespaceURI);
-}
-
-/** The same for `local`, `prefix:local` or `{uri}local`. */
-export function selectorTest(selector: string): NameTest {
-  requireString(selector, "A name to select");
-  const { namespaceURI, localName } = nameExpandedAs(selector);
-  return nameTest(localName, namespaceURI);
-}
 
 /**
  * The first element at the top of a range, from `from` on, that passes the test. Each that is passed
@@ -127,7 +109,12 @@ export function textOf(range: Range): string {
 }
 
 export function refuseUnexpanded(cursor: Cursor, consequence: string): never {
-  const reason = `The entity ${quote(cursor.reference.name)} was not expanded; parse with resolveEntity. ${consequence}`;
+  const { name, systemId } = cursor.reference;
+  const orAsText =
+    systemId === undefined
+      ? ', or keep it as text with recover and undeclaredEntities: "text"'
+      : "";
+  const reason = `The entity ${quote(name)} was not expanded; parse with resolveEntity${orAsText}. ${consequence}`;
   throw new XmlError("unexpanded-entity", reason, {
     ...cursor.location,
     systemId: cursor.store.systemId,

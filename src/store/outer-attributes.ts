@@ -1,5 +1,6 @@
 /** Finds the `xml:*` attributes that content inherits from the elements around it. */
 import { countUpTo } from "../base/sorted.js";
+import { TextMap } from "../base/text-map.js";
 import { internString } from "../infoset/names.js";
 import { Cursor } from "./cursor.js";
 import type { Fragment } from "./fragment.js";
@@ -47,7 +48,7 @@ export function withXmlAttributes(
   tag: Cursor,
 ): readonly XmlAttribute[] | undefined {
   if (!hasXmlAttribute(tag)) return outer;
-  const byName = new Map(outer?.map((attribute) => [attribute.name.localName, attribute]));
+  const byName = new TextMap(outer?.map((attribute) => [attribute.name.localName, attribute]));
   for (let index = 0; index < tag.attributeCount; index++) {
     const name = tag.attributeName(index).qname;
     if (name.prefix !== "xml") continue;

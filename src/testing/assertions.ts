@@ -1,6 +1,7 @@
 import fc from "fast-check";
-import type { XmlBuffer } from "../buffer/xml-buffer.js";
+import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import type { CompareOptions } from "../store/compare.js";
+import { fitsDocument } from "../store/navigate.js";
 import { xmlDocument } from "./buffers.js";
 import type { XmlConstraints } from "./constraints.js";
 import { diff } from "./diff.js";
@@ -18,5 +19,6 @@ export function preservesInfoset(
     const result = asBuffer(transform(document), document, "received");
     const difference = diff(document, result, settled);
     if (difference !== undefined) throw new Error(explain(difference));
+    if (!fitsDocument(rangeOf(result))) throw new Error("The document came back as a forest");
   });
 }

@@ -1,6 +1,7 @@
 import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { compareItems, type CompareOptions, ItemWalker } from "../store/compare.js";
 import { Op } from "../store/layout.js";
+import { SiblingCounts } from "../store/paths.js";
 import type { Range } from "../store/store.js";
 import { Spacing } from "../writer/rules.js";
 import { whitespaceFilter } from "../writer/whitespace.js";
@@ -25,7 +26,7 @@ export function diff(
 ): Difference | undefined {
   const [left, right] = [expected, actual].map((buffer) => walkerOf(rangeOf(buffer), options));
   const steps: string[] = [];
-  const counts = [new Map<string, number>()];
+  const counts = [new SiblingCounts()];
   do {
     left.next();
     right.next();
@@ -45,7 +46,7 @@ export function diff(
     }
     if (left.kind === "element") {
       steps.push(step);
-      counts.push(new Map());
+      counts.push(new SiblingCounts());
     } else if (left.kind === "end") {
       steps.pop();
       counts.pop();
@@ -64,14 +65,12 @@ function walkerOf(range: Range, options: CompareOptions): ItemWalker {
   );
 }
 
-function stepTo({ kind, cursor }: ItemWalker, siblings: Map<string, number>): string {
+function stepTo({ kind, cursor }: ItemWalker, siblings: SiblingCounts): string {
   const test =
     kind === "element"
       ? cursor.name.qname.qualifiedName
       : `${kind === "instruction" ? "processing-instruction" : kind}()`;
-  const count = (siblings.get(test) ?? 0) + 1;
-  siblings.set(test, count);
-  return count === 1 ? test : `${test}[${count}]`;
+  return siblings.stepTo(test);
 }
 
 function describe({ kind, value, cursor }: ItemWalker): string | undefined {

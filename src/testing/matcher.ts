@@ -40,7 +40,7 @@ export const xmlMatchers: {
     const wanted = asBuffer(expected, received, "expected");
     let found: XmlBuffer;
     try {
-      found = asBuffer(received, expected, "received");
+      found = asBuffer(received, wanted, "received");
     } catch (error) {
       if (!isAsymmetric(this)) throw error;
       const { message } = error as Error;
@@ -79,14 +79,15 @@ export function asBuffer(xml: unknown, other: unknown, side: "expected" | "recei
     );
   }
   try {
-    return parseEither(xml, isBuffer(other) && other.kind === "forest");
+    const fragment = isBuffer(other) && other.kind === "forest";
+    return side === "expected" ? parseEither(xml, fragment) : parseXml(xml, { fragment });
   } catch (error) {
     if (!(error instanceof XmlError)) throw error;
     throw new XmlError(error.code, `The ${side} XML is not well-formed. ${error.reason}`, error);
   }
 }
 
-/** Text is read as a forest if it is to be compared with one, or is not a document. */
+/** What a test expects may be a forest. What it receives may be one only if that is expected. */
 function parseEither(xml: string | Uint8Array, fragment: boolean): XmlBuffer {
   try {
     return parseXml(xml, { fragment });

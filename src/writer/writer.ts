@@ -27,6 +27,9 @@ export class Writer {
   protected depth: number = 0;
   /** Text that is due before the next record. */
   protected due: string;
+  /** What is left of a long value, which is written a slice at a time, after `due`. */
+  protected rest: string = "";
+  private restIsEscaped: boolean = false;
   private declarations: Declarations | undefined = undefined;
 
   constructor(range: Range, form: Form) {
@@ -44,7 +47,8 @@ export class Writer {
     text += this.due;
     this.due = "";
     while (text.length < length && !this.isDone) {
-      if (advancePast(cursor, form.omissions)) text = joined(text, this.record());
+      if (this.rest !== "") text += this.nextSlice();
+      else if (advancePast(cursor, form.omissions)) text = joined(text, this.record());
       else text += this.finish();
     }
     return text;
@@ -126,9 +130,28 @@ export class Writer {
     const { op } = cursor;
     if (op === Op.Indent) return INDENTS[cursor.operand];
     if (isCharacters(op) && !(op === Op.CData && form.keepsSections)) {
-      return form.escaping.text(this.valueOf(cursor.operand));
+      const value = this.valueOf(cursor.operand);
+      return this.putsOff(value, false) ? "" : form.escaping.text(value);
     }
-    return op === Op.Comment && !form.keepsComments ? "" : form.markup(cursor, this.depth === 0);
+    if (op === Op.Comment && !form.keepsComments) return "";
+    const markup = form.markup(cursor, this.depth === 0);
+    return this.putsOff(markup, true) ? "" : markup;
+  }
+
+  /** In one chunk, a long value would be copied whole at each step of its way out. */
+  private putsOff(text: string, isEscaped: boolean): boolean {
+    if (text.length <= 2 * TEXT_CHUNK || this.depth === 0) return false;
+    this.rest = text;
+    this.restIsEscaped = isEscaped;
+    return true;
+  }
+
+  private nextSlice(): string {
+    const { rest } = this;
+    const end = TEXT_CHUNK + ((rest.codePointAt(TEXT_CHUNK - 1) ?? 0) > 0xffff ? 1 : 0);
+    const slice = rest.slice(0, end);
+    this.rest = rest.slice(end);
+    return this.restIsEscaped ? slice : this.form.escaping.text(slice);
   }
 
   private valueOf(ref: number): string {

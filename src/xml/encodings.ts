@@ -47,6 +47,13 @@ const WINDOWS_RELATIVES: Readonly<Record<string, string | undefined>> = {
   "tis-620": "windows-874",
 };
 
+/** The bytes on which platforms disagree. KOI8-U is as RFC 2319 has it. */
+const DISPUTED: Readonly<Record<string, Readonly<Partial<Record<number, number>>> | undefined>> = {
+  "koi8-u": { 0xae: 0x255d, 0xbe: 0x256c },
+  "windows-1253": { 0xaa: 0xaa },
+  "windows-1255": { 0xca: 0xfffd },
+};
+
 /** The character of each byte. No single-byte encoding has a surrogate, so one marks a gap. */
 function makeCharacterTable(encoding: string): number[] {
   const gap = INVALID.charCodeAt(0);
@@ -59,7 +66,7 @@ function makeCharacterTable(encoding: string): number[] {
   return Array.from(bytes, (byte) => {
     if (byte < 0x80 || (byte < 0xa0 && encoding.startsWith("iso"))) return byte;
     if (byte <= 0xa0 && encoding === "tis-620") return gap;
-    const code = text.charCodeAt(byte);
+    const code = DISPUTED[encoding]?.[byte] ?? text.charCodeAt(byte);
     // Platforms fill a Windows code page's gaps with controls or private characters.
     const isFiller = relative.startsWith("windows") && (code < 0xa0 || code >= 0xe000);
     return isFiller || code === 0xfffd ? gap : code;

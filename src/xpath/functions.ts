@@ -1,5 +1,6 @@
 /** The core function library (XPath 1.0 §4), and five of XPath 2.0's. */
 import { collapseWhitespace, flattened, joined } from "../base/strings.js";
+import { TextMap } from "../base/text-map.js";
 import { type QName, XML_NAMESPACE } from "../infoset/names.js";
 import { Cursor } from "../store/cursor.js";
 import { Attribute } from "../store/layout.js";
@@ -174,8 +175,8 @@ function remembering<T>(
 }
 
 /** §5.2.1, and xml:id. Of two elements with one ID, the first has it. */
-function indexIds(range: Range): ReadonlyMap<string, number> {
-  const ids = new Map<string, number>();
+function indexIds(range: Range): TextMap<number> {
+  const ids = new TextMap<number>();
   for (const cursor = Cursor.over(range); cursor.advanceToElement();) {
     for (let index = 0; index < cursor.attributeCount; index++) {
       const isDeclared =
@@ -191,7 +192,7 @@ function indexIds(range: Range): ReadonlyMap<string, number> {
 const BYTES_PER_ID = 80;
 const idsIn = boundedCache(indexIds, ({ size }) => size * BYTES_PER_ID);
 /** A tree holds its own, so that other indexes cannot push it out in the middle of a query. */
-const idsOfTrees = new WeakMap<Tree, ReadonlyMap<string, number>>();
+const idsOfTrees = new WeakMap<Tree, TextMap<number>>();
 
 function elementsWithIds(tree: Tree, wanted: Result): NodeSet {
   const ids = idsOfTrees.get(tree) ?? idsIn(tree.range);

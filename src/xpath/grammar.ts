@@ -1,6 +1,6 @@
 /** XPath 1.0 §2 and §3, by recursive descent. */
 import { quote } from "../base/errors.js";
-import { expandedName, nameExpandedAs, splitName, XML_NAMESPACE } from "../infoset/names.js";
+import { expandedName, readName, XML_NAMESPACE } from "../infoset/names.js";
 import { unboundReason } from "../infoset/namespaces.js";
 import {
   AXES,
@@ -49,10 +49,8 @@ function expandName(
   namespaces: Naming["namespaces"],
   offset?: number,
 ): [namespaceURI: string | undefined, localName: string] {
-  const expanded = nameExpandedAs(written.replace(/^Q\{/, "{"));
-  if (expanded.namespaceURI !== undefined) return [expanded.namespaceURI, expanded.localName];
-  const [prefix, localName] = splitName(written);
-  if (prefix === "") return [undefined, localName];
+  const { namespaceURI, prefix, localName } = readName(written.replace(/^Q\{/, "{"));
+  if (namespaceURI !== undefined || prefix === undefined) return [namespaceURI, localName];
   const uri = prefix === "xml" ? XML_NAMESPACE : namespaces.get(prefix);
   return [uri ?? refuseXPath(`${unboundReason(prefix)}: pass it in namespaces`, offset), localName];
 }

@@ -1,4 +1,5 @@
 /** XPath's four types, their conversions (§4.2 to §4.4) and their comparisons (§3.4). */
+import { TextSet } from "../base/text-map.js";
 import { plainNumber } from "../infoset/lexical.js";
 import { NOTHING } from "../store/fragment.js";
 import type { Store } from "../store/store.js";
@@ -179,7 +180,7 @@ export function compareNode(
 
 /** What comparing with a set needs to know of it. A large one is often compared many times. */
 interface Summary {
-  readonly values: ReadonlySet<string>;
+  readonly values: TextSet;
   bounds?: readonly [least: number, greatest: number];
 }
 
@@ -187,7 +188,7 @@ const summaries = new WeakMap<NodeSet, Summary>();
 const LARGE_SET = 8;
 
 function summaryOf(set: NodeSet): Summary {
-  const summary = summaries.get(set) ?? { values: new Set(valuesOf(set)) };
+  const summary = summaries.get(set) ?? { values: new TextSet(valuesOf(set)) };
   if (sizeOf(set) >= LARGE_SET) summaries.set(set, summary);
   return summary;
 }

@@ -1,7 +1,10 @@
 /** Dates, times and durations that stay text (XML Schema 1.0 Part 2 §3.2.6 to §3.2.14). */
 
+/** V8 keeps a stack entry for each round of `\d{4,}`, but none for `\d*`. */
+const YEAR = "-?(?:[1-9]\\d{4}\\d*|\\d{4})";
+
 const PARTS: Readonly<Record<string, string>> = {
-  Y: "-?(?:[1-9]\\d{4,}|\\d{4})",
+  Y: YEAR,
   M: "(?:0[1-9]|1[0-2])",
   D: "(?:0[1-9]|[12]\\d|3[01])",
   t: "(?:(?:[01]\\d|2[0-3]):[0-5]\\d:[0-5]\\d(?:\\.\\d+)?|24:00:00(?:\\.0+)?)",

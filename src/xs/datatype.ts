@@ -1,8 +1,10 @@
 /** A simple type as a validator sees it: all the facets that it has or inherits (Part 2 §4.1.4). */
-import { alternatives, quote, quotedAlternatives } from "../base/errors.js";
+import { alternatives, quotedAlternatives } from "../base/errors.js";
+import { itemsIn, replaceEach } from "../base/strings.js";
 import { DERIVED_TYPES, LIST_TYPES } from "./built-ins.js";
 import { facetMisfit, type Facets, lengthMisfit } from "./facets.js";
 import { isInteger } from "./numbers.js";
+import { quotePattern } from "./pattern-syntax.js";
 import type { Pattern } from "./pattern.js";
 import { type Primitive, primitives } from "./primitives.js";
 import { normalizedFor, type ValueContext } from "./value-decoder.js";
@@ -24,6 +26,7 @@ type Parts = Omit<
   | "restricted"
   | "misfit"
   | "keyOf"
+  | "hasKeyFor"
   | "memberFor"
   | "forEachName"
   | "takesAnyText"
@@ -98,12 +101,13 @@ export class Datatype {
       if (this.takes?.(text, context) === false) return `a valid ${this.label}`;
       if (facets !== undefined) expected = facetMisfit(facets, primitive, text);
     } else if (item !== undefined) {
-      const items = itemsIn(text);
-      for (let at = 0; at < items.length && expected === undefined; at++) {
-        expected = item.misfit(items[at], context);
+      let count = 0;
+      for (const each of itemsIn(text)) {
+        expected = item.misfit(each, context);
+        if (expected !== undefined) return `a list in which each item is ${expected}`;
+        count++;
       }
-      if (expected !== undefined) return `a list in which each item is ${expected}`;
-      if (facets !== undefined) expected = lengthMisfit(facets, items.length, "item");
+      if (facets !== undefined) expected = lengthMisfit(facets, count, "item");
     } else {
       const wishes = new Set<string | undefined>();
       const member = this.members?.find((each) =>
@@ -115,7 +119,7 @@ export class Datatype {
     if (expected !== undefined) return expected;
     for (const pattern of this.patterns) {
       if (!pattern.matches(text)) {
-        return `text that matches ${alternatives(pattern.sources.map(quote))}`;
+        return `text that matches ${alternatives(pattern.sources.map(quotePattern))}`;
       }
     }
     if (enumeration === undefined || enumeration.has(this.keyOf(text, context))) return undefined;
@@ -132,8 +136,21 @@ export class Datatype {
         ? text
         : `\0${primitive.name} ${primitive.key(text, context)}`;
     }
-    if (item === undefined) return this.memberFor(text, context)?.keyOf(text, context) ?? text;
-    return `\0list ${JSON.stringify(itemsIn(text).map((each) => item.keyOf(each, context)))}`;
+    if (item !== undefined) {
+      return `\0list ${replaceEach(text, /[^ ]+/g, (each) => item.keyOf(each, context))}`;
+    }
+    const member =
+      this.memberFor(text, context) ?? this.members?.find((each) => each.hasKeyFor(text, context));
+    return member?.keyOf(text, context) ?? text;
+  }
+
+  /** Whether a text spells a value of the kind that this type has, whatever its facets say. */
+  hasKeyFor(given: string, context: ValueContext): boolean {
+    const { primitive, item, members = [] } = this;
+    const text = normalizedFor(this, given);
+    if (primitive !== undefined) return primitive.takes?.(text, context) !== false;
+    if (item === undefined) return members.some((member) => member.hasKeyFor(text, context));
+    return [...itemsIn(text)].every((each) => item.hasKeyFor(each, context));
   }
 
   /** Visits the IDs, references and entities in a valid text. */
@@ -152,10 +169,6 @@ export class Datatype {
   memberFor(text: string, context: ValueContext): Datatype | undefined {
     return this.members?.find((member) => member.misfit(text, context) === undefined);
   }
-}
-
-export function itemsIn(list: string): string[] {
-  return list.match(/[^ \t\n\r]+/g) ?? [];
 }
 
 function* textsOf(literals: Iterable<Literal>): Generator<string> {

@@ -10,7 +10,7 @@ export interface XsDateTime extends Date {
 }
 
 const DATE_TIME =
-  /^(-?(?:[1-9]\d{4,}|\d{4}))-(\d\d)-(\d\d)T(\d\d):([0-5]\d):([0-5]\d)(?:\.(\d+))?(Z|[+-]\d\d:[0-5]\d)?$/;
+  /^(-?(?:[1-9]\d{4}\d*|\d{4}))-(\d\d)-(\d\d)T(\d\d):([0-5]\d):([0-5]\d)(?:\.(\d+))?(Z|[+-]\d\d:[0-5]\d)?$/;
 const WIDEST_ZONE = 14 * 60;
 
 /** XML Schema 1.1 Part 2 §3.3.7, whose years are numbered as a `Date`'s are. */

@@ -67,10 +67,10 @@ export function facetMisfit(
   if (minExclusive !== undefined && !(compare(text, minExclusive) > 0)) {
     return `a value above ${minExclusive}`;
   }
-  if (maxInclusive !== undefined && !(compare(text, maxInclusive) <= 0)) {
+  if (maxInclusive !== undefined && !(compare(text, maxInclusive, "right") <= 0)) {
     return `a value of at most ${maxInclusive}`;
   }
-  if (maxExclusive !== undefined && !(compare(text, maxExclusive) < 0)) {
+  if (maxExclusive !== undefined && !(compare(text, maxExclusive, "right") < 0)) {
     return `a value below ${maxExclusive}`;
   }
   if (totalDigits !== undefined && text.length > totalDigits && totalDigitsOf(text) > totalDigits) {

@@ -1,5 +1,5 @@
 /** Reads the regular expressions of XML Schema 1.0 Part 2, Appendix F. */
-import { quote, refuse } from "../base/errors.js";
+import { printable, quote, refuse, withReferences } from "../base/errors.js";
 import { isSpace, NAME_CHARACTERS, NAME_START } from "../infoset/characters.js";
 import { rangesOfBlock } from "./blocks.js";
 
@@ -21,6 +21,7 @@ export type Expression =
 
 const DEEPEST_GROUP = 200;
 const CATEGORY = /^(L[ultmo]?|M[nce]?|N[dlo]?|P[cdseifo]?|Z[slp]?|S[mcko]?|C[cfon]?)$/;
+const PLAIN_PUNCTUATION = `!"#$%&',/:;<=>@_\`~ `;
 const CONTROLS: Readonly<Partial<Record<string, string>>> = { n: "\n", r: "\r", t: "\t" };
 
 function range(first: number, last: number): CharacterSet {
@@ -61,6 +62,11 @@ export function parsePattern(source: string): Expression {
   return new PatternReader(source).whole();
 }
 
+/** A pattern for a message, as the schema has it: its backslashes are not doubled. */
+export function quotePattern(source: string): string {
+  return `"${printable(withReferences(source))}"`;
+}
+
 class PatternReader {
   private readonly source: string;
   private readonly characters: readonly string[];
@@ -92,7 +98,7 @@ class PatternReader {
   }
 
   private fail(problem: string): never {
-    refuse("invalid-schema", `${quote(this.source)} is not a pattern: ${problem}`);
+    refuse("invalid-schema", `${quotePattern(this.source)} is not a pattern: ${problem}`);
   }
 
   private nested<T>(read: () => T): T {
@@ -190,6 +196,8 @@ class PatternReader {
   private escape(): number | CharacterSet {
     const letter = this.take();
     if ("nrt\\|.?*+(){}-[]^".includes(letter)) return codeOf(CONTROLS[letter] ?? letter);
+    // The standard has no such escapes, but schemas in use do, and they can mean only one thing.
+    if (PLAIN_PUNCTUATION.includes(letter)) return codeOf(letter);
     const small = letter.toLowerCase();
     const set = small === "p" ? this.property() : MULTI_CHARACTER[small]?.();
     if (set === undefined) this.fail(`\\${letter} is no escape in XML Schema`);

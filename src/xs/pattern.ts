@@ -1,7 +1,14 @@
-import { Automaton, type Budget, type State } from "../automaton/automaton.js";
-import type { Graph, Leaf, Piece } from "../automaton/nodes.js";
-import { quote } from "../base/errors.js";
-import type { Expression } from "./pattern-syntax.js";
+import { Automaton, type State } from "../automaton/automaton.js";
+import type { Budget } from "../automaton/budget.js";
+import {
+  choice,
+  type Expression as Matcher,
+  leaf,
+  type Leaf,
+  repeated,
+  sequence,
+} from "../automaton/expression.js";
+import { type Expression, quotePattern } from "./pattern-syntax.js";
 
 type Step = State<number, Leaf<number>>;
 
@@ -37,8 +44,8 @@ export class Pattern {
   }
 
   private compile(): Automaton<number> {
-    const tooMuch = `The pattern ${quote(this.sources.join("|"))} can match in so many ways at once that this text cannot be checked in linear time`;
-    return new Automaton((graph) => pieceOf(graph, this.expression), this.budget, tooMuch);
+    const tooMuch = `The pattern ${quotePattern(this.sources.join("|"))} can match in so many ways at once that this text cannot be checked in linear time`;
+    return new Automaton(matcherOf(this.expression), this.budget, tooMuch);
   }
 }
 
@@ -46,16 +53,16 @@ function learn(automaton: Automaton<number>, state: Step, code: number): Step | 
   // Most states of a long count are passed once, and do not repay a table.
   const isKnown = state.moves.size > 0;
   const next = automaton.step(state, code)?.state;
-  if (!isKnown) return next;
+  if (!isKnown || !state.moves.has(code)) return next;
   if (state.table === undefined) automaton.keep(COST_OF_A_TABLE);
   (state.table ??= new Array<Step | undefined>(ASCII).fill(undefined))[code] = next;
   return next;
 }
 
-function pieceOf(graph: Graph<Leaf<number>>, expression: Expression): Piece<Leaf<number>> {
-  if (expression.is === "set") return graph.leaf({ key: undefined, takes: expression.set.has });
+function matcherOf(expression: Expression): Matcher<Leaf<number>> {
+  if (expression.is === "set") return leaf({ key: undefined, takes: expression.set.has });
   if (expression.is === "repeat") {
-    return graph.repeated(pieceOf(graph, expression.part), expression.min, expression.max);
+    return repeated(matcherOf(expression.part), expression.min, expression.max);
   }
-  return graph[expression.is](expression.parts.map((part) => pieceOf(graph, part)));
+  return (expression.is === "sequence" ? sequence : choice)(expression.parts.map(matcherOf));
 }

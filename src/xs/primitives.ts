@@ -10,7 +10,13 @@ import { base64Length, isHex } from "./binary.js";
 import { calendarTest, hasYearZero, isDuration } from "./calendar.js";
 import { compareDecimals, trimmedDecimal } from "./decimal.js";
 import { isDecimal, isFloating } from "./numbers.js";
-import { compareDurations, compareMoments, durationKey, momentKey } from "./timeline.js";
+import {
+  compareDurations,
+  compareMoments,
+  durationKey,
+  momentKey,
+  type UpperBounds,
+} from "./timeline.js";
 import type { ValueContext } from "./value-decoder.js";
 
 export interface Primitive {
@@ -20,7 +26,7 @@ export interface Primitive {
   /** The same for two texts exactly when their values are equal. */
   readonly key: (text: string, context: ValueContext) => string;
   /** For a type that is ordered. NaN means that neither comes first, and they are not equal. */
-  readonly compare?: (left: string, right: string) => number;
+  readonly compare?: (left: string, right: string, upper?: UpperBounds) => number;
   /** For a type that can have a length. NaN satisfies any. */
   readonly length?: (text: string) => number;
   /** What the length counts. */
@@ -63,7 +69,7 @@ function calendar(layout: string): Definition {
     takes: (text) => test(text) && !hasYearZero(text),
     layout,
     key: (text) => momentKey(text, layout),
-    compare: (left, right) => compareMoments(left, right, layout),
+    compare: (left, right, upper) => compareMoments(left, right, layout, upper),
   };
 }
 

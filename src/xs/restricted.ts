@@ -1,6 +1,6 @@
-import { Budget } from "../automaton/automaton.js";
+import { Allowance, Budget } from "../automaton/budget.js";
+import { countItems } from "../base/strings.js";
 import { LIST_TYPES, primitiveOf } from "./built-ins.js";
-import { itemsIn } from "./datatype.js";
 import { ANY_PREFIX, builtInName, derivationOf, derived } from "./derived.js";
 import {
   BOUND_FACETS,
@@ -61,9 +61,9 @@ export function restricted<T>(
   const budget = new Budget();
   const patterns = sources.map((source) => new Pattern([source], [parsePattern(source)], budget));
   function fits(text: string): boolean {
-    budget.renew();
+    budget.allowance = new Allowance();
     if (!patterns.every((each) => each.matches(text))) return false;
-    if (measure === "list") return lengthMisfit(facets, itemsIn(text).length, "item") === undefined;
+    if (measure === "list") return lengthMisfit(facets, countItems(text), "item") === undefined;
     return measure === undefined || facetMisfit(facets, measure, text) === undefined;
   }
   const said = Object.entries({ ...facets, pattern: sources.join(" and ") || undefined }).filter(

@@ -24,7 +24,7 @@ function daysBefore(months: bigint): bigint {
 }
 
 /** `layout` is as for `calendarTest`. What it lacks is taken from a leap year. */
-function momentOf(text: string, layout: string): Moment {
+function momentOf(text: string, layout: string, isUpperBound: boolean = false): Moment {
   const zone = /(?:Z|([+-])(\d\d):(\d\d))$/.exec(text.slice(-6));
   const numbers = text.slice(0, text.length - (zone?.[0].length ?? 0)).match(/\d+/g) ?? [];
   const next = (letter: string, absent: bigint): bigint =>
@@ -35,8 +35,10 @@ function momentOf(text: string, layout: string): Moment {
   const offset = zone?.[1]
     ? (zone[1] === "-" ? -60 : 60) * (60 * Number(zone[2]) + Number(zone[3]))
     : 0;
+  // The time 24:00:00 is 00:00:00, but whoever writes it as an upper bound means the day's end.
+  const wraps = layout === "t" && !isUpperBound;
   return {
-    seconds: DAY * days + (layout === "t" ? time % DAY : time) - BigInt(offset),
+    seconds: DAY * days + (wraps ? time % DAY : time) - BigInt(offset),
     fraction: withoutZeros(numbers.shift() ?? ""),
     hasZone: zone !== null,
   };
@@ -47,9 +49,18 @@ export function momentKey(text: string, layout: string): string {
   return `${seconds.toString(16)}.${fraction}${hasZone ? "Z" : ""}`;
 }
 
+/** Which sides of a comparison are the values of `maxInclusive` or `maxExclusive`. */
+export type UpperBounds = "right" | "both";
+
 /** NaN if one has no zone, and which comes first depends on it. */
-export function compareMoments(left: string, right: string, layout: string): number {
-  const [a, b] = [momentOf(left, layout), momentOf(right, layout)];
+export function compareMoments(
+  left: string,
+  right: string,
+  layout: string,
+  upper?: UpperBounds,
+): number {
+  const a = momentOf(left, layout, upper === "both");
+  const b = momentOf(right, layout, upper !== undefined);
   const shifted = (by: bigint): number =>
     Math.sign(
       Number(a.seconds + by - b.seconds) || compareDecimals(`0.${a.fraction}`, `0.${b.fraction}`),

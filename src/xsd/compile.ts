@@ -1,4 +1,5 @@
 import { throwIt, type XmlError } from "../base/errors.js";
+import { keyChecker } from "../base/options.js";
 import { pairsOf } from "../infoset/namespaces.js";
 import { type SchemaResolver, type SchemaSource, setOfFiles, setOfSources } from "./model/files.js";
 import { Model } from "./model/model.js";
@@ -49,7 +50,7 @@ export function readSchema(
   const advice = (address: string): string =>
     `was not found on this disk: give a file for ${JSON.stringify(address)} in map`;
   return compiled(options, () =>
-    setOfFiles(atLeastOne([paths].flat()), new Map(pairsOf(options.map ?? {})), advice),
+    setOfFiles(atLeastOne([paths].flat()), new Map(pairsOf(options.map ?? {}, "map")), advice),
   );
 }
 
@@ -58,10 +59,14 @@ function atLeastOne<T>(list: readonly T[]): readonly T[] {
   return list;
 }
 
-export function compiled(
-  { onInvalid = throwIt, ambiguous = "refuse" }: SchemaOptions,
-  read: () => SchemaSet,
-): Schema {
+const checkKeys = /* @__PURE__ */ keyChecker("onInvalid ambiguous resolve map", {
+  onInvalid: "onError onViolation",
+  resolve: "resolver resolveEntity resolveSchema",
+});
+
+export function compiled(options: SchemaOptions, read: () => SchemaSet): Schema {
+  const { onInvalid = throwIt, ambiguous = "refuse" } = options;
+  checkKeys(options);
   if (!["refuse", "allow"].includes(ambiguous)) {
     throw new RangeError('ambiguous must be "refuse" or "allow"');
   }

@@ -4,8 +4,16 @@ import { createServer, request } from "node:http";
 import { PassThrough } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { parseXml, parseXmlStream, splitXml, toXml, toXmlStream } from "xml-stream-buffer";
+import {
+  parseXml,
+  parseXmlStream,
+  splitXml,
+  toXml,
+  toXmlStream,
+  xmlStream,
+} from "xml-stream-buffer";
 import { FastInfosetDecoder, FastInfosetEncoder, toFastInfoset } from "xml-stream-buffer/fi";
+import { inSmallHeap } from "../store/small-heap.js";
 import { collect, utf8 } from "../support.js";
 
 const never = () => new Promise(() => undefined);
@@ -195,4 +203,68 @@ describe("options are read once", () => {
       expected,
     );
   });
+});
+
+describe("a source is ours from the call on", () => {
+  const missing = () => createReadStream(new URL("no-such-file", import.meta.url));
+
+  it("so a missing file rejects the read that reaches it", async () => {
+    const [first, second] = [new PassThrough({ encoding: "utf8" }), missing()];
+    const pieces = splitXml(missing());
+    const reading = collect(toXmlStream(xmlStream`<a>${first}${second}</a>`));
+    await closing(second);
+    first.end("text");
+    await expect(reading).rejects.toMatchObject({ code: "ENOENT" });
+    await expect(collect(pieces)).rejects.toMatchObject({ code: "ENOENT" });
+  });
+
+  it.each([undefined, "text"])("and a timeout ends an endless run of %s", async (value) => {
+    function* endless() {
+      for (;;) yield value;
+    }
+    const stream = toXmlStream(xmlStream`<a>${endless()}</a>`, { signal: AbortSignal.timeout(20) });
+    await expect(stream.pipeTo(new WritableStream())).rejects.toMatchObject({
+      name: "TimeoutError",
+    });
+  });
+
+  it.each([0, 1])("and hears why it was cancelled, at any depth, after %i reads", async (reads) => {
+    let heard;
+    const source = new ReadableStream({ cancel: (reason) => void (heard = reason) });
+    let content = xmlStream`<a>text${source}</a>`;
+    for (let depth = 0; depth < 20_000; depth++) content = xmlStream`${content}`;
+    const reader = toXmlStream(content).getReader();
+    if (reads > 0) await reader.read();
+    await reader.cancel("Gone");
+    expect(heard).toBe("Gone");
+  });
+});
+
+it("reads ArrayBuffers, and says what to pass for a Response or a Blob", async () => {
+  expect(toXml(await parseXmlStream([utf8("<a>").buffer, utf8("</a>").buffer]))).toBe("<a/>");
+  expect(toXml(await parseXmlStream(utf8("<a/>").buffer))).toBe("<a/>");
+  await expect(parseXmlStream(new Response("<a/>"))).rejects.toThrow("pass its .body");
+  await expect(collect(splitXml(new Blob(["<a/>"])))).rejects.toThrow("pass its .stream()");
+});
+
+it("passes a text of 140 MB through in three times that", { tags: "slow" }, () => {
+  const work = async ({ toXmlStream, transformXml }) => {
+    const chunks = ["<r><t>", ...Array(2140).fill("x".repeat(1 << 16)), "</t><item/></r>"];
+    const before = process.memoryUsage().rss;
+    let length = 0;
+    for await (const chunk of toXmlStream(
+      transformXml(chunks, { select: "item" }, (item) => item),
+    )) {
+      length += chunk.length;
+    }
+    return (process.resourceUsage().maxRSS * 1024 - before) / length;
+  };
+  expect(inSmallHeap(work)).toBeLessThan(3);
+});
+
+it("writes a long value in slices that part no pair of surrogates", async () => {
+  const text = `<a xmlns="u">x${"𐀀&amp;".repeat(50_000)}<b/><!--${"𐀀".repeat(50_000)}--></a>`;
+  const chunks = await collect(toXmlStream(parseXml(text)));
+  expect(chunks.length).toBeGreaterThan(4);
+  expect(Buffer.concat(chunks).toString() === text).toBe(true);
 });

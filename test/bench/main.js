@@ -42,7 +42,7 @@ const show = (section, text) => console.log(`\n## ${section}\n\n${text}`);
 /** A section that a file of its own measures and lays out. */
 const sectionOf = (name) => async () => {
   const { section } = await import(`./${name}.js`);
-  show(name, await section(documents));
+  show(name, await section(documents, positionals[0]));
 };
 
 function withJava(result, java) {
@@ -121,6 +121,7 @@ const SECTIONS = {
     headline("single", work, rows[0][3], "ms", `saxes ${figure(rows[1][3])}`);
     show("start-up", table(head, rows));
   },
+  releases: sectionOf("releases"),
   costs: sectionOf("costs"),
   xpath: sectionOf("xpath"),
   bind: sectionOf("bind"),

@@ -9,6 +9,7 @@ const GROUPS = {
   speed: "Speed",
   size: "Size",
   costs: "Cost after the parse",
+  release: "Against the last release",
   single: "One file, or generated input",
 };
 

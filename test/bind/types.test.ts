@@ -5,7 +5,10 @@ import { expect, it } from "vitest";
 
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 
-it("the compiler infers each value's type from its binding", () => {
+it.each([
+  ["infers each value's type from its binding", "inferred.ts"],
+  ["lets a handler iterate its attributes", "../buffer/handler-types.ts"],
+])("the compiler %s", (_, file) => {
   const flags = [
     "--ignoreConfig",
     "--noEmit",
@@ -16,7 +19,7 @@ it("the compiler infers each value's type from its binding", () => {
   ];
   const { status, stdout } = spawnSync(
     process.execPath,
-    [path("../../node_modules/typescript/bin/tsc"), ...flags, path("inferred.ts")],
+    [path("../../node_modules/typescript/bin/tsc"), ...flags, path(file)],
     { encoding: "utf8" },
   );
   expect(stdout).toBe("");

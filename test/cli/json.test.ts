@@ -64,3 +64,8 @@ it.each([
 ])("refuses %s", async (line) => {
   expect(await xsb(line.split(" "), XML)).toMatchObject(misused(/--/));
 });
+
+it("reads a string of four million escapes", async () => {
+  const { out } = await xsb(["convert", "-", "-"], JSON.stringify({ a: `"1${"\n".repeat(4e6)}` }));
+  expect(out.trimEnd() === `<a>"1${"\n".repeat(4e6)}</a>`).toBe(true);
+});

@@ -75,3 +75,13 @@ it.each([
 ])("refuses the arguments %j", async (args) =>
   expect(await xsb(["split", ...args])).toMatchObject(misused(/takes/)),
 );
+
+it("takes each --select, and refuses any other flag that is given twice", async () => {
+  const input = "<r><a/><x><b/></x><b/></r>";
+  expect(await xsb(["split", "-", "--select", "a", "--select", "x/b"], input)).toMatchObject(
+    printed("<a/>\n<b/>\n"),
+  );
+  expect(await xsb(["split", "-", "--depth", "1", "--depth", "2"], input)).toMatchObject(
+    misused("--depth is given twice"),
+  );
+});

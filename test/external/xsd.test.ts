@@ -2,9 +2,17 @@ import { readFileSync } from "node:fs";
 import { DOMParser, XMLSerializer } from "@xmldom/xmldom";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { parseXml, splitXml, XmlError } from "xml-stream-buffer";
+import {
+  parseXml,
+  parseXmlStream,
+  splitXml,
+  toXmlStream,
+  transformXml,
+  XmlError,
+} from "xml-stream-buffer";
 import { readSchema } from "xml-stream-buffer/xsd";
 import { recipe } from "../examples.js";
+import { collect } from "../support.js";
 import {
   askJdk,
   bytesIn,
@@ -170,3 +178,23 @@ describeWith("real schemas", [data("schemas/sources.json"), JAVA], () => {
     expect(refused.filter(isCascade)).toEqual([]);
   });
 });
+
+describeWith(
+  "real documents, split at each name that they use",
+  [data("schemas/sources.json")],
+  () => {
+    it.each(realDocuments())("$name", async ({ path, schema }) => {
+      const [bytes, validate] = [readFileSync(path), readSchema(schema)];
+      const whole = parseXml(bytes);
+      const names = new Set();
+      whole.replay({ startElement: ({ qualifiedName }) => void names.add(qualifiedName) });
+      for (const select of names) {
+        expect((await collect(splitXml(bytes, { select, validate }))).length).toBeGreaterThan(0);
+        const copy = await parseXmlStream(
+          toXmlStream(transformXml(bytes, { select, validate }, (record) => record)),
+        );
+        expect(copy.equals(whole), select).toBe(true);
+      }
+    });
+  },
+);

@@ -3,8 +3,9 @@ import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { toXml } from "xml-stream-buffer";
 import { xmlMatchers } from "xml-stream-buffer/matchers";
-import { xmlElement } from "xml-stream-buffer/testing";
+import { preservesInfoset, xmlElement } from "xml-stream-buffer/testing";
 
 const { expect: jestExpect } = createRequire(import.meta.url)("expect");
 
@@ -52,4 +53,11 @@ it("offers the matcher without fast-check", { tags: "slow" }, () => {
     logLevel: "error",
   });
   expect(Object.keys(metafile.inputs).filter((file) => file.includes("fast-check"))).toEqual([]);
+});
+
+it("takes what it receives for a forest only if one is expected", () => {
+  const property = preservesInfoset((document) => `${toXml(document)}<![CDATA[]]>`);
+  expect(fc.check(property, { seed: 1, endOnFailure: true }).failed).toBe(true);
+  expect(() => xmlMatchers.toEqualXml("Internal Server Error", "<a/>")).toThrow("not well-formed");
+  expect(xmlMatchers.toEqualXml("<a/>text", "<a/>text").pass).toBe(true);
 });

@@ -138,3 +138,14 @@ it("gives an XmlError for a broken character that arrives in tiny chunks", async
     code: "invalid-encoding",
   });
 });
+
+it("decodes alike the bytes on which runtimes disagree", () => {
+  const read = (encoding, byte) =>
+    parseXml(Uint8Array.of(60, 97, 62, byte, 60, 47, 97, 62), { encoding }).text();
+  expect([read("koi8-u", 0xae), read("koi8-u", 0xbe), read("windows-1253", 0xaa)]).toEqual([
+    "╝",
+    "╬",
+    "ª",
+  ]);
+  expect(() => read("windows-1255", 0xca)).toThrow("not valid");
+});

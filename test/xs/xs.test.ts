@@ -96,7 +96,7 @@ it.each([
   for (const [text, value] of valid) expect(read(text, xs[type]), text).toEqual(value);
   for (const text of invalid) {
     expect(errorOf(() => read(text, xs[type])).message).toBe(
-      `${JSON.stringify(text)} in element "v" is not a valid xs:${type}`,
+      `${JSON.stringify(text).replace("\xa0", "&#xA0;")} in element "v" is not a valid xs:${type}`,
     );
   }
 });

@@ -2,7 +2,8 @@ import { Bytes, isBytes } from "../../base/bytes.js";
 import { ChunkReader, type ChunkSource } from "../../base/chunks.js";
 import { isUnplaced, XmlError, type XmlErrorCode } from "../../base/errors.js";
 import { type ChunkConsumer, ItemStream } from "../../base/item-stream.js";
-import { settleLimits } from "../../base/limits.js";
+import { MISPLACED_GUARDS, settleLimits } from "../../base/limits.js";
+import { keyChecker } from "../../base/options.js";
 import { Spare } from "../../base/spare.js";
 import { bufferOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { type DocumentInfo, isXml11, NO_DECLARATION } from "../../infoset/items.js";
@@ -24,6 +25,11 @@ const PIECE_LENGTH = 1 << 18;
 const DEFAULTS: DecodeOptions = {};
 const LEAST_OFFER = 1 << 12;
 
+const checkKeys = /* @__PURE__ */ keyChecker(
+  "vocabularies dialect fragment algorithms onAdditionalData refuseDoctype systemId limits carryVocabulary",
+  { ...MISPLACED_GUARDS, "schema.check on the result": "schema validate" },
+);
+
 const scratches = new Spare<InputScratch>(() => ({
   window: new Bytes(),
   tables: new DecoderTables(),
@@ -37,6 +43,7 @@ const scratches = new Spare<InputScratch>(() => ({
  */
 export function parseFastInfoset(bytes: Uint8Array, options: DecodeOptions = DEFAULTS): XmlBuffer {
   checkChunk(bytes);
+  if (options !== DEFAULTS) checkKeys(options);
   const captured = captureAtOnce(bytes, options);
   if (captured?.length === bytes.length) return bufferOf(captured.range);
   const stream = new DocumentStream(options, false, false);
@@ -86,6 +93,7 @@ export class FastInfosetDecoder {
   #fault: { readonly error: unknown } | undefined = undefined;
 
   constructor(options: DecodeOptions & ConnectionOptions = {}) {
+    checkKeys(options);
     const carries = options.carryVocabulary === true;
     this.#stream = new DocumentStream(options, carries, !carries);
   }
@@ -119,7 +127,7 @@ export class FastInfosetDecoder {
 
   /** Yields each document of a source on its last octet. Leaving the loop closes the source. */
   decode(
-    source: ChunkSource<Uint8Array>,
+    source: ChunkSource<Uint8Array | ArrayBuffer>,
     options?: { readonly signal?: AbortSignal | undefined },
   ): AsyncIterableIterator<XmlBuffer> {
     const signal = options?.signal;
@@ -132,7 +140,7 @@ export class FastInfosetDecoder {
       write: (chunk) => (documents = this.write(chunk).reverse()),
       end: () => this.end(),
     };
-    return new ItemStream(new ChunkReader(source, signal), consumer, signal);
+    return new ItemStream(new ChunkReader<Uint8Array>(source, signal), consumer, signal);
   }
 
   #throwFault(): void {

@@ -1,5 +1,6 @@
 import { Bytes } from "../../base/bytes.js";
 import { Spare } from "../../base/spare.js";
+import { TextMap } from "../../base/text-map.js";
 import { type QName, qualify, XML_NAMESPACE } from "../../infoset/names.js";
 import { Alphabet } from "../alphabet.js";
 import {
@@ -39,8 +40,8 @@ abstract class KeptIndex<Content> {
   weight: number = 0;
   /** The same for all that are kept. */
   scratchBytes: number = 0;
-  protected base: Map<string, Content> | undefined = undefined;
-  protected readonly own: Map<string, Content> = new Map();
+  protected base: TextMap<Content> | undefined = undefined;
+  protected readonly own: TextMap<Content> = new TextMap();
   private turn: number = ++lastTurn;
 
   start(base: this): void {
@@ -62,7 +63,7 @@ abstract class KeptIndex<Content> {
     return entry.turn === this.turn ? entry.index : ABSENT;
   }
 
-  protected keep(map: Map<string, KeptEntry>, key: string, start: number, end: number): KeptEntry {
+  protected keep(map: TextMap<KeptEntry>, key: string, start: number, end: number): KeptEntry {
     const entry = { index: ABSENT, turn: 0, start, end };
     map.set(key, entry);
     this.scratchBytes += BYTES_PER_CARRIED_NAME + 2 * key.length;
@@ -98,10 +99,10 @@ export class StringIndex extends KeptIndex<KeptEntry> {
 }
 
 /** For names. Keying by namespace, then qualified name, covers all three parts. */
-class NameIndex extends KeptIndex<Map<string, KeptEntry>> {
+class NameIndex extends KeptIndex<TextMap<KeptEntry>> {
   entryFor({ namespaceURI, qualifiedName }: NameKey): KeptEntry {
     let names = this.own.get(namespaceURI);
-    if (names === undefined) this.own.set(namespaceURI, (names = new Map<string, KeptEntry>()));
+    if (names === undefined) this.own.set(namespaceURI, (names = new TextMap<KeptEntry>()));
     return names.get(qualifiedName) ?? this.keep(names, qualifiedName, 0, 0);
   }
 

@@ -1,6 +1,7 @@
 import { refuse } from "../../base/errors.js";
 import { Component, Item } from "../../base/fi-octets.js";
 import { FAST_INFOSET_MAGIC } from "../../base/signatures.js";
+import { TextSet } from "../../base/text-map.js";
 import { type Doctype, type ExternalName, isXml11, NO_DECLARATION } from "../../infoset/items.js";
 import { Cursor } from "../../store/cursor.js";
 import { isTypedValue } from "../../store/fragment.js";
@@ -186,12 +187,12 @@ function initialTables(
 }
 
 function extended(entries: readonly string[], wanted: readonly string[]): string[] {
-  const present = new Set(entries);
-  return [...entries, ...new Set(wanted.filter((entry) => !present.has(entry)))];
+  const present = new TextSet(entries);
+  return [...entries, ...new TextSet(wanted.filter((entry) => !present.has(entry)))];
 }
 
 function algorithmsIn(range: Range): string[] {
-  const uris = new Set<string>();
+  const uris = new TextSet();
   if (!objectsNear(range, (object) => isTypedValue(object) && object.type === "custom")) return [];
   for (const cursor = Cursor.over(range); cursor.advance();) {
     const count = isStart(cursor.op) ? cursor.attributeCount : 0;

@@ -1,4 +1,4 @@
-import { Budget } from "../../automaton/automaton.js";
+import { Budget } from "../../automaton/budget.js";
 import { remembered } from "../../base/maps.js";
 import {
   type ComplexShape,

@@ -1,7 +1,7 @@
 /** Makes a grown tree keep the rules that span it: those of keys (§3.11.4), and of IDs. */
 import { addTo } from "../../base/maps.js";
+import { itemsIn } from "../../base/strings.js";
 import { isSameName } from "../../infoset/names.js";
-import { itemsIn } from "../../xs/datatype.js";
 import { type Identity, type Path, stepTakes } from "../../xsd/model/components.js";
 import type { Dice } from "../dice.js";
 import type { Grower } from "./grower.js";
@@ -209,7 +209,7 @@ export class Mender {
         const references = namesIn(value, "IDREF");
         if (references.length === 0) continue;
         const candidates = dice.times(known.length === 0 ? 0 : TRIES, () =>
-          itemsIn(value.text)
+          [...itemsIn(value.text)]
             .map((item) => (references.includes(item) ? dice.pick(known) : item))
             .join(" "),
         );

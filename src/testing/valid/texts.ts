@@ -1,6 +1,7 @@
 import fc from "fast-check";
+import { itemsIn } from "../../base/strings.js";
 import { areCharacters } from "../../infoset/characters.js";
-import { type Datatype, itemsIn, type Literal } from "../../xs/datatype.js";
+import type { Datatype, Literal } from "../../xs/datatype.js";
 import { normalizedFor } from "../../xs/value-decoder.js";
 import { type Dice, rolled, shorterText } from "../dice.js";
 import { atomicText, lengthFor, paddedLike, textsAroundEdges } from "./lexical.js";
@@ -163,9 +164,9 @@ export class Texts {
   /** Few matches have only good items, so each bad one is replaced from a later match. */
   private listFrom(match: () => string, item: Datatype): string {
     const isBad = (text: string): boolean => item.misfit(text, this.prefixes) !== undefined;
-    let items = itemsIn(match());
+    let items = [...itemsIn(match())];
     for (let count = 0; count < TRIES && items.some(isBad); count++) {
-      const others = itemsIn(match());
+      const others = [...itemsIn(match())];
       items = items.map((text, at) => (isBad(text) ? (others.at(at) ?? text) : text));
     }
     return items.join(" ");
@@ -186,7 +187,7 @@ export class Texts {
     if (!holdsNames(type)) return text;
     if (primitive !== undefined) return this.prefixes.respelled(text.trim(), context);
     if (item !== undefined) {
-      return itemsIn(text)
+      return [...itemsIn(text)]
         .map((each) => this.respelled(item, { text: each, context }))
         .join(" ");
     }

@@ -1,10 +1,10 @@
 /** A document while it is grown, mended and shrunk. */
+import { itemsIn } from "../../base/strings.js";
 import { Assembler } from "../../buffer/assembler.js";
 import { bufferOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { isNcName, isQualifiedName } from "../../infoset/characters.js";
 import { checkedInfo } from "../../infoset/items.js";
 import { type ExpandedName, type QName, qualify, splitName } from "../../infoset/names.js";
-import { itemsIn } from "../../xs/datatype.js";
 import { INSTANCE_NAMESPACE } from "../../xs/instance.js";
 import type { ElementRule, Form } from "./grammar.js";
 import type { Prefixes } from "./prefixes.js";
@@ -111,7 +111,7 @@ export function built(root: Node, prefixes: Prefixes, prefersDefault: boolean): 
   const entities = new Set<string>();
   for (const { text, texts } of values) {
     if (texts?.holdsNames === true) {
-      for (const item of itemsIn(text).filter(isQualifiedName)) used.add(splitName(item)[0]);
+      for (const item of [...itemsIn(text)].filter(isQualifiedName)) used.add(splitName(item)[0]);
     }
     if (texts?.type.hasNames !== true) continue;
     texts.type.forEachName(

@@ -1,5 +1,6 @@
 import { quote, refuse } from "../../base/errors.js";
 import { replaceEach } from "../../base/strings.js";
+import { TextMap } from "../../base/text-map.js";
 import { isNcName, isSpace, isWhitespace } from "../../infoset/characters.js";
 import {
   checkComment,
@@ -59,7 +60,7 @@ function locationOf({ systemId = "", baseId }: Entity): string {
 
 class DoctypeReader {
   private readonly dtd: Dtd;
-  private readonly parameterEntities: Map<string, Entity> = new Map();
+  private readonly parameterEntities: TextMap<Entity> = new TextMap();
   private readonly notations: ExternalName[] = [];
   private readonly unparsedEntities: UnparsedEntity[] = [];
   private readonly processingInstructions: Instruction[] = [];
@@ -317,7 +318,7 @@ class DoctypeReader {
       const value = this.readDefault(text);
       if (this.isBlind) continue;
       const list: AttributeList = this.dtd.attributeLists.get(element) ?? {
-        byName: new Map(),
+        byName: new TextMap(),
         defaulted: [],
         altersValues: false,
       };

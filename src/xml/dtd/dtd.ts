@@ -2,6 +2,7 @@ import { Bytes, isBytes } from "../../base/bytes.js";
 import { quote, refuse, requireString, XmlError } from "../../base/errors.js";
 import { exceed, Expansion, type SettledLimits } from "../../base/limits.js";
 import { collapse, normalizeLineEnds, replaceEach } from "../../base/strings.js";
+import { TextMap } from "../../base/text-map.js";
 import { codePointAt, sequenceLength, Utf8 } from "../../base/utf8.js";
 import { checkCharacters, checkVerbatim, isNcName } from "../../infoset/characters.js";
 import { parseDeclaration } from "../../infoset/declaration.js";
@@ -61,7 +62,7 @@ export interface AttributeDeclaration {
 }
 
 export interface AttributeList {
-  readonly byName: Map<string, AttributeDeclaration>;
+  readonly byName: TextMap<AttributeDeclaration>;
   defaulted: AttributeDeclaration[];
   /** Whether any attribute has a default, or a type that normalises its value. */
   altersValues: boolean;
@@ -73,8 +74,8 @@ const COST_OF_A_USE = 16;
 /** The declarations that affect a document's content, and the rules for using them. */
 export class Dtd {
   readonly context: DtdContext;
-  readonly entities: Map<string, Entity> = new Map();
-  readonly attributeLists: Map<string, AttributeList> = new Map();
+  readonly entities: TextMap<Entity> = new TextMap();
+  readonly attributeLists: TextMap<AttributeList> = new TextMap();
   /**
    * An external subset or a parameter entity makes an undeclared entity a matter of validity
    * (§4.1).

@@ -1,7 +1,10 @@
 /** What a DTD asks of documents, gathered as it is read. Faults in the DTD itself are found here. */
-import { Automaton, Budget } from "../../automaton/automaton.js";
-import { fromNotation } from "../../automaton/nodes.js";
+import { Automaton } from "../../automaton/automaton.js";
+import { Budget } from "../../automaton/budget.js";
+import { fromNotation } from "../../automaton/expression.js";
 import { type Place, quote, quotedAlternatives, refuse } from "../../base/errors.js";
+import { itemsIn } from "../../base/strings.js";
+import { TextMap, TextSet } from "../../base/text-map.js";
 import { isNameToken, isNcName } from "../../infoset/characters.js";
 import type { AttributeType } from "../../infoset/handler.js";
 import type { AttributeDefinition, DeclarationListener } from "./listener.js";
@@ -10,11 +13,11 @@ export type Report = (reason: string, place?: Place) => void;
 
 export interface AttributeRule extends AttributeDefinition {
   readonly isExternal: boolean;
-  readonly allowed: ReadonlySet<string>;
+  readonly allowed: TextSet;
 }
 
-const TOO_MANY_NAMES =
-  "A content model allows so many names at once that these children cannot be matched in linear time";
+const TOO_MANY_WAYS =
+  "A content model is so ambiguous, or so deeply nested, that these children cannot be matched in linear time";
 
 export class ElementRule {
   readonly name: string;
@@ -23,8 +26,8 @@ export class ElementRule {
   spec: string = "";
   isExternal: boolean = false;
   /** The children that mixed content allows. */
-  mixed: ReadonlySet<string> = new Set();
-  readonly attributes: Map<string, AttributeRule> = new Map();
+  mixed: TextSet = new TextSet();
+  readonly attributes: TextMap<AttributeRule> = new TextMap();
   /** Those whose absence matters. */
   readonly expected: AttributeRule[] = [];
   /** Whether any of those is required, or has a default that names something. */
@@ -41,20 +44,16 @@ export class ElementRule {
   }
 
   get model(): Automaton<string> {
-    return (this.compiled ??= new Automaton(
-      (graph) => fromNotation(graph, this.spec),
-      this.budget,
-      TOO_MANY_NAMES,
-    ));
+    return (this.compiled ??= new Automaton(fromNotation(this.spec), this.budget, TOO_MANY_WAYS));
   }
 }
 
 export class Rules implements DeclarationListener {
-  readonly elements: Map<string, ElementRule> = new Map();
-  readonly unparsedEntities: Set<string> = new Set();
+  readonly elements: TextMap<ElementRule> = new TextMap();
+  readonly unparsedEntities: TextSet = new TextSet();
   readonly violation: Report;
   readonly budget: Budget = new Budget();
-  private readonly notations: Set<string> = new Set();
+  private readonly notations: TextSet = new TextSet();
   /** What can be judged only once the whole DTD is known. */
   private readonly checks: (() => void)[] = [];
   private readonly place: () => Place;
@@ -145,8 +144,8 @@ export class Rules implements DeclarationListener {
     return rule;
   }
 
-  private distinct(names: readonly string[], subject: string): Set<string> {
-    const seen = new Set<string>();
+  private distinct(names: readonly string[], subject: string): TextSet {
+    const seen = new TextSet();
     for (const name of names) {
       if (seen.has(name)) this.violation(`${subject} lists ${quote(name)} twice`);
       seen.add(name);
@@ -186,7 +185,9 @@ export function isOfType({ type, allowed }: AttributeRule, value: string): boole
   if (type === "CDATA") return true;
   if (type === "ENUMERATION" || type === "NOTATION") return allowed.has(value);
   const isItem = type.startsWith("NMTOKEN") ? isNameToken : isNcName;
-  return type.endsWith("S") ? value.split(" ").every(isItem) : isItem(value);
+  if (!type.endsWith("S") || /^$|[\t\n\r]/.test(value)) return isItem(value);
+  for (const item of itemsIn(value)) if (!isItem(item)) return false;
+  return true;
 }
 
 export function describeType({ type, choices }: AttributeRule): string {

@@ -1,6 +1,7 @@
 import { isBytes } from "../../base/bytes.js";
 import { isUnplaced, type Place, throwIt, XmlError } from "../../base/errors.js";
 import { DEFAULT_LIMITS } from "../../base/limits.js";
+import { keyChecker } from "../../base/options.js";
 import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { doctypeBody } from "../../infoset/doctype-markup.js";
 import { type Doctype, isXml11 } from "../../infoset/items.js";
@@ -31,6 +32,11 @@ export interface DtdOptions {
   readonly onInvalid?: ((violation: XmlError) => void) | undefined;
 }
 
+const checkKeys = /* @__PURE__ */ keyChecker("text systemId resolveEntity onInvalid", {
+  text: "dtd source",
+  onInvalid: "onError onViolation",
+});
+
 /**
  * A value for the `validate` option, good for any number of documents. A violation is an `XmlError`
  * of code `not-valid`. An external subset or entity that is not supplied always throws one.
@@ -38,6 +44,7 @@ export interface DtdOptions {
 export function dtd(options: DtdOptions = {}): Validation {
   if (typeof options !== "object") throw new TypeError("dtd takes options: give a DTD as { text }");
   const { text, systemId, resolveEntity, onInvalid = throwIt } = options;
+  checkKeys(options);
   const reporter: Reporter = (source) => (reason, place) => {
     // A violation with a place of its own was noted earlier, and perhaps in another entity.
     const blamed = place === undefined ? source.dtd()?.blamed(reason) : undefined;

@@ -33,15 +33,15 @@ export interface RecordValidation {
   /** The same for a range that has its locations. */
   checked(range: Range, keepsLocations: boolean): Range;
   withoutLocations(range: Range): Range;
-  forPieces(): PieceValidator;
+  /** A validator for one document or forest. */
+  forStream(): StreamValidator;
 }
 
-/** Hears a stream that is split. */
-export interface PieceValidator {
-  /** A piece, or what lies between two tags outside the pieces. */
+/** Hears a stream part by part, and keeps none of it. */
+export interface StreamValidator {
+  /** The next records. They may leave elements open, or end some that earlier parts left open. */
   read(part: Range): void;
-  /** The start of an element around the pieces, which is given as if it were empty. */
-  enter(element: Range): void;
+  /** Ends the innermost element, for an end tag that is in no part. */
   leave(location: Location): void;
 }
 

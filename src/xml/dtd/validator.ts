@@ -1,6 +1,9 @@
 import type { State } from "../../automaton/automaton.js";
-import type { Leaf } from "../../automaton/nodes.js";
+import { Allowance } from "../../automaton/budget.js";
+import type { Leaf } from "../../automaton/expression.js";
 import { alternatives, type Place, quote, quotedAlternatives } from "../../base/errors.js";
+import { itemsIn } from "../../base/strings.js";
+import { TextMap, TextSet } from "../../base/text-map.js";
 import { collapseSpaces, type Dtd } from "./dtd.js";
 import type { EntityResolver } from "./resolver.js";
 import {
@@ -40,12 +43,13 @@ export class Validator implements DocumentValidator {
   private readonly source: ValidatedSource;
   private readonly report: Report;
   private readonly rules: Rules;
+  private readonly allowance: Allowance = new Allowance();
   private readonly open: OpenContent[] = [];
   private rootName: string | undefined = undefined;
   private hasRules: boolean;
-  private readonly ids: Set<string> = new Set();
+  private readonly ids: TextSet = new TextSet();
   /** The IDs that have been referred to and not yet met, with the first reference to each. */
-  private readonly awaited: Map<string, { subject: string; place: Place }> = new Map();
+  private readonly awaited: TextMap<{ subject: string; place: Place }> = new TextMap();
 
   constructor(
     source: ValidatedSource,
@@ -57,7 +61,6 @@ export class Validator implements DocumentValidator {
     this.source = source;
     this.report = report;
     this.rules = given?.rules ?? new Rules(report, () => source.place());
-    this.rules.budget.renew();
     this.listener = given === undefined ? this.rules : undefined;
     this.offered = given?.declarations;
     this.hasRules = given !== undefined;
@@ -74,6 +77,7 @@ export class Validator implements DocumentValidator {
   startTag(name: string, attributes: GivenAttributes): void {
     const { open, rootName } = this;
     const rule = this.rules.elements.get(name);
+    this.rules.budget.allowance = this.allowance;
     if (open.length > 0) this.checkChild(open[open.length - 1], name);
     else if (!this.hasRules) {
       this.report("There is no DOCTYPE to validate against: add one, or give dtd() a text");
@@ -95,6 +99,7 @@ export class Validator implements DocumentValidator {
   endTag(): void {
     const { open } = this;
     const { rule, state } = open.pop() as OpenContent;
+    this.rules.budget.allowance = this.allowance;
     if (rule !== undefined && state !== undefined && !rule.model.mayEnd(state)) {
       this.report(`${quote(rule.name)} ends too early: ${expectation(rule, state)}`);
     }
@@ -147,7 +152,7 @@ export class Validator implements DocumentValidator {
       this.report(`${misplaced(name, rule)}, which is declared EMPTY`);
     } else if (rule.content === "mixed" && !rule.mixed.has(name)) {
       this.report(
-        `${misplaced(name, rule)}: expected ${rule.mixed.size === 0 ? "text" : `text${rule.mixed.size === 1 ? " or" : ","} ${quotedAlternatives(rule.mixed.keys(), rule.mixed.size)}`}`,
+        `${misplaced(name, rule)}: expected ${rule.mixed.size === 0 ? "text" : `text${rule.mixed.size === 1 ? " or" : ","} ${quotedAlternatives(rule.mixed, rule.mixed.size)}`}`,
       );
     }
   }
@@ -181,7 +186,7 @@ export class Validator implements DocumentValidator {
 
   private checkAbsent(element: ElementRule, given: GivenAttributes): void {
     if (!element.mindsAbsence && !this.isStandalone) return;
-    const names = new Set(
+    const names = new TextSet(
       Array.from({ length: given.givenCount }, (_, index) => given.givenName(index)),
     );
     for (const rule of element.expected) {
@@ -217,12 +222,12 @@ export class Validator implements DocumentValidator {
       this.ids.add(value);
       this.awaited.delete(value);
     } else if (type === "IDREF" || type === "IDREFS") {
-      for (const id of value.split(" ")) {
+      for (const id of itemsIn(value)) {
         if (this.ids.has(id) || this.awaited.has(id)) continue;
         this.awaited.set(id, { subject: subjectOf(name, element), place: this.source.place() });
       }
     } else if (type === "ENTITY" || type === "ENTITIES") {
-      for (const entity of value.split(" ")) {
+      for (const entity of itemsIn(value)) {
         const isOwn = this.source.dtd()?.entities.get(entity)?.isUnparsed === true;
         if (isOwn || this.rules.unparsedEntities.has(entity)) continue;
         this.report(
@@ -248,7 +253,7 @@ function misplaced(child: string, parent: ElementRule): string {
 function expectation(rule: ElementRule, state: ModelState | undefined): string {
   const model = `its model is ${quote(rule.spec)}`;
   if (state === undefined) return model;
-  const choices = rule.model.allowed(state).map(({ key = "" }) => quote(key));
+  const choices = [...new TextSet(rule.model.allowed(state).map(({ key = "" }) => quote(key)))];
   return `expected ${alternatives(rule.model.mayEnd(state) ? [...choices, "its end"] : choices)}; ${model}`;
 }
 

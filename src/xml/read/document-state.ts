@@ -1,3 +1,4 @@
+import { TextMap } from "../../base/text-map.js";
 import { type DocumentInfo, isXml11, NO_DECLARATION } from "../../infoset/items.js";
 import type { Origin } from "../../store/store.js";
 import { type AttributeList, Dtd } from "../dtd/dtd.js";
@@ -12,7 +13,7 @@ export class DocumentState implements Origin {
   hasRoot: boolean = false;
   hasDoctype: boolean = false;
   /** Undefined unless the DTD declares an attribute. */
-  attributeLists: Map<string, AttributeList> | undefined = undefined;
+  attributeLists: TextMap<AttributeList> | undefined = undefined;
   /** How many attributes it declares. */
   declaredAttributes: number = 0;
   validator: DocumentValidator | undefined;

@@ -1,5 +1,6 @@
 import type { XmlError } from "../../base/errors.js";
-import { type Limits, settleLimits } from "../../base/limits.js";
+import { type Limits, MISPLACED_GUARDS, settleLimits } from "../../base/limits.js";
+import { keyChecker } from "../../base/options.js";
 import type { XmlBuffer } from "../../buffer/xml-buffer.js";
 import type { QName } from "../../infoset/names.js";
 import { type NamespaceMap, pairsOf, scopeOf } from "../../infoset/namespaces.js";
@@ -46,6 +47,11 @@ export interface ParseOptions {
    * a bare `&` or undeclared entity, a forbidden character or stray byte. Throw to refuse.
    */
   readonly recover?: ((problem: XmlError) => void) | undefined;
+  /**
+   * What `recover` does with an entity that only an unread part of the DTD could declare. By default
+   * it is an `entityReference` event; `"text"` keeps it as text, and reports it.
+   */
+  readonly undeclaredEntities?: "event" | "text" | undefined;
   /** Checks validity while reading: against `dtd()`, or a compiled XML Schema. */
   readonly validate?: Validation | undefined;
 }
@@ -61,10 +67,12 @@ export interface SplitOptions extends StreamOptions {
   /** 1, the default, gives the root's children. 0 gives whole documents that come back to back. */
   readonly depth?: number | undefined;
   /**
-   * In place of `depth`: take the outermost elements that match, at any depth. A string is a local
-   * name in any namespace, `prefix:local` as written, or `{uri}local`. The root is at depth 0.
+   * In place of `depth`: take the outermost elements that match, at any depth. A name is `local` in
+   * any namespace, `prefix:local` as written, or `{uri}local`. A path of names, such as
+   * `channel/item`, starts at the root if it starts with `/`. The root is at depth 0.
    */
-  readonly select?: string | ((name: QName, depth: number) => boolean) | undefined;
+  readonly select?:
+    string | readonly string[] | ((name: QName, depth: number) => boolean) | undefined;
   /** For XMPP: a new declaration or stream header between two stanzas begins a new stream. */
   readonly restarts?: boolean | undefined;
   /**
@@ -85,13 +93,34 @@ export interface ParseSettings extends CaptureSettings {
   readonly refusesDoctype: boolean;
   readonly namedText: ((name: string) => string | undefined) | undefined;
   readonly recover: ((problem: XmlError) => void) | undefined;
+  readonly keepsUndeclaredAsText: boolean;
   readonly dtd: StartValidator | undefined;
   readonly schema: RecordValidation | undefined;
 }
 
+const checkKeys = /* @__PURE__ */ keyChecker(
+  "fragment namespaces encoding systemId limits locations resolveEntity refuseDoctype dropComments " +
+    "dropProcessingInstructions dropWhitespace entities recover undeclaredEntities validate signal " +
+    "depth select restarts onAncestor onAncestorEnd",
+  {
+    ...MISPLACED_GUARDS,
+    validate: "schema xsd dtd validation validator",
+    "the onInvalid of dtd(), compileSchema() or readSchema()": "onInvalid",
+    signal: "abortSignal",
+    encoding: "charset",
+    locations: "location position positions",
+    dropComments: "ignoreComments removeComments stripComments",
+    dropWhitespace: "ignoreWhitespace stripWhitespace",
+  },
+);
+
 /** `isLasting`: the caller's code will run while these are in use, so `entities` is copied. */
 export function settle(options: ParseOptions, isLasting: boolean): ParseSettings {
-  const { namespaces, entities, recover, validate } = options;
+  const { namespaces, entities, recover, validate, undeclaredEntities = "event" } = options;
+  checkKeys(options);
+  if (undeclaredEntities !== "event" && ((undeclaredEntities as string) !== "text" || !recover)) {
+    throw new RangeError('undeclaredEntities must be "event", or "text" beside recover');
+  }
   if (recover !== undefined && typeof recover !== "function") {
     throw new TypeError("recover must be a function, which hears of each repair");
   }
@@ -111,8 +140,9 @@ export function settle(options: ParseOptions, isLasting: boolean): ParseSettings
       (options.dropComments === true ? Drop.Comments : 0) |
       (options.dropProcessingInstructions === true ? Drop.Instructions : 0) |
       (options.dropWhitespace === true ? Drop.Whitespace : 0),
-    namedText: entities && lookUpIn(isLasting ? new Map(pairsOf(entities)) : entities),
+    namedText: entities && lookUpIn(isLasting ? new Map(pairsOf(entities, "entities")) : entities),
     recover,
+    keepsUndeclaredAsText: undeclaredEntities === "text",
     dtd: validate?.[START],
     schema: validate?.[RECORDS],
   };

@@ -1,4 +1,5 @@
 import { Bytes, isBytes, startsWithAscii } from "../../base/bytes.js";
+import { adviceFor } from "../../base/chunks.js";
 import { DEFAULT_LIMITS, exceed, LONGEST_STRING } from "../../base/limits.js";
 import { BYTE_ORDER_MARK } from "../../base/signatures.js";
 import { Spare } from "../../base/spare.js";
@@ -21,7 +22,7 @@ const scratches = new Spare(() => ({ window: new Bytes(), text: new Bytes() }));
 
 export function checkChunk(chunk: unknown): asserts chunk is string | Uint8Array {
   if (typeof chunk !== "string" && !isBytes(chunk)) {
-    throw new TypeError("XML must be given as a string or a Uint8Array");
+    throw new TypeError(`XML must be given as a string or a Uint8Array${adviceFor(chunk)}`);
   }
 }
 

@@ -17,7 +17,7 @@ export class Repairs {
   private readonly input: XmlInput;
   private readonly document: DocumentState;
   private readonly recover: (problem: XmlError) => void;
-  private readonly namedText: ParseSettings["namedText"];
+  private readonly settings: ParseSettings;
   /** The repairs so far in the document or piece whose size is counted from here. */
   private count: number = 0;
   private countedFrom: number = 0;
@@ -26,12 +26,12 @@ export class Repairs {
     input: XmlInput,
     document: DocumentState,
     recover: (problem: XmlError) => void,
-    namedText: ParseSettings["namedText"],
+    settings: ParseSettings,
   ) {
     this.input = input;
     this.document = document;
     this.recover = recover;
-    this.namedText = namedText;
+    this.settings = settings;
     input.passesFaults = true;
   }
 
@@ -91,9 +91,11 @@ export class Repairs {
       if (!isNumeric && document.dtd.isDeclared(body)) return undefined;
       this.report("invalid-reference", 'A bare "&" was kept as text', at);
     } else {
-      if (PREDEFINED_ENTITIES.has(body) || this.namedText?.(body) !== undefined) return undefined;
+      const { namedText, keepsUndeclaredAsText } = this.settings;
+      if (PREDEFINED_ENTITIES.has(body) || namedText?.(body) !== undefined) return undefined;
       const { dtd } = document;
-      if (dtd.isDeclared(body) || (isInContent && dtd.allowsUndeclared)) return undefined;
+      const isEvent = isInContent && dtd.allowsUndeclared && !keepsUndeclaredAsText;
+      if (isEvent || dtd.isDeclared(body)) return undefined;
       this.report(
         "undefined-entity",
         `The entity ${quote(`&${body};`)} is not declared, and was kept as text`,

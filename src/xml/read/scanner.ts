@@ -1,5 +1,5 @@
 import { Bytes } from "../../base/bytes.js";
-import { quote, refuse } from "../../base/errors.js";
+import { type Place, quote, refuse } from "../../base/errors.js";
 import { BYTE_ORDER_MARK } from "../../base/signatures.js";
 import { Char } from "../../infoset/char-codes.js";
 import { isSpace } from "../../infoset/characters.js";
@@ -41,6 +41,8 @@ export class Scanner {
   private blankUpTo: number = 0;
   /** The offset just past the last NUL that was dropped. */
   private afterNul: number = -1;
+  /** The last whitespace that was passed over. Text that follows it is placed where it began. */
+  private keepAlive: { readonly place: Place; readonly end: number } | undefined = undefined;
 
   constructor(
     input: XmlInput,
@@ -55,8 +57,8 @@ export class Scanner {
     this.settings = settings;
     this.isFragment = settings.isFragment;
     const document = (this.document = new DocumentState(input, settings));
-    const { recover, namedText } = settings;
-    this.repairs = recover && new Repairs(input, document, recover, namedText);
+    const { recover } = settings;
+    this.repairs = recover && new Repairs(input, document, recover, settings);
     this.text = new TextReader(input, writer, scratch, settings, this.repairs);
     this.tags = new TagReader(input, writer, this.text, document);
     this.fastPath = new FastPath(input, writer, this.tags, this.text, document, settings);
@@ -112,15 +114,28 @@ export class Scanner {
     while (isSpace(input.window.array[end])) end++;
     input.countedFrom += end - at;
     const { validator } = this.document;
-    if (validator?.heedsText === true) validator.content("whitespace");
+    if (validator?.heedsText === true) {
+      const { place } = this.keepAliveBefore(at) ?? { place: input.placeAt(at, at + 1) };
+      this.keepAlive = { place, end: input.base + end };
+      validator.content("whitespace");
+    }
     return end;
+  }
+
+  private keepAliveBefore(at: number): Scanner["keepAlive"] {
+    const { input, keepAlive } = this;
+    return !input.inEntity && keepAlive?.end === input.base + at ? keepAlive : undefined;
   }
 
   private readText(at: number): number {
     const end = this.text.read(at);
     const { validator } = this.document;
     if (validator?.heedsText === true) {
-      validator.content(this.input.skipSpace(at) >= end ? "whitespace" : "text");
+      const { input } = this;
+      const keepAlive = this.keepAliveBefore(at);
+      input.innerPlace = keepAlive && ((): Place => keepAlive.place);
+      validator.content(input.skipSpace(at) >= end ? "whitespace" : "text");
+      input.innerPlace = undefined;
     }
     return end;
   }

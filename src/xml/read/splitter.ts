@@ -1,4 +1,5 @@
 import { bufferOf } from "../../buffer/xml-buffer.js";
+import { type Lineage, pathTest } from "../../infoset/name-paths.js";
 import {
   type Binding,
   hasName,
@@ -13,23 +14,22 @@ import type { XmlKernel } from "../../kernel/xml-kernel.js";
 import { Cursor } from "../../store/cursor.js";
 import type { Fragment } from "../../store/fragment.js";
 import { Head } from "../../store/layout.js";
-import { selectorTest } from "../../store/navigate.js";
 import { withXmlAttributes } from "../../store/outer-attributes.js";
-import type { Origin, Range } from "../../store/store.js";
-import type { PieceValidator } from "../dtd/validation.js";
+import { type Origin, positionAfter, type Range } from "../../store/store.js";
+import type { StreamValidator } from "../dtd/validation.js";
 import { settle, type SplitOptions } from "./options.js";
 import { Parser } from "./parser.js";
 import { PiecePath } from "./piece-path.js";
 import type { TagWatcher } from "./tags.js";
 
-type Selector = (name: QName, depth: number) => boolean;
+export type Selector = (name: Name, parent: Lineage | undefined, depth: number) => boolean;
 
 /** A piece to yield, or a call of the user's to make first. */
 export type Ready = Range | (() => unknown);
 
 /** An open element that is not a piece. */
-interface Ancestor {
-  readonly name: QName;
+interface Ancestor extends Lineage {
+  readonly name: Name;
   /** What holds inside it. */
   readonly scope: Scope | undefined;
   readonly attributes: Origin["outerAttributes"];
@@ -46,7 +46,7 @@ export class Splitter implements TagWatcher {
   protected readonly path: PiecePath;
   protected readonly selects: Selector;
   /** Hears all of the stream, if it is checked against a schema. */
-  private validator: PieceValidator | undefined;
+  private validator: StreamValidator | undefined;
   private readonly keepsLocations: boolean;
   /** The depth of every piece, unless they are chosen by name. */
   private readonly depth: number | undefined;
@@ -72,7 +72,7 @@ export class Splitter implements TagWatcher {
         "restarts is for a stream with a root: it goes with neither depth 0 nor fragment",
       );
     }
-    this.validator = settings.schema?.forPieces();
+    this.validator = settings.schema?.forStream();
     this.keepsLocations = settings.locates;
     this.parser = new Parser(
       this.validator === undefined ? settings : { ...settings, locates: true },
@@ -106,7 +106,7 @@ export class Splitter implements TagWatcher {
 
   restartsAt({ qname }: Name, depth: number): boolean {
     if (!this.restarts || depth !== 1 || this.parser.input.inEntity) return false;
-    const { localName, namespaceURI } = this.ancestors[0].name;
+    const { localName, namespaceURI } = this.ancestors[0].name.qname;
     return hasName(qname, localName, namespaceURI) && this.restart();
   }
 
@@ -119,7 +119,7 @@ export class Splitter implements TagWatcher {
     this.isBetweenPieces = !this.beginsPiece(name, depth, this.parser.input.tokenStart);
   }
 
-  afterStart({ qname: name }: Name, depth: number, bindings: readonly Binding[]): void {
+  afterStart(name: Name, depth: number, bindings: readonly Binding[]): void {
     if (!this.isBetweenPieces) return;
     this.parser.writer.endElement();
     const element = this.takeWritten();
@@ -127,8 +127,9 @@ export class Splitter implements TagWatcher {
       element.store.outerAttributes,
       Cursor.on(element.store, 0),
     );
-    this.ancestors.push({ name, scope: Scope.extend(element.scope, bindings), attributes });
-    this.validator?.enter(element);
+    const scope = Scope.extend(element.scope, bindings);
+    this.ancestors.push({ name, parent: this.ancestors.at(-1), scope, attributes });
+    this.validator?.read({ ...element, end: positionAfter(element.store, element.start) });
     this.enterAncestor(this.asAsked(element), depth);
   }
 
@@ -140,7 +141,7 @@ export class Splitter implements TagWatcher {
       this.passGap();
       const { name } = ancestors.pop() as Ancestor;
       this.validator?.leave(this.parser.input.location());
-      this.leaveAncestor(name, depth);
+      this.leaveAncestor(name.qname, depth);
     }
     this.passed(depth, end);
   }
@@ -212,7 +213,9 @@ export class Splitter implements TagWatcher {
     const { names, words } = fragments[0];
     const name = names[words[0] >> Head.OpBits];
     const isHeader =
-      this.restarts && depth === 1 && name.qname.localName === this.ancestors[0].name.localName;
+      this.restarts &&
+      depth === 1 &&
+      name.qname.localName === this.ancestors[0].name.qname.localName;
     return !isHeader && this.beginsPiece(name, depth, start);
   }
 
@@ -239,7 +242,7 @@ export class Splitter implements TagWatcher {
     }
     if (this.depth !== undefined) return depth === this.depth;
     const offset = input.inEntity ? NaN : input.base + at;
-    if (offset === this.refusedAt || !this.selects(name.qname, depth)) {
+    if (offset === this.refusedAt || !this.selects(name, this.ancestors.at(-1), depth)) {
       this.refusedAt = offset;
       return false;
     }
@@ -251,9 +254,12 @@ export class Splitter implements TagWatcher {
 
   /** Starts the count of size and growth again, after an end tag. */
   protected passed(depth: number, end: number): void {
-    const { input, scanner } = this.parser;
+    const { input, scanner, settings } = this.parser;
     this.isBetweenPieces = true;
-    if (depth === 0 && (this.yieldsDocuments || this.restarts)) scanner.document.startNext();
+    if (depth === 0 && (this.yieldsDocuments || this.restarts)) {
+      scanner.document.startNext();
+      this.validator = settings.schema?.forStream();
+    }
     if (input.inEntity) return;
     input.expansion.settle(input.base + end - input.countedFrom);
     input.countedFrom = input.base + end;
@@ -262,7 +268,7 @@ export class Splitter implements TagWatcher {
   private restart(): true {
     this.passGap();
     this.ancestors.length = 0;
-    this.validator = this.parser.settings.schema?.forPieces();
+    this.validator = this.parser.settings.schema?.forStream();
     this.parser.scanner.abandon();
     this.passed(1, this.parser.input.tokenStart);
     return true;
@@ -298,9 +304,9 @@ function selectorFor(select: SplitOptions["select"], depth: number | undefined):
     if (depth === undefined || !Number.isInteger(depth) || depth < 0) {
       throw new RangeError("depth must be a whole number, 0 or more");
     }
-    return (_, found) => found === depth;
+    return (_, __, found) => found === depth;
   }
   if (depth !== undefined) throw new RangeError("Give either select or depth, not both");
-  if (typeof select === "function") return select;
-  return selectorTest(select);
+  if (typeof select !== "function") return pathTest(select, "select");
+  return ({ qname }, _, found) => select(qname, found);
 }

@@ -7,14 +7,15 @@ import { PieceReader } from "./piece-reader.js";
 import { Splitter } from "./splitter.js";
 
 /** A Node stream, a web stream or any iterable, of strings or of bytes. */
-export type XmlSource = ChunkSource<string | Uint8Array>;
+export type XmlSource = ChunkSource<string | Uint8Array | ArrayBuffer>;
 
 /** As `parseXml`, for input that arrives in chunks. It holds one chunk and one token at a time. */
 export async function parseXmlStream(
   source: XmlSource,
   options: StreamOptions = {},
 ): Promise<XmlBuffer> {
-  const chunks = new ChunkReader(source, options.signal);
+  const chunks = new ChunkReader<string | Uint8Array>(source, options.signal);
+  let failure: unknown;
   try {
     const settings = settle(options, true);
     const { schema, locates } = settings;
@@ -22,6 +23,7 @@ export async function parseXmlStream(
     for (;;) {
       const pulled = chunks.next();
       const { done, value: chunk } = "then" in pulled ? await pulled : pulled;
+      options.signal?.throwIfAborted();
       if (done === true) break;
       checkChunk(chunk);
       if (chunk.length > 0) parser.write(chunk, false);
@@ -29,8 +31,11 @@ export async function parseXmlStream(
     parser.end();
     const range = parser.result();
     return bufferOf(schema?.checked(range, locates) ?? range);
+  } catch (error) {
+    failure = error;
+    throw error;
   } finally {
-    const closing = chunks.close();
+    const closing = chunks.close(failure);
     if (closing !== undefined) await closing;
   }
 }
@@ -46,11 +51,11 @@ export function splitXml(
   options: SplitOptions = {},
 ): AsyncIterableIterator<XmlBuffer> {
   const { signal } = options;
-  const chunks = new ChunkReader(source, signal);
+  const chunks = new ChunkReader<string | Uint8Array>(source, signal);
   try {
     return new ItemStream(chunks, new PieceReader(new Splitter(options)), signal);
   } catch (error) {
-    void chunks.close();
+    void chunks.close(error);
     throw error;
   }
 }

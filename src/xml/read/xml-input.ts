@@ -78,7 +78,7 @@ export class XmlInput {
   recount: ((offset: number) => LineCounter) | undefined = undefined;
   /** Whether `scan` goes on past a character that it would refuse, noting `Trait.Faults`. */
   passesFaults: boolean = false;
-  /** Set while a DOCTYPE is read, in which a place is finer than the token. */
+  /** Set while the place to report is not the token's, as in a DOCTYPE, where it is finer. */
   innerPlace: (() => Place) | undefined = undefined;
   private readonly decoder: CharsetDecoder;
   /** Counts on from `lines` to places inside the current token, of which there may be many. */

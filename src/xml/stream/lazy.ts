@@ -4,6 +4,7 @@
  * of its holes, and a `Pump` runs it.
  */
 import { ChunkReader, ignore, type WebStream } from "../../base/chunks.js";
+import { holdError, isNodeStream } from "../../base/node-streams.js";
 import type { XmlBuffer } from "../../buffer/xml-buffer.js";
 import { isThenable } from "../../infoset/handler.js";
 import type { TypedValue } from "../../infoset/typed-value.js";
@@ -30,8 +31,8 @@ export type Holes = Iterator<unknown, undefined>;
 export interface Producer {
   /** `isWhole`: it fills no hole, and so its declaration and DOCTYPE are written. */
   open(output: Output, isWhole: boolean): Holes;
-  /** Closes its sources, although it was never opened. */
-  abandon(): void;
+  /** What must be closed if it is never opened. */
+  readonly sources: readonly unknown[];
 }
 
 export let streamOf: (producer: Producer) => XmlStream;
@@ -70,31 +71,37 @@ export function isOneShot(source: object): boolean {
   return "next" in source || "getReader" in source || "destroy" in source;
 }
 
-/** Visits the values in these, and in the arrays among them. */
-function forEachValue(values: readonly unknown[], visit: (value: object) => void): void {
-  const arrays = new Set([values]);
-  for (const array of arrays) {
-    for (const value of array) {
-      if (Array.isArray(value)) arrays.add(value);
-      else if (typeof value === "object" && value !== null) visit(value);
+/** Visits the objects in these values and in the lists among them. `visit` may give one more list. */
+function forEachObject(
+  values: readonly unknown[],
+  visit: (value: object) => readonly unknown[] | undefined,
+): void {
+  const lists = new Set<Iterable<unknown>>([values]);
+  for (const list of lists) {
+    for (const value of list) {
+      if (typeof value !== "object" || value === null) continue;
+      const inner = Array.isArray(value) || value instanceof Set ? value : visit(value);
+      if (inner !== undefined) lists.add(inner as Iterable<unknown>);
     }
   }
 }
 
-/** A promise may fail long before its turn comes, and is not unhandled for that. */
-export function holdRejections(values: readonly unknown[]): void {
-  forEachValue(values, (value) => {
-    if (value instanceof Promise) value.catch(ignore);
+/** A promise or a Node stream may fail long before its turn comes, and is not unhandled for that. */
+export function holdFailures(values: readonly unknown[]): void {
+  forEachObject(values, (value): undefined => {
+    if (value instanceof Promise) value.then((settled) => holdFailures([settled]), ignore);
+    else if (isNodeStream(value)) holdError(value);
   });
 }
 
-/** Closes the sources among values whose turn will never come. */
-export function abandon(values: readonly unknown[]): void {
-  forEachValue(values, (value) => {
-    if (value instanceof Promise) value.then((settled) => abandon([settled]), ignore);
-    else if (isThenable(value)) return;
-    else if ((isAsyncSource(value) || isList(value)) && isOneShot(value)) {
-      void new ChunkReader(value, undefined).close();
-    } else producerOf(value)?.abandon();
+/** Closes the sources among values whose turn will never come, in streams at any depth too. */
+export function abandon(values: readonly unknown[], reason: unknown): void {
+  forEachObject(values, (value) => {
+    if (value instanceof Promise) value.then((settled) => abandon([settled], reason), ignore);
+    else if (value instanceof ChunkReader) void value.close(reason);
+    else if (!isThenable(value) && (isAsyncSource(value) || isList(value)) && isOneShot(value)) {
+      void new ChunkReader(value, undefined).close(reason);
+    }
+    return producerOf(value)?.sources;
   });
 }

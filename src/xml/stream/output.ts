@@ -25,8 +25,10 @@ export class Output {
   assembler!: Assembler;
   /** The batches that are ready to be spelled, in order. */
   readonly batches: BatchSpeller[] = [];
-  /** Hears a signal that is to end the stream. */
-  readonly onAbort: (event: Event) => void;
+  /** Ends the stream with an error. */
+  readonly fail: (error: unknown) => void;
+  /** Why the stream was cancelled or has failed, for its sources to hear as they are closed. */
+  endReason: unknown = undefined;
   private readonly options: ByteOptions;
   private readonly encoder: CharsetEncoder | undefined;
   private writer!: BatchWriter;
@@ -38,10 +40,10 @@ export class Output {
   /** The fewest that have been open since it was half full. */
   private lowest: number = Infinity;
 
-  constructor(options: ByteOptions, onAbort: (event: Event) => void) {
+  constructor(options: ByteOptions, fail: (error: unknown) => void) {
     this.options = { ...options };
     this.encoder = encoderIn(options);
-    this.onAbort = onAbort;
+    this.fail = fail;
     this.startAfresh(NO_DECLARATION, "forest");
     // Wrong options are refused at once.
     new BatchForm(this.writer.cut(this.assembler, "forest", false), options, this.encoder);

@@ -10,6 +10,7 @@ import { rangeOfFragments } from "../../kernel/kernel.js";
 import type { XmlKernel } from "../../kernel/xml-kernel.js";
 import { copyEvents } from "../../store/copy.js";
 import { Cursor } from "../../store/cursor.js";
+import { Capacity } from "../../store/layout.js";
 import type { Range } from "../../store/store.js";
 import { fastPathTuning } from "../read/fast-path.js";
 import type { SplitOptions } from "../read/options.js";
@@ -72,7 +73,7 @@ export class PassingSplitter extends Splitter {
       end === at
         ? undefined
         : rangeOfFragments(this.path.fragments, "forest", this.origin(), this.scope());
-    const records = stretch && recordsIn(stretch, depth, this.selects);
+    const records = stretch && recordsIn(stretch, depth, this.ancestors.at(-1), this.selects);
     if (stretch === undefined || records === undefined || !this.path.keep(at, end)) {
       this.restsUntil = input.base + at + fastPathTuning.shortestRun;
       return super.captureAt(kernel, at);
@@ -116,7 +117,14 @@ export class PassingSplitter extends Splitter {
     const gap = this.takeGap();
     if (gap === undefined) return;
     this.beginAt(undefined);
+    // Replaying is quicker for the usual gap, but would copy a long value. A DOCTYPE is at the top.
+    const isShared =
+      this.ancestors.length > 0 && gap.store.fragments[0].byteSize > Capacity.LongValue;
     this.offer(() => {
+      if (isShared) {
+        this.output.assembler.append(gap);
+        return;
+      }
       const handler = Assembler.handlerFor(() => this.output.assembler);
       replay(gap, this.isWhole ? handler : { ...handler, doctype: undefined }, true);
     });

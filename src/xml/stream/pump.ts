@@ -1,12 +1,14 @@
+import { checkSignal, listenForAbort, stopListening } from "../../base/abort.js";
 import { ChunkReader } from "../../base/chunks.js";
 import { refuse } from "../../base/errors.js";
+import { Pacer } from "../../base/pacer.js";
 import { isBuffer, rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { isThenable } from "../../infoset/handler.js";
 import { addContent, isList, type TemplateValue } from "../read/template.js";
 import { type ByteOptions, writerOf, type XmlWriter } from "../write/write.js";
 import {
   abandon,
-  holdRejections,
+  holdFailures,
   type Holes,
   isAsyncSource,
   isOneShot,
@@ -25,6 +27,8 @@ export interface ByteStreamOptions extends ByteOptions {
 type Bytes = Uint8Array<ArrayBuffer>;
 
 const CHUNK_BYTES = 1 << 16;
+/** How many steps and chunks pass between looks at the clock. */
+const ROUNDS_PER_LOOK = 32;
 
 /** A source counts as slow after this many milliseconds. A layout gains by seeing more. */
 const enum Patience {
@@ -52,7 +56,7 @@ export function toXmlStream(
   try {
     return new ReadableStream<Bytes>(new Pump(content, options), { highWaterMark: 0 });
   } catch (error) {
-    abandon([content]);
+    abandon([content], error);
     throw error;
   }
 }
@@ -77,14 +81,18 @@ class Pump implements UnderlyingDefaultSource<Bytes> {
   private isWaiting: boolean = false;
   private isComplete: boolean;
   private isOver: boolean = false;
-  private readonly onAbort = (event: Event): void =>
-    this.fail((event.target as AbortSignal).reason);
+  private endReason: unknown = undefined;
+  private readonly pacer: Pacer = new Pacer();
+  private rounds: number = 0;
+  private isPaused: boolean = false;
+  private readonly onAbort = (): void => this.fail(this.signal?.reason);
   private timer: ReturnType<typeof setTimeout> | undefined = undefined;
 
   constructor(content: XmlBuffer | XmlStream, options: ByteStreamOptions) {
     const isLazy = producerOf(content) !== undefined;
+    checkSignal(options.signal);
     this.signal = options.signal;
-    this.output = isLazy ? new Output(options, this.onAbort) : undefined;
+    this.output = isLazy ? new Output(options, (error) => this.fail(error)) : undefined;
     this.batches = this.output?.batches ?? [writerOf(rangeOf(content as XmlBuffer), options)];
     this.due = isLazy ? content : undefined;
     this.isComplete = !isLazy;
@@ -92,8 +100,7 @@ class Pump implements UnderlyingDefaultSource<Bytes> {
 
   start(controller: ReadableStreamDefaultController<Bytes>): void {
     this.controller = controller;
-    if (this.signal?.aborted === true) this.fail(this.signal.reason);
-    else this.signal?.addEventListener("abort", this.onAbort);
+    listenForAbort(this.signal, this.onAbort);
   }
 
   pull(): void {
@@ -101,7 +108,8 @@ class Pump implements UnderlyingDefaultSource<Bytes> {
     this.run();
   }
 
-  cancel(): void {
+  cancel(reason: unknown): void {
+    if (!this.isOver) this.endReason = reason;
     this.isOver = true;
     // A generator cannot be closed from inside itself, so `run` does it on its way out.
     if (!this.isRunning) this.close();
@@ -109,7 +117,7 @@ class Pump implements UnderlyingDefaultSource<Bytes> {
 
   private fail(error: unknown): void {
     if (!this.isOver) this.controller.error(error);
-    this.cancel();
+    this.cancel(error);
   }
 
   private run(): void {
@@ -118,7 +126,8 @@ class Pump implements UnderlyingDefaultSource<Bytes> {
     try {
       while (!this.isOver) {
         if (this.isComplete && this.batches.length === 0) this.end();
-        else if (!this.isWanted) break;
+        else if (!this.isWanted || this.isPaused) break;
+        else if (++this.rounds % ROUNDS_PER_LOOK === 0 && this.pacer.isDue) this.pause();
         else if (this.batches.length > 0) this.send();
         else if (!this.isWaiting) this.step(this.output as Output);
         else {
@@ -131,6 +140,16 @@ class Pump implements UnderlyingDefaultSource<Bytes> {
     }
     this.isRunning = false;
     if (this.isOver) this.close();
+    else if (this.due !== undefined) holdFailures([this.due]);
+  }
+
+  /** Sources and a reader that never wait would otherwise keep a timeout from ever firing. */
+  private pause(): void {
+    this.isPaused = true;
+    void this.pacer.pause().then(() => {
+      this.isPaused = false;
+      this.run();
+    });
   }
 
   private send(): void {
@@ -194,7 +213,7 @@ class Pump implements UnderlyingDefaultSource<Bytes> {
       if (spent.has(value)) throw new TypeError("This iterator or stream has been read already");
       spent.add(value);
     }
-    const holes = producer?.open(output, this.levels.length === 0) ?? itemsOf(value);
+    const holes = producer?.open(output, this.levels.length === 0) ?? itemsOf(value, output);
     this.levels.push({ value, holes });
     this.open.add(value);
   }
@@ -218,9 +237,10 @@ class Pump implements UnderlyingDefaultSource<Bytes> {
 
   private close(): void {
     this.stopTimer();
-    this.signal?.removeEventListener("abort", this.onAbort);
+    stopListening(this.signal, this.onAbort);
     this.batches.length = 0;
-    abandon([this.due]);
+    if (this.output !== undefined) this.output.endReason = this.endReason;
+    abandon([this.due], this.endReason);
     this.due = undefined;
     for (const level of this.levels.splice(0).reverse()) {
       try {
@@ -232,24 +252,25 @@ class Pump implements UnderlyingDefaultSource<Bytes> {
   }
 }
 
-function itemsOf(list: object): Holes {
-  if (Array.isArray(list)) return arrayItems(list);
+function itemsOf(list: object, output: Output): Holes {
+  if (Array.isArray(list)) return arrayItems(list, output);
+  if (list instanceof Set) return arrayItems([...list], output);
   return isAsyncSource(list)
-    ? asyncItems(new ChunkReader(list, undefined))
+    ? asyncItems(new ChunkReader(list, undefined), output)
     : (list as Iterable<unknown, undefined>)[Symbol.iterator]();
 }
 
-function* arrayItems(array: readonly unknown[]): Holes {
+function* arrayItems(array: readonly unknown[], output: Output): Holes {
   let taken = 0;
-  holdRejections(array);
+  holdFailures(array);
   try {
     while (taken < array.length) yield array[taken++];
   } finally {
-    abandon(array.slice(taken));
+    abandon(array.slice(taken), output.endReason);
   }
 }
 
-function* asyncItems(items: ChunkReader<unknown>): Holes {
+function* asyncItems(items: ChunkReader<unknown>, output: Output): Holes {
   let isDone = false as boolean;
   try {
     while (!isDone) {
@@ -259,6 +280,6 @@ function* asyncItems(items: ChunkReader<unknown>): Holes {
       });
     }
   } finally {
-    void items.close();
+    void items.close(output.endReason);
   }
 }

@@ -4,11 +4,12 @@
  */
 import type { Bytes } from "../../base/bytes.js";
 import { Char } from "../../infoset/char-codes.js";
-import type { QName } from "../../infoset/names.js";
+import type { Lineage } from "../../infoset/name-paths.js";
 import { Cursor } from "../../store/cursor.js";
 import { elementAt } from "../../store/navigate.js";
 import { isEnd, isStart } from "../../store/records.js";
 import type { Range } from "../../store/store.js";
+import type { Selector } from "../read/splitter.js";
 
 function endsName(byte: number): boolean {
   return byte <= Char.Space || byte === Char.Greater || byte === Char.Slash;
@@ -32,14 +33,16 @@ export function lastNamesake({ array, length }: Bytes, first: number): number {
 export function recordsIn(
   stretch: Range,
   top: number,
-  selects: (name: QName, depth: number) => boolean,
+  around: Lineage | undefined,
+  selects: Selector,
 ): Range[] | undefined {
   const records: Range[] = [];
-  let depth = top;
+  let [depth, parent] = [top, around];
   for (const cursor = Cursor.over(stretch); cursor.advance();) {
-    if (isEnd(cursor.op)) depth--;
+    if (isEnd(cursor.op)) [depth, parent] = [depth - 1, parent?.parent];
     if (!isStart(cursor.op)) continue;
-    if (!selects(cursor.name.qname, depth)) depth++;
+    const { name } = cursor;
+    if (!selects(name, parent, depth)) [depth, parent] = [depth + 1, { name, parent }];
     else if (depth > top) return undefined;
     else {
       records.push(elementAt(stretch.store, cursor.position, stretch.scope));

@@ -4,7 +4,7 @@ import type { NamespaceMap } from "../../infoset/namespaces.js";
 import type { Scope } from "../../infoset/scope.js";
 import {
   abandon,
-  holdRejections,
+  holdFailures,
   type Holes,
   streamOf,
   type StreamValue,
@@ -26,10 +26,10 @@ export interface XmlStreamTag {
  */
 export const xmlStream: XmlStreamTag = /* @__PURE__ */ templateTag(
   (template, values: readonly StreamValue[], scope) => {
-    holdRejections(values);
+    holdFailures(values);
     return streamOf({
       open: (output, isWhole) => fill(template, values, scope, output, isWhole),
-      abandon: () => abandon(values),
+      sources: values,
     });
   },
   undefined,
@@ -55,6 +55,6 @@ function* fill(
       }
     }
   } finally {
-    abandon(values.slice(taken));
+    abandon(values.slice(taken), output.endReason);
   }
 }

@@ -1,3 +1,4 @@
+import { listenForAbort, stopListening } from "../../base/abort.js";
 import { ChunkReader, type Pulled } from "../../base/chunks.js";
 import type { XmlBuffer } from "../../buffer/xml-buffer.js";
 import type { SplitOptions } from "../read/options.js";
@@ -18,8 +19,7 @@ export function transformXml(
   replace: (record: XmlBuffer) => StreamValue,
 ): XmlStream {
   const { signal } = options;
-  const chunks = new ChunkReader(source, signal);
-  const abandon = (): void => void chunks.close();
+  const chunks = new ChunkReader<string | Uint8Array>(source, signal);
   try {
     if (typeof replace !== "function") {
       throw new TypeError(
@@ -33,9 +33,9 @@ export function transformXml(
       splitter = undefined;
       return holes;
     };
-    return streamOf({ open, abandon });
+    return streamOf({ open, sources: [chunks] });
   } catch (error) {
-    abandon();
+    void chunks.close(error);
     throw error;
   }
 }
@@ -46,7 +46,8 @@ function* transformed(
   signal: AbortSignal | undefined,
 ): Holes {
   const reader = new PieceReader(splitter);
-  const { onAbort } = splitter.output;
+  const { output } = splitter;
+  const onAbort = (): void => output.fail(signal?.reason);
   let hasEnded = false as boolean;
   const feed = ({ done, value }: Pulled<string | Uint8Array>): void => {
     hasEnded = done === true;
@@ -55,7 +56,7 @@ function* transformed(
   };
   try {
     signal?.throwIfAborted();
-    signal?.addEventListener("abort", onAbort);
+    listenForAbort(signal, onAbort);
     for (;;) {
       const item = reader.takeReady();
       // It offers only calls, each of which gives what is to be written next.
@@ -68,7 +69,7 @@ function* transformed(
       }
     }
   } finally {
-    signal?.removeEventListener("abort", onAbort);
-    void chunks.close();
+    stopListening(signal, onAbort);
+    void chunks.close(output.endReason);
   }
 }

@@ -1,4 +1,5 @@
 import { sha256 } from "#platform";
+import { TextMap } from "../../base/text-map.js";
 import { rangeOf, rangesOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import type { Name, QName } from "../../infoset/names.js";
 import { type Chunk, FastWriter, LARGEST_CHUNK } from "../../kernel/fast-writer.js";
@@ -44,7 +45,7 @@ const MOST_MARKUPS = 1024;
 /** Names hold their URIs, and nothing is declared. */
 class PrefixlessForm extends NormalForm {
   private readonly markups: Map<Name, NameMarkup> = new Map();
-  private readonly digests: Map<string, string> = new Map();
+  private readonly digests: TextMap<string> = new TextMap();
 
   constructor() {
     super([]);

@@ -1,3 +1,4 @@
+import { TextSet } from "../../base/text-map.js";
 import { rangeOf, rangesOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { internName, XML_NAMESPACE } from "../../infoset/names.js";
 import { Scope } from "../../infoset/scope.js";
@@ -86,7 +87,7 @@ class CanonicalForm extends Form {
 
   override arrange(attributes: NamedValue[], isTop: boolean): NamedValue[] {
     if (isTop && this.outerAttributes.length > 0) {
-      const own = new Set(attributes.map(({ name }) => name.qname.qualifiedName));
+      const own = new TextSet(attributes.map(({ name }) => name.qname.qualifiedName));
       for (const outer of this.outerAttributes) {
         if (!own.has(outer.name.qname.qualifiedName)) attributes.push(outer);
       }

@@ -1,4 +1,5 @@
 import { settleLimits } from "../../base/limits.js";
+import { TextMap, TextSet } from "../../base/text-map.js";
 import { checkVerbatim } from "../../infoset/characters.js";
 import { doctypeBody, identifiersMarkup } from "../../infoset/doctype-markup.js";
 import { checkedDoctype, type Doctype, type ExternalName, isXml11 } from "../../infoset/items.js";
@@ -67,7 +68,7 @@ export function doctypeMarkup(range: Range, own: Doctype | undefined): string {
  * has. The first declaration is the one that binds (§3.3), so one put in front of it prevents that.
  */
 function attributeOverrides(range: Range, { attributeLists }: Dtd): string {
-  const overrides = new Set<string>();
+  const overrides = new TextSet();
   let tagNumber = 0;
   for (const cursor = Cursor.over(range); attributeLists.size > 0 && cursor.advanceToElement();) {
     const element = cursor.name.qname.qualifiedName;
@@ -105,8 +106,8 @@ function checkSystemId({ systemId = "" }: ExternalName, xml11: boolean): void {
 }
 
 /** A cursor on the first reference to each entity. */
-function referencesIn(range: Range): Map<string, Cursor> {
-  const references = new Map<string, Cursor>();
+function referencesIn(range: Range): TextMap<Cursor> {
+  const references = new TextMap<Cursor>();
   if (!mayHoldReferences(range)) return references;
   for (const cursor = Cursor.over(range); cursor.advance();) {
     if (cursor.op !== Op.Reference) continue;

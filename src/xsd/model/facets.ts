@@ -1,5 +1,5 @@
 /** Adds a restriction's facets to those of its base, which they may only narrow (Part 2 §4.3). */
-import type { Budget } from "../../automaton/automaton.js";
+import type { Budget } from "../../automaton/budget.js";
 import { isUnplaced, quote } from "../../base/errors.js";
 import type { Datatype, Literal, Whitespace } from "../../xs/datatype.js";
 import {
@@ -13,6 +13,7 @@ import {
 import { isInteger } from "../../xs/numbers.js";
 import { type Expression, parsePattern } from "../../xs/pattern-syntax.js";
 import { Pattern } from "../../xs/pattern.js";
+import type { UpperBounds } from "../../xs/timeline.js";
 import type { SimpleDefinition, TypeDefinition } from "./components.js";
 import type { SchemaNode } from "./syntax.js";
 
@@ -150,8 +151,10 @@ function measuresOf(
   if (own.size === Number(own.has("whiteSpace"))) return base.facets;
   const inherited = base.facets ?? {};
   const facets: Record<string, string | number | undefined> = {};
-  const compare = (a: string | number, b: string | number): number =>
-    typeof a === "number" ? a - (b as number) : (base.primitive?.compare?.(a, b as string) ?? NaN);
+  const compare = (a: string | number, b: string | number, upper?: UpperBounds): number =>
+    typeof a === "number"
+      ? a - (b as number)
+      : (base.primitive?.compare?.(a, b as string, upper) ?? NaN);
   for (const name of [...LENGTH_FACETS, ...BOUND_FACETS, ...DIGIT_FACETS]) {
     const facet = own.get(name);
     const former = (facets[name] = inherited[name]);
@@ -162,9 +165,12 @@ function measuresOf(
     if (typeof value === "string") {
       checkValue(base.restricted({ facets: undefined, enumeration: undefined }), value, facet);
     }
-    const order = former === undefined ? undefined : compare(value, former);
+    const upper = name.startsWith("max") ? "both" : undefined;
+    const order = former === undefined ? undefined : compare(value, former, upper);
     if (order === 0) continue;
-    if (typeof value === "string") checkValue(base, value, facet);
+    // The end of the day is above every lower bound, though the same text as a value is below it.
+    const endsDay = upper !== undefined && compare(value, value, "right") < 0;
+    if (typeof value === "string" && !endsDay) checkValue(base, value, facet);
     const widens =
       order !== undefined &&
       (name === "length" || (name.startsWith("min") ? order < 0 : order > 0));
@@ -181,7 +187,7 @@ function measuresOf(
   }
   for (const [lower, upper, isStrict] of ORDERS) {
     const [low, high] = [facets[lower], facets[upper]];
-    const order = low === undefined || high === undefined ? -1 : compare(low, high);
+    const order = low === undefined || high === undefined ? -1 : compare(low, high, "right");
     if (order > 0 || (order === 0 && isStrict)) {
       (own.get(lower) ?? own.get(upper))?.refuse(
         `xs:${lower} of ${low} and xs:${upper} of ${high} leave no value`,

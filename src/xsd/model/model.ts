@@ -2,7 +2,7 @@
  * Makes each node of a schema into its component, when that is first asked for. It refuses only
  * what has no meaning: rules/ holds a schema to all the rest.
  */
-import { Budget } from "../../automaton/automaton.js";
+import { Budget } from "../../automaton/budget.js";
 import { quote } from "../../base/errors.js";
 import { type ExpandedName, expandedName } from "../../infoset/names.js";
 import { SCHEMA_NAMESPACE } from "../../xs/simple-type.js";
@@ -206,11 +206,13 @@ export class Model implements Resolver {
   }
 
   private keyFor(keyref: SchemaNode): SchemaNode {
-    const name = expandedName(keyref.resolve(keyref.get("refer") ?? ""));
-    const key = this.identities.get(name);
+    const name = keyref.resolve(keyref.get("refer") ?? "");
+    const key = this.identities.get(expandedName(name));
     return key !== undefined && key.kind !== "keyref"
       ? key
-      : keyref.refuse(`There is no key or unique constraint named ${name}`);
+      : keyref.refuse(
+          `There is no key or unique constraint named ${expandedName(name)}${this.set.whatIsMissing(name.namespaceURI)}`,
+        );
   }
 
   private referredTo(

@@ -1,4 +1,4 @@
-import type { Budget } from "../../automaton/automaton.js";
+import type { Budget } from "../../automaton/budget.js";
 import type {
   AttributeDeclaration,
   AttributeGroup,

@@ -2,11 +2,11 @@ import { escapeForDisplay, quote, refuse, XmlError } from "../../base/errors.js"
 import { addTo } from "../../base/maps.js";
 import { rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import {
-  type ExpandedName,
   expandedName,
+  type ExpandedName,
   hasName,
   isSameName,
-  nameExpandedAs,
+  readName,
 } from "../../infoset/names.js";
 import { type SchemaNode, schemasIn } from "./syntax.js";
 import { wellKnown } from "./well-known.js";
@@ -40,6 +40,7 @@ const WSDL_NAMESPACE = "http://schemas.xmlsoap.org/wsdl/";
 const DEEPEST_SCHEMA = 200;
 const DEEPEST_INCLUDE = 1000;
 const MOST_DOCUMENTS = 10_000;
+const MOST_NAMED = 10;
 const DEFINITIONS = /^(element|attribute|(simple|complex)Type|group|attributeGroup|notation)$/;
 
 const MAP_FLAG: Advice = (address) =>
@@ -59,8 +60,8 @@ export class SchemaSet {
   private readonly load: SchemaLoader;
   /** By namespace. */
   private readonly visited: Map<string, (SchemaFile & { schemas: SchemaNode[] })[]> = new Map();
-  /** For each namespace of which a schema was not found, its address. */
-  private readonly missing: Map<string, string> = new Map();
+  /** By namespace, the addresses of the schemas that were not found. */
+  private readonly missing: Map<string, string[]> = new Map();
   /** Imports wait their turn, so that the first names go to the schemas nearest the user. */
   private readonly imports: (() => void)[] = [];
   private includeDepth: number = 0;
@@ -81,9 +82,22 @@ export class SchemaSet {
     const found =
       this.lookUp(space, name, from) ?? wellKnown(keyOf(space, name), name.namespaceURI);
     if (found !== undefined) return found;
-    const address = this.missing.get(name.namespaceURI);
-    const advice = address === undefined ? "" : `. Its schema ${this.advice(address)}`;
-    return from.refuse(`There is no ${space} named ${expandedName(name)}${advice}`);
+    return from.refuse(
+      `There is no ${space} named ${expandedName(name)}${this.whatIsMissing(name.namespaceURI)}`,
+    );
+  }
+
+  /** For a message that something is not defined: the schemas that may hold it, and were not found. */
+  whatIsMissing(namespace: string): string {
+    const own = this.missing.get(namespace);
+    // A schema for another namespace may be the one that imports this.
+    const addresses = [...new Set(own ?? [...this.missing.values()].flat())];
+    const subject =
+      own !== undefined && addresses.length === 1 ? "Its schema" : "A schema that may hold it";
+    return addresses
+      .slice(0, MOST_NAMED)
+      .map((address) => `. ${subject} ${this.advice(address)}`)
+      .join("");
   }
 
   global(space: Space, name: ExpandedName): SchemaNode | undefined {
@@ -109,11 +123,14 @@ export class SchemaSet {
     return from && name && this.lookUp(space, name, from);
   }
 
-  /** The global elements that `local` or `{uri}local` names. There must be one at least. */
+  /** The global elements with a name, whose prefix is their schema's. There must be one at least. */
   elementsNamed(selector: string): SchemaNode[] {
-    const { namespaceURI, localName } = nameExpandedAs(selector);
+    const { namespaceURI, prefix, localName } = readName(selector);
     const found = [...this.globals.values()].filter(
-      ({ kind, name }) => kind === "element" && hasName(name, localName, namespaceURI),
+      (node) =>
+        node.kind === "element" &&
+        hasName(node.name, localName, namespaceURI) &&
+        (prefix === undefined || node.lookupNamespaceURI(prefix) === node.name.namespaceURI),
     );
     if (found.length === 0) {
       refuse("invalid-schema", `There is no global element named ${quote(selector)}`);
@@ -193,7 +210,7 @@ export class SchemaSet {
   ): void {
     this.imports.push(() => {
       const file = this.load(address, namespace, from);
-      if (file === undefined) this.missing.set(namespace, address ?? namespace);
+      if (file === undefined) addTo(this.missing, namespace, address ?? namespace);
       const schemas = file && this.read(file);
       if (node !== undefined) this.links.push({ node, schemas });
     });
@@ -203,7 +220,7 @@ export class SchemaSet {
     const { systemId, target } = node.document;
     const address = node.get("schemaLocation") ?? "";
     const file = this.load(address, undefined, systemId);
-    if (file === undefined) this.missing.set(target, address);
+    if (file === undefined) addTo(this.missing, target, address);
     if (file === undefined && node.children.length > 0) this.refuseMissing(node);
     if (++this.includeDepth > DEEPEST_INCLUDE) {
       node.refuse(`Includes are followed through ${DEEPEST_INCLUDE} files`, "limit-exceeded");
@@ -213,7 +230,10 @@ export class SchemaSet {
     for (const child of node.children) {
       const key = keyOf(spaceOf(child), child.name);
       child.redefines =
-        this.globals.get(key) ?? child.refuse(`There is no ${child.name.localName} to redefine`);
+        this.globals.get(key) ??
+        child.refuse(
+          `There is no ${child.name.localName} to redefine${this.whatIsMissing(target)}`,
+        );
       this.globals.set(key, child);
     }
   }

@@ -1,6 +1,6 @@
 /** §3.8.6: which particle an element belongs to is never in doubt, and one name has one type. */
 import { type Outline, Outliner } from "../../automaton/ambiguity.js";
-import { nameExpandedAs } from "../../infoset/names.js";
+import { readName } from "../../infoset/names.js";
 import { allows, overlap } from "../../xs/wildcard.js";
 import {
   type AnyName,
@@ -24,7 +24,7 @@ export class ContentRules {
     this.outliner = allowsAmbiguity
       ? undefined
       : new Outliner<string, Particle>({
-          takes: (open, key) => allows(namespacesOf(open), nameExpandedAs(key).namespaceURI ?? ""),
+          takes: (open, key) => allows(namespacesOf(open), readName(key).namespaceURI ?? ""),
           overlap: (a, b) => overlap(namespacesOf(a), namespacesOf(b)),
           clash: (key, leaf) =>
             (leaf?.node ?? this.type).refuse(

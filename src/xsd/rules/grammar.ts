@@ -1,7 +1,9 @@
 /** What each element of a schema may hold: the schema for schemas, as a table. */
-import { Automaton, Budget } from "../../automaton/automaton.js";
-import { fromNotation } from "../../automaton/nodes.js";
+import { Automaton } from "../../automaton/automaton.js";
+import { Budget } from "../../automaton/budget.js";
+import { fromNotation } from "../../automaton/expression.js";
 import { alternatives, quote } from "../../base/errors.js";
+import { TextSet } from "../../base/text-map.js";
 import { isNcName, isQualifiedName } from "../../infoset/characters.js";
 import { primitives } from "../../xs/primitives.js";
 import { xs } from "../../xs/xs.js";
@@ -107,7 +109,7 @@ function formOf(node: SchemaNode): Form {
         attributes === "source" ? "" : "id",
       ]),
       required: names.filter((each) => each.endsWith("!")).map((each) => each.slice(0, -1)),
-      children: new Automaton((graph) => fromNotation(graph, `(${children})`), budget, ""),
+      children: new Automaton(fromNotation(`(${children})`), budget, ""),
     };
     forms.set(name, form);
   }
@@ -128,8 +130,7 @@ export function checkLanguage(node: SchemaNode): void {
 }
 
 export function checkGrammar({ nodes }: SchemaDocument): void {
-  const ids = new Set<string>();
-  budget.renew();
+  const ids = new TextSet();
   for (const node of nodes) {
     const form = formOf(node);
     for (const name of node.attributes.keys()) checkAttribute(node, name, form);
@@ -137,7 +138,7 @@ export function checkGrammar({ nodes }: SchemaDocument): void {
       if (!node.attributes.has(name)) node.refuse(`${node.tag} needs the attribute ${name}`);
     }
     const id = node.get("id");
-    if (id !== undefined && ids.size === ids.add(id).size) {
+    if (id !== undefined && !ids.add(id)) {
       node.refuse(`The id ${quote(id)} is used twice`);
     }
     if (node.hasText) node.refuse(`${node.tag} cannot hold text`);

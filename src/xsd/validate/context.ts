@@ -1,13 +1,16 @@
-import { quote, type XmlError } from "../../base/errors.js";
+import { quote, XmlError } from "../../base/errors.js";
 import { flattened } from "../../base/strings.js";
+import { TextMap, TextSet } from "../../base/text-map.js";
 import type { Location } from "../../infoset/handler.js";
 import { Scope } from "../../infoset/scope.js";
+import { Cursor } from "../../store/cursor.js";
+import { PathFinder } from "../../store/paths.js";
+import type { Range } from "../../store/store.js";
 import type { Datatype, Naming } from "../../xs/datatype.js";
 import { normalizedFor, type ValueContext } from "../../xs/value-decoder.js";
 import type { ValueConstraint } from "../model/components.js";
 import { Frame } from "./frame.js";
-import type { IdentityHost } from "./identities.js";
-import { type Source, Spot } from "./spots.js";
+import type { IdentityHost, Spot } from "./identities.js";
 
 /** Where a validator stands: it checks values there, follows IDs, and words what is wrong. */
 export class Context implements ValueContext, IdentityHost {
@@ -15,18 +18,25 @@ export class Context implements ValueContext, IdentityHost {
   mayLackKeys: boolean = false;
   /** The open element's. The first stands for what is around the top. */
   frame: Frame = new Frame();
-  source!: Source;
+  /** On the record that is being checked. Undefined between the parts of a stream. */
+  cursor: Cursor | undefined = undefined;
   /** The names of the DTD's unparsed entities. */
-  entities: ReadonlySet<string> | undefined = undefined;
+  entities: TextSet | undefined = undefined;
   private readonly onProblem: (problem: XmlError) => void;
   private readonly isStream: boolean;
-  private ids: Set<string> | undefined = undefined;
+  private part!: Range;
+  private finder: PathFinder | undefined = undefined;
+  private ids: TextSet | undefined = undefined;
   /** The first reference to each ID that has not been met. */
-  private references: Map<string, Spot> | undefined = undefined;
+  private references: TextMap<Spot> | undefined = undefined;
 
   constructor(onProblem: (problem: XmlError) => void, isStream: boolean) {
     this.onProblem = onProblem;
     this.isStream = isStream;
+  }
+
+  get paths(): PathFinder {
+    return (this.finder ??= new PathFinder(this.part));
   }
 
   get isAstray(): boolean {
@@ -37,9 +47,15 @@ export class Context implements ValueContext, IdentityHost {
     return Scope.lookup(this.frame.scope, prefix);
   }
 
-  here(isLasting: boolean, attribute?: string): Spot {
-    const spot = this.frame.spot ?? new Spot(this.source, this.frame.position, attribute);
-    return isLasting && this.isStream ? spot.settle() : spot;
+  /** Gives the cursor for all of a buffer, or for the next part of a stream. */
+  begin(part: Range): Cursor {
+    this.part = part;
+    this.finder?.continueWith(part);
+    return (this.cursor = Cursor.over(part));
+  }
+
+  here(attribute?: string): Spot {
+    return { element: this.paths.elementAt(this.cursor?.position ?? this.part.end), attribute };
   }
 
   /** A substring would keep all the text of its piece alive. */
@@ -47,15 +63,18 @@ export class Context implements ValueContext, IdentityHost {
     return this.isStream ? flattened(` ${text}`).slice(1) : text;
   }
 
-  report(reason: string, spot: Spot, at?: Location): void {
+  /** `at` is where to place it, if not at the start tag. */
+  report(reason: string, { element, attribute }: Spot, at?: Location): void {
+    const path = (element?.path ?? "/") + (attribute === undefined ? "" : `/@${attribute}`);
+    const place = { ...(at ?? element?.location), systemId: this.part.store.systemId, path };
     this.problemCount++;
-    this.onProblem(spot.problem(reason, at));
+    this.onProblem(new XmlError("not-valid", `At ${path}: ${reason}`, place));
   }
 
   /** Reports a fault of the open element, after which a key or an ID may be missing for no other reason. */
   fail(reason: string, attribute?: string, at?: Location): void {
     this.mayLackKeys = true;
-    this.report(reason, this.here(false, attribute), at);
+    this.report(reason, this.here(attribute), at);
   }
 
   /** Checks the text of the open element, or of its attribute. `context` has the text's prefixes. */
@@ -96,7 +115,7 @@ export class Context implements ValueContext, IdentityHost {
   }
 
   private noteName(naming: Naming, name: string, attribute: string | undefined): void {
-    const ids = (this.ids ??= new Set());
+    const ids = (this.ids ??= new TextSet());
     if (naming === "ENTITY") {
       if (this.entities?.has(name) === true) return;
       this.fail(
@@ -105,8 +124,8 @@ export class Context implements ValueContext, IdentityHost {
       );
     } else if (naming === "IDREF") {
       if (ids.has(name) || this.references?.has(name) === true) return;
-      (this.references ??= new Map()).set(this.lasting(name), this.here(true, attribute));
-    } else if (ids.size < ids.add(this.lasting(name)).size) this.references?.delete(name);
+      (this.references ??= new TextMap()).set(this.lasting(name), this.here(attribute));
+    } else if (ids.add(this.lasting(name))) this.references?.delete(name);
     else if (!this.isAstray) {
       this.fail(`Expected a new ID, but found ${quote(name)} again`, attribute);
     }
@@ -119,9 +138,9 @@ function isValueOf(
   text: string,
   context: ValueContext,
 ): boolean {
-  // An `xsi:type` may have made the type one that the fixed value is not of.
+  // An `xsi:type` may have added a pattern that only another spelling of the fixed value matches.
   return (
-    type.misfit(fixed.text, fixed.context) === undefined &&
+    type.hasKeyFor(fixed.text, fixed.context) &&
     type.keyOf(fixed.text, fixed.context) === type.keyOf(text, context)
   );
 }

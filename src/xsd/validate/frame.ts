@@ -3,7 +3,6 @@ import { Scope } from "../../infoset/scope.js";
 import type { Cursor } from "../../store/cursor.js";
 import { Op } from "../../store/layout.js";
 import type { ChildLeaf, ElementPlan, Term, TypePlan } from "./plans.js";
-import type { Spot } from "./spots.js";
 
 /** An open element, and how far its children have come. One serves for each element at a depth. */
 export class Frame {
@@ -11,9 +10,6 @@ export class Frame {
   type: TypePlan | undefined = undefined;
   element: ElementPlan | undefined = undefined;
   scope: Scope | undefined = undefined;
-  position: number = 0;
-  /** Set if its start tag is in an earlier part of a stream. */
-  spot: Spot | undefined = undefined;
   text: string = "";
   keepsText: boolean = false;
   isNil: boolean = false;
@@ -29,9 +25,8 @@ export class Frame {
 
   /** Comes first, and `begin` once the element's type is known. */
   open(tag: Cursor, parent: Frame): void {
-    this.position = tag.position;
     this.scope = tag.op === Op.StartScope ? Scope.extend(parent.scope, tag.bindings) : parent.scope;
-    this.spot = this.element = undefined;
+    this.element = undefined;
     this.isAstray = parent.isAstray;
     this.isNil = this.keepsText = false;
   }
@@ -73,13 +68,17 @@ export class Frame {
     return all.required.every((index) => this.seen?.has(index));
   }
 
-  /** What may come next or, of an `all` group that is to end, what must. */
+  /** What may come next, with what is required first; or, of an `all` group that is to end, what must. */
   allowed(isEnding: boolean): ChildLeaf[] {
     const { model, all } = this.type as TypePlan;
-    if (model !== undefined) return model.allowed(this.state as State<Term, ChildLeaf>);
+    if (model !== undefined) {
+      return model
+        .allowed(this.state as State<Term, ChildLeaf>)
+        .flatMap((leaf) => leaf.members ?? leaf);
+    }
     const required = new Set(all?.required);
-    return [...(all?.members.values() ?? [])].filter(
-      ({ index }) => this.seen?.has(index) !== true && (!isEnding || required.has(index)),
-    );
+    const left = [...(all?.members.values() ?? [])].filter(({ index }) => !this.seen?.has(index));
+    const optional = isEnding ? [] : left.filter(({ index }) => !required.has(index));
+    return [...left.filter(({ index }) => required.has(index)), ...optional];
   }
 }

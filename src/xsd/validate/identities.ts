@@ -1,9 +1,16 @@
 /** §3.11.4: keys, references to them, and values that must be unique. */
 import { quote, refuse } from "../../base/errors.js";
 import { remembered } from "../../base/maps.js";
+import { TextMap, TextSet } from "../../base/text-map.js";
 import type { ExpandedName } from "../../infoset/names.js";
+import type { PathStep } from "../../store/paths.js";
 import { type Identity, type Path, stepTakes } from "../model/components.js";
-import type { Spot } from "./spots.js";
+
+/** An element, or one of its attributes. There is no element at the top of a forest. */
+export interface Spot {
+  readonly element: PathStep | undefined;
+  readonly attribute: string | undefined;
+}
 
 /** What a field has found. */
 export interface FieldValue {
@@ -19,8 +26,8 @@ export interface IdentityHost {
   readonly mayLackKeys: boolean;
   /** Whether the open element is in one that is out of place, and perhaps a copy of another. */
   readonly isAstray: boolean;
-  /** The open element. `isLasting`: it will be kept after the element has ended. */
-  here(isLasting: boolean): Spot;
+  /** The open element. */
+  here(): Spot;
   report(reason: string, spot: Spot): void;
   /** A text that may be kept for long. */
   lasting(text: string): string;
@@ -30,9 +37,9 @@ export interface IdentityHost {
 interface Scope {
   readonly depth: number;
   readonly serial: number;
-  readonly keys: Set<string>;
+  readonly keys: TextSet;
   /** For a keyref: the first use of each key that it has not seen defined. */
-  readonly wanted: Map<string, { readonly spot: Spot; readonly shown: string }>;
+  readonly wanted: TextMap<{ readonly spot: Spot; readonly shown: string }>;
 }
 
 /** An element that a selector has found, while it is open. */
@@ -54,7 +61,7 @@ class Ledger {
   /** How many scopes of keyrefs to it are open. */
   referrers: number = 0;
   /** While any is: for each key, the serial of the latest scope that has it. */
-  readonly defined: Map<string, number> = new Map();
+  readonly defined: TextMap<number> = new TextMap();
 
   constructor(identity: Identity) {
     this.identity = identity;
@@ -136,11 +143,8 @@ export class Identities {
 
   private openScope(identity: Identity, depth: number): void {
     const ledger = this.ledgerOf(identity);
-    if (
-      ledger.scopes.push({ depth, serial: this.serial, keys: new Set(), wanted: new Map() }) === 1
-    ) {
-      this.active.push(ledger);
-    }
+    const scope: Scope = { depth, serial: this.serial, keys: new TextSet(), wanted: new TextMap() };
+    if (ledger.scopes.push(scope) === 1) this.active.push(ledger);
     if (identity.refer !== undefined) this.ledgerOf(identity.refer).referrers++;
   }
 
@@ -243,7 +247,7 @@ export class Identities {
           : "each field";
       host.report(
         `Expected one simple value for ${field} of the ${ledger.label}, but found ${fault ?? "none"}`,
-        host.here(false),
+        host.here(),
       );
       return;
     }
@@ -254,19 +258,18 @@ export class Identities {
       const { defined } = this.ledgerOf(ledger.identity.refer);
       const [{ serial, wanted }] = scopes;
       if ((defined.get(key) ?? 0) < serial && !wanted.has(key)) {
-        wanted.set(key, { spot: host.here(true), shown: shown() });
+        wanted.set(key, { spot: host.here(), shown: shown() });
       }
       return;
     }
     if (ledger.referrers > 0) {
       ledger.defined.set(key, Math.max(scopes[0].serial, ledger.defined.get(key) ?? 0));
     }
-    const isRepeated =
-      scopes.filter(({ keys: known }) => known.size === known.add(key).size).length > 0;
+    const isRepeated = scopes.filter(({ keys: known }) => !known.add(key)).length > 0;
     if (isRepeated && !host.isAstray) {
       host.report(
         `Expected a new value for the ${ledger.label}, but found ${shown()} again`,
-        host.here(false),
+        host.here(),
       );
     }
   }

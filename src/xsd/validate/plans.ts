@@ -3,8 +3,16 @@
  * makes from the model, each when a document first needs it.
  */
 import { Automaton } from "../../automaton/automaton.js";
-import type { Graph, Leaf, Piece } from "../../automaton/nodes.js";
+import {
+  choice,
+  type Expression,
+  leaf,
+  type Leaf,
+  repeated,
+  sequence,
+} from "../../automaton/expression.js";
 import { addTo, remembered } from "../../base/maps.js";
+import { TextMap } from "../../base/text-map.js";
 import type { ExpandedName, Name } from "../../infoset/names.js";
 import type { Datatype } from "../../xs/datatype.js";
 import { INSTANCE_NAMESPACE, isInstanceAttribute, SCHEMA_HINTS } from "../../xs/instance.js";
@@ -17,6 +25,8 @@ import {
   type Identity,
   isEmptiable,
   leavesIn,
+  isGroup,
+  type ModelGroup,
   type Particle,
   type TypeDefinition,
   type ValueConstraint,
@@ -30,6 +40,8 @@ export interface Term extends ExpandedName {
   /** The global declarations of that name. */
   element: ElementPlan | undefined;
   attribute: AttributePlan | undefined;
+  /** The element whose substitution group that global element is in. */
+  head: Term | undefined;
 }
 
 export interface AttributePlan {
@@ -40,8 +52,11 @@ export interface AttributePlan {
 }
 
 export interface ChildLeaf extends Leaf<Term> {
+  /** Undefined if the child is judged by the global declaration of its name. */
   readonly element: ElementPlan | undefined;
   readonly wildcard: AnyName | undefined;
+  /** For the head of a substitution group: a leaf for each element that it takes. */
+  readonly members: readonly ChildLeaf[] | undefined;
 }
 
 export class ElementPlan {
@@ -76,6 +91,8 @@ export interface AllGroup {
 
 const TOO_MANY_WAYS =
   "A content model can match in so many ways at once that these children cannot be checked in linear time";
+
+const headOf = ({ head }: Term): Term | undefined => head;
 
 export class TypePlan {
   readonly definition: TypeDefinition;
@@ -125,11 +142,7 @@ export class TypePlan {
     this.model =
       particle === undefined || this.all !== undefined
         ? undefined
-        : new Automaton(
-            (graph) => this.pieceOf(graph, particle),
-            plans.model.budget,
-            TOO_MANY_WAYS,
-          );
+        : new Automaton(plans.expressionOf(particle), plans.model.budget, TOO_MANY_WAYS, headOf);
   }
 
   /** What would take a child anywhere in the content, for when its place says nothing. */
@@ -139,7 +152,7 @@ export class TypePlan {
       const leaves = new Map<Term | undefined, ChildLeaf[]>();
       for (const leaf of leavesIn(
         definition.is === "complex" ? definition.particle : undefined,
-      ).flatMap((each) => this.leavesOf(each))) {
+      ).flatMap((each) => this.plans.leavesOf(each))) {
         addTo(leaves, leaf.key, leaf);
       }
       this.leaves = leaves;
@@ -149,44 +162,11 @@ export class TypePlan {
     );
   }
 
-  private leavesOf(term: ElementDeclaration | AnyName): ChildLeaf[] {
-    const { plans } = this;
-    if (term.is === "wildcard") {
-      return [
-        {
-          key: undefined,
-          takes: ({ namespaceURI }) => allows(term.namespaces, namespaceURI),
-          element: undefined,
-          wildcard: term,
-        },
-      ];
-    }
-    return term.group().map((member) => ({
-      key: plans.term(member.name),
-      element: plans.element(member),
-      wildcard: undefined,
-    }));
-  }
-
-  private pieceOf(graph: Graph<ChildLeaf>, { term, min, max }: Particle): Piece<ChildLeaf> {
-    const isLeaf = term.is === "element" || term.is === "wildcard";
-    const parts = isLeaf
-      ? this.leavesOf(term).map((leaf) => graph.leaf(leaf))
-      : term.particles.map((part) => this.pieceOf(graph, part));
-    const piece =
-      parts.length === 1
-        ? parts[0]
-        : term.is === "sequence"
-          ? graph.sequence(parts)
-          : graph.choice(parts);
-    return graph.repeated(piece, min, max);
-  }
-
   private allGroup(particles: readonly Particle[], isOptional: boolean): AllGroup {
     const members = particles.flatMap(({ term }, index) =>
-      this.leavesOf(term as ElementDeclaration).map(
-        (leaf) => [leaf.key as Term, { ...leaf, index }] as const,
-      ),
+      this.plans
+        .leavesOf(term as ElementDeclaration)
+        .map((leaf) => [leaf.key as Term, { ...leaf, index }] as const),
     );
     const required = particles.flatMap(({ min }, index) => (min > 0 ? index : []));
     return { members: new Map(members), required, isOptional };
@@ -204,6 +184,7 @@ function planOf({
 const enum Recent {
   Size = 1 << 12,
   Mask = Size - 1,
+  LongestName = 256,
 }
 
 /** No URI holds a NUL. */
@@ -212,7 +193,7 @@ const OTHER_NAMESPACE = "\0";
 export class Plans {
   readonly model: Model;
   /** By namespace, and then by local name. */
-  private readonly terms: Map<string, Map<string, Term>> = new Map();
+  private readonly terms: TextMap<TextMap<Term>> = new TextMap();
   /** By its id, a name that a document had lately, and its term. */
   private readonly recentNames: (Name | undefined)[] = new Array<undefined>(Recent.Size).fill(
     undefined,
@@ -224,6 +205,9 @@ export class Plans {
   /** By local name, the last that was asked for. */
   private readonly namedTypes: Map<string, TypePlan> = new Map();
   private readonly elements: Map<ElementDeclaration, ElementPlan> = new Map();
+  private readonly leaves: Map<ElementDeclaration | AnyName, ChildLeaf> = new Map();
+  /** A group is shared by all that use it, however often. */
+  private readonly groups: Map<ModelGroup, Expression<ChildLeaf>> = new Map();
 
   constructor(model: Model) {
     this.model = model;
@@ -237,7 +221,9 @@ export class Plans {
         const declaration = model.element(node);
         const term = this.add(declaration.name);
         if (declaration.node.isGlobal && !model.set.copies.has(declaration.node)) {
+          const head = model.headOf(declaration.node);
           term.element ??= this.element(declaration);
+          term.head ??= head && this.add(head.name);
         }
       } else if (kind === "attribute") {
         const declaration = model.attribute(node);
@@ -262,18 +248,19 @@ export class Plans {
 
   termOf(name: Name): Term {
     const slot = name.id & Recent.Mask;
-    if (this.recentNames[slot] !== name) {
-      this.recentTerms[slot] = this.term(name.qname);
+    if (this.recentNames[slot] === name) return this.recentTerms[slot] as Term;
+    const { qname } = name;
+    const term = this.term(qname);
+    if (qname.qualifiedName.length + qname.namespaceURI.length <= Recent.LongestName) {
+      this.recentTerms[slot] = term;
       this.recentNames[slot] = name;
     }
-    return this.recentTerms[slot] as Term;
+    return term;
   }
 
   term({ namespaceURI, localName }: ExpandedName): Term {
-    const names = (this.terms.get(namespaceURI) ?? this.terms.get(OTHER_NAMESPACE)) as Map<
-      string,
-      Term
-    >;
+    const names = (this.terms.get(namespaceURI) ??
+      this.terms.get(OTHER_NAMESPACE)) as TextMap<Term>;
     return (names.get(localName) ?? names.get("")) as Term;
   }
 
@@ -301,11 +288,48 @@ export class Plans {
     return remembered(this.elements, declaration, () => new ElementPlan(declaration, this));
   }
 
-  private namespace(namespaceURI: string): Map<string, Term> {
+  expressionOf({ term, min, max }: Particle): Expression<ChildLeaf> {
+    const once = isGroup(term)
+      ? remembered(this.groups, term, () =>
+          (term.is === "sequence" ? sequence : choice)(
+            term.particles.map((part) => this.expressionOf(part)),
+          ),
+        )
+      : leaf(this.leafOf(term));
+    return repeated(once, min, max);
+  }
+
+  /** A leaf for each element that a particle takes, or for its wildcard. */
+  leavesOf(term: ElementDeclaration | AnyName): readonly ChildLeaf[] {
+    const whole = this.leafOf(term);
+    return whole.members ?? [whole];
+  }
+
+  private leafOf(term: ElementDeclaration | AnyName): ChildLeaf {
+    return remembered(this.leaves, term, (): ChildLeaf => {
+      if (term.is === "wildcard") {
+        const takes = ({ namespaceURI }: Term): boolean => allows(term.namespaces, namespaceURI);
+        return { key: undefined, takes, element: undefined, wildcard: term, members: undefined };
+      }
+      const members = term.group().map((member) => ({
+        key: this.term(member.name),
+        takes: undefined,
+        element: this.element(member),
+        wildcard: undefined,
+        members: undefined,
+      }));
+      if (members.length === 1) return members[0];
+      const keys = new Set(members.map(({ key }) => key));
+      const takes = (key: Term): boolean => keys.has(key);
+      return { key: members[0].key, takes, element: undefined, wildcard: undefined, members };
+    });
+  }
+
+  private namespace(namespaceURI: string): TextMap<Term> {
     return remembered(
       this.terms,
       namespaceURI,
-      () => new Map([["", newTerm({ namespaceURI, localName: "" })]]),
+      () => new TextMap([["", newTerm({ namespaceURI, localName: "" })]]),
     );
   }
 
@@ -322,5 +346,6 @@ function newTerm(name: ExpandedName): Term {
     isInstance: isInstanceAttribute(name),
     element: undefined,
     attribute: undefined,
+    head: undefined,
   };
 }

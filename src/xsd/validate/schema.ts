@@ -6,7 +6,6 @@ import { RECORDS, type RecordValidation } from "../../xml/dtd/validation.js";
 import type { Model } from "../model/model.js";
 import { MODEL, type Schema } from "../model/schema.js";
 import { Plans } from "./plans.js";
-import { StreamValidator } from "./stream-validator.js";
 import { Validator } from "./validator.js";
 
 const MOST_PROBLEMS = 1000;
@@ -51,7 +50,7 @@ export function schemaOf(model: Model, onInvalid: (problem: XmlError) => void): 
       check(range);
       return keepsLocations ? range : withoutLocations(range);
     },
-    forPieces: () => new StreamValidator(plans, onInvalid),
+    forStream: () => new Validator(plans, onInvalid, true),
     withoutLocations,
   };
   return Object.freeze({

@@ -119,6 +119,11 @@ export class StartTags {
       const plan = declared ?? (term.isInstance ? undefined : wildcardPlan(type, term));
       if (declared?.isRequired === true) required++;
       if (plan === null) (strays ??= []).push(tag.attributeName(index).qname);
+      if (plan === undefined && term.isInstance && identities !== undefined) {
+        const text = tag.attributeValue(index);
+        const datatype = instanceTypes()[term.localName];
+        identities.attribute(term, depth, () => ({ key: datatype.keyOf(text, context), text }));
+      }
       if (
         !plan ||
         (plan.datatype.takesAnyText && plan.constraint === undefined && identities === undefined)

@@ -1,5 +1,7 @@
+import { Allowance } from "../../automaton/budget.js";
 import { quote, type XmlError } from "../../base/errors.js";
 import { joined } from "../../base/strings.js";
+import { TextSet } from "../../base/text-map.js";
 import { isWhitespace } from "../../infoset/characters.js";
 import type { Location } from "../../infoset/handler.js";
 import type { QName } from "../../infoset/names.js";
@@ -9,6 +11,7 @@ import { Op } from "../../store/layout.js";
 import { refuseUnexpanded } from "../../store/navigate.js";
 import { isStart } from "../../store/records.js";
 import type { Range } from "../../store/store.js";
+import type { StreamValidator } from "../../xml/dtd/validation.js";
 import { anyType } from "../model/built-in-types.js";
 import { Content, Process } from "../model/components.js";
 import { describeType } from "../model/derivation.js";
@@ -16,16 +19,19 @@ import { Context } from "./context.js";
 import { Frame } from "./frame.js";
 import { type FieldValue, Identities } from "./identities.js";
 import type { ChildLeaf, Plans, Term, TypePlan } from "./plans.js";
-import { Source, Spot, type Step } from "./spots.js";
 import { StartTags } from "./start-tag.js";
 import { describeChildren, inNamespace, namesOf, unknownRoot, wrongNamespace } from "./wording.js";
 
-/** Checks records in document order (§3.3.4), with a stack of its own. Each top element is judged alone. */
-export class Validator {
-  protected readonly context: Context;
+/**
+ * Checks records in document order (§3.3.4), with a stack of its own. Each top element is judged
+ * alone. A buffer and the parts of a stream take the same walk, and so get the same verdicts.
+ */
+export class Validator implements StreamValidator {
+  private readonly context: Context;
   private readonly plans: Plans;
   private readonly tags: StartTags;
   private readonly frames: Frame[];
+  private readonly allowance: Allowance = new Allowance();
   private depth: number = 0;
   private identities: Identities | undefined = undefined;
 
@@ -34,15 +40,25 @@ export class Validator {
     this.context = new Context(onProblem, isStream);
     this.tags = new StartTags(plans, this.context);
     this.frames = [this.context.frame];
-    plans.model.budget.renew();
   }
 
-  /** Checks the records of a range, up to `end`. In a stream, `top` is the step of its element. */
-  protected walk(range: Range, top: Step | undefined, end: number): void {
+  read(part: Range): void {
+    this.walk(part);
+    this.context.cursor = undefined;
+    this.context.paths.elementAt(part.end);
+  }
+
+  leave(location: Location): void {
+    this.plans.model.budget.allowance = this.allowance;
+    this.end(undefined, location);
+    this.context.paths.leave();
+  }
+
+  private walk(range: Range): void {
     const { context } = this;
-    context.source = new Source(range, top);
+    this.plans.model.budget.allowance = this.allowance;
     if (this.depth === 0) context.frame.scope = range.scope;
-    for (const cursor = new Cursor(range.store, range.start, end); cursor.advance();) {
+    for (const cursor = context.begin(range); cursor.advance();) {
       const { op } = cursor;
       if (op <= Op.StartScope) {
         if (!this.passesLeaf(cursor)) this.start(cursor);
@@ -64,11 +80,11 @@ export class Validator {
     while (prolog?.advance() === true && !isStart(prolog.op)) {
       if (prolog.op === Op.Doctype) this.noteEntities(prolog);
     }
-    this.walk(range, undefined, range.end);
+    this.walk(range);
   }
 
   private noteEntities({ doctype }: Cursor): void {
-    this.context.entities = new Set(doctype.unparsedEntities.map(({ name }) => name));
+    this.context.entities = new TextSet(doctype.unparsedEntities.map(({ name }) => name));
   }
 
   /**
@@ -78,11 +94,11 @@ export class Validator {
   private passesLeaf(tag: Cursor): boolean {
     const { context, plans } = this;
     const parent = context.frame;
-    const move =
-      tag.op === Op.Start && tag.isLeafElement
-        ? parent.plainMove(plans.termOf(tag.name))
-        : undefined;
-    const element = move?.leaf.element;
+    if (tag.op !== Op.Start || !tag.isLeafElement) return false;
+    const term = plans.termOf(tag.name);
+    const move = parent.plainMove(term);
+    const element =
+      move?.leaf.wildcard === undefined ? (move?.leaf.element ?? term.element) : undefined;
     if (
       move === undefined ||
       element?.isPlain !== true ||
@@ -227,16 +243,15 @@ export class Validator {
       : content === Content.Empty
         ? "the element to be empty"
         : "only elements";
-    const spot = this.depth === 0 ? new Spot(context.source, cursor.position) : context.here(false);
     context.report(
       `Expected ${expected}, but found the text ${quote(text.trim() || text)}`,
-      spot,
+      context.here(),
       cursor.location,
     );
   }
 
   /** The end tag is at the cursor, or else has the location that is given. */
-  protected end(tag: Cursor | undefined, location: Location | undefined): void {
+  private end(tag: Cursor | undefined, location: Location | undefined): void {
     const { context, identities } = this;
     const { frame } = context;
     const { type } = frame;

@@ -312,13 +312,11 @@ describe("hard content models", () => {
     );
   });
 
-  it("are not called ambiguous when they are merely huge", { tags: "slow" }, () => {
+  it("meet no limit when they are merely huge", { tags: "slow" }, () => {
     const names = Array.from({ length: 16_000 }, (_, at) => `e${at}`);
     const text = `<!ELEMENT m (${names.join("?,")}?)>${names.map((name) => `<!ELEMENT ${name} EMPTY>`).join("")}`;
     const message = `<m>${names.map((name) => `<${name}/>`).join("")}</m>`;
-    const { code, reason } = errorOf(() => parseXml(message, { validate: dtd({ text }) }));
-    expect([code, reason]).toEqual(["limit-exceeded", expect.stringContaining("so many names")]);
-    expect(reason).not.toContain("ambiguous");
+    expect(toXml(parseXml(message, { validate: dtd({ text }) }))).toBe(message);
   });
 
   it("are refused when they are both huge and ambiguous", { tags: "slow" }, () => {
