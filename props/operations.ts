@@ -6,6 +6,7 @@ import { edit, findElements, removeElement, setText } from "xml-stream-buffer/ed
 import { FastInfosetDecoder, parseFastInfoset, toFastInfoset } from "xml-stream-buffer/fi";
 import { diff } from "xml-stream-buffer/matchers";
 import { fromObject, toObject } from "xml-stream-buffer/objects";
+import { Router } from "xml-stream-buffer/router";
 import { xpath } from "xml-stream-buffer/xpath";
 import { compileSchema } from "xml-stream-buffer/xsd";
 
@@ -44,6 +45,11 @@ const SCHEMA = `<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="
 const compile = () => compileSchema(SCHEMA, { onInvalid: (violation) => onInvalid(violation) });
 const schema = compile();
 
+const ROUTES = ["/order/line[@n = '1']/*", "//*[@xml:id = 'a']", "//line[2]", "//line[last()]"];
+let onFound;
+const router = new Router();
+for (const path of ROUTES) router.on(path, (element) => onFound(path, element));
+
 /** All that `work` tells the function that it is given, each passed through `callback`. */
 function heard(callback, work) {
   const all = [];
@@ -74,6 +80,12 @@ export const OPERATIONS = {
     new FastInfosetDecoder({ carryVocabulary: true }).write(toFastInfoset(buffer)).map(toText),
   "go through a snapshot": ({ buffer }) => toXml(core.unpack(core.pack(buffer))),
   replay: ({ buffer, callback }) => heard(callback, (text) => buffer.replay({ text })),
+  "replay while parsing": ({ text, callback }) =>
+    heard(callback, (note) => {
+      const parser = new core.PushParser({ text: note });
+      for (let at = 0; at < text.length; at += 1400) parser.write(text.slice(at, at + 1400));
+      parser.end();
+    }),
   write: ({ buffer }) => [toXml(buffer), toXml(buffer, { indent: 2 })],
   "write bytes": ({ buffer }) => Buffer.from(core.toXmlBytes(buffer)).toString(),
   canonicalise: ({ buffer }) => [
@@ -117,6 +129,13 @@ export const OPERATIONS = {
       .map(toText),
   "compare sets in a query": ({ buffer }) =>
     xpath("count(//@*[. = //@xml:id]) + count(id(//@xml:id))").number(buffer),
+  // Subscribers that return no promise are called before `deliver` returns.
+  route: ({ buffer, callback }) => {
+    const found = [];
+    onFound = (path, element) => found.push([path, element.name.localName]);
+    router.deliver(buffer).catch(() => undefined);
+    return found.map(callback);
+  },
   bind: ({ buffer, callback }) => {
     const binding = orderBinding(callback);
     return toXml(binding.encode(binding.decode(buffer)));
@@ -169,6 +188,14 @@ const XML_CHUNKS = ["<r>", "<a>1</a>", "<a>2</a>", "<a>3</a>", "</r>"];
  */
 export const SOURCE_READERS = {
   parseXmlStream: awaiting(core.parseXmlStream),
+  replayStream: awaiting((source, options) =>
+    core.replayStream(source, { text: async () => {} }, options),
+  ),
+  "Router.deliver": awaiting((source, options) => {
+    const router = new Router();
+    router.on("//a", async () => {});
+    return router.deliver(source, options);
+  }),
   splitXml: iterating(core.splitXml),
   transformXml: iterating((source, options) =>
     core.toXmlStream(core.transformXml(source, options, itself)),

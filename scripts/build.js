@@ -39,9 +39,12 @@ const SHARED_CODE = [
   /^xs\/(?!blocks|datatype|facets|pattern|restricted)/,
   /^(kernel\/(kernel|loader)|bind\/model|xml\/dtd\/(doctype|validation)|xml\/write\/doctype-writer)\.js/,
 ];
+/** What it shares only with the entries that parse. */
+const PARSING_CODE = [/^xml\/read\/(parse|batch-reader)\.js/];
+const PARSING_ENTRIES = ["index", "router", "xsd"];
 /** The test kit and the command take only public names from these. */
 const PUBLIC_MODULES =
-  /\/(xml\/read\/(parse|stream)|xml\/write\/(write|canonical|cache-key)|xml\/stream\/pump|snapshot\/(un)?pack)\.js$/;
+  /\/(xml\/read\/(parse|stream|replay-stream)|xml\/write\/(write|canonical|cache-key)|xml\/stream\/pump|snapshot\/(un)?pack)\.js$/;
 
 /**
  * Node spends milliseconds on each file that it imports, and esbuild makes a chunk for each set of
@@ -52,13 +55,18 @@ const oneSharedChunk = {
   name: "one-shared-chunk",
   setup({ onLoad, onResolve, initialOptions }) {
     const entries = initialOptions.entryPoints.map((entry) => resolve(entry.in));
-    const imports = readdirSync("build", { recursive: true })
-      .map((path) => path.replaceAll(sep, "/"))
-      .filter((path) => path.endsWith(".js") && SHARED_CODE.some((pattern) => pattern.test(path)))
-      .map((path) => `\nimport {} from ${JSON.stringify(resolve("build", path))};`);
-    onLoad({ filter: /\.js$/ }, ({ path }) =>
-      entries.includes(path) ? { contents: readFileSync(path, "utf8") + imports.join("") } : null,
-    );
+    const importsOf = (patterns) =>
+      readdirSync("build", { recursive: true })
+        .map((path) => path.replaceAll(sep, "/"))
+        .filter((path) => path.endsWith(".js") && patterns.some((pattern) => pattern.test(path)))
+        .map((path) => `\nimport {} from ${JSON.stringify(resolve("build", path))};`)
+        .join("");
+    onLoad({ filter: /\.js$/ }, ({ path }) => {
+      if (!entries.includes(path)) return null;
+      const parses = PARSING_ENTRIES.includes(basename(path, ".js")) || path.endsWith("main.js");
+      const imports = importsOf(parses ? [...SHARED_CODE, ...PARSING_CODE] : SHARED_CODE);
+      return { contents: readFileSync(path, "utf8") + imports };
+    });
     onResolve({ filter: PUBLIC_MODULES }, ({ resolveDir }) =>
       ["cli", "testing"].includes(basename(resolveDir))
         ? { path: "../index.js", external: true }

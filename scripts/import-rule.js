@@ -38,6 +38,7 @@ const MAY_IMPORT = {
   xpath: CORE,
   bind: CORE,
   objects: CORE,
+  router: [...CORE, "xml/read", "xpath"],
   "xsd/model": [...CORE, "xml/dtd", "xml/read"],
   "xsd/rules": [...CORE, "xsd/model"],
   "xsd/validate": [...CORE, "xml/dtd", "xsd/model"],

@@ -51,6 +51,7 @@ export { type CanonicalOptions, toCanonicalXml } from "./xml/write/canonical.js"
 export type { EntityRequest, EntityResolver } from "./xml/dtd/resolver.js";
 export type { ParseOptions, SplitOptions, StreamOptions } from "./xml/read/options.js";
 export { parseXml } from "./xml/read/parse.js";
+export { PushParser, replayStream } from "./xml/read/replay-stream.js";
 export type { WriteOptions } from "./xml/write/xml-form.js";
 export { parseXmlStream, splitXml, type XmlSource } from "./xml/read/stream.js";
 export { type ByteOptions, toXml, toXmlBytes } from "./xml/write/write.js";

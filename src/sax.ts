@@ -4,10 +4,7 @@
  * @packageDocumentation
  */
 export { fromSaxParser, type SaxParser } from "./sax/from-sax.js";
-export {
-  type SaxAttributeNS,
-  type SaxListeners,
-  type SaxTag,
-  type SaxTagNS,
-  toSaxEvents,
-} from "./sax/to-sax.js";
+export type { SaxJsListeners } from "./sax/sax-dialect.js";
+export type { SaxListeners, SaxTag, SaxTagNS } from "./sax/saxes-dialect.js";
+export type { SaxAttributeNS } from "./sax/tag-events.js";
+export { toSaxEvents } from "./sax/to-sax.js";

@@ -1,10 +1,11 @@
 /** @module-tag slow */
 import { spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer, request as send } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { parseXml, xml } from "xml-stream-buffer";
+import { Router } from "xml-stream-buffer/router";
 import { recipe, recipeCode } from "./examples.js";
 
 /** Gives a function that moves lru-cache's clock on. It keeps a reading for a millisecond. */
@@ -13,6 +14,12 @@ function clock() {
   const spy = vi.spyOn(performance, "now").mockImplementation(() => now);
   onTestFinished(() => spy.mockRestore());
   return (milliseconds) => ((now += milliseconds), sleep(5));
+}
+
+async function urlOf(server) {
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void server.close());
+  return `http://127.0.0.1:${server.address().port}`;
 }
 
 describe("the cache recipe", () => {
@@ -50,12 +57,6 @@ describe("the gateway recipe", () => {
   const envelope = (id, value, space = "") =>
     `<s:Envelope xmlns:s="${SOAP}">${space}<s:Header>${space}<MessageID>${id}</MessageID>` +
     `<Security><Timestamp>${id}</Timestamp></Security></s:Header><s:Body><v>${value}</v></s:Body></s:Envelope>`;
-
-  async function urlOf(server) {
-    await once(server.listen(0, "127.0.0.1"), "listening");
-    onTestFinished(() => void server.close());
-    return `http://127.0.0.1:${server.address().port}`;
-  }
 
   async function start({ ttl = undefined, status = 200 }) {
     let calls = 0;
@@ -120,4 +121,36 @@ it("the recipe for several handlers gives up on one that never answers", async (
   const handlers = [{ text: () => new Promise(() => {}) }, { text: (value) => heard.push(value) }];
   const outcomes = await (await recipe("deliver"))(parseXml("<a>x</a>"), handlers, 50);
   expect([outcomes.map(({ status }) => status), heard]).toEqual([["rejected", "fulfilled"], ["x"]]);
+});
+
+it("the broker recipe tells a bad message, a failure and a delay apart", async () => {
+  const router = new Router();
+  router.on("//fails", () => Promise.reject(new Error("No")));
+  router.on("//hangs", () => new Promise(() => {}));
+  const url = await urlOf((await recipe("broker"))(router, 1000));
+  const post = async (body) => (await fetch(url, { method: "POST", body })).status;
+  const bodies = ["<a/>", "<a><fails/></b>", "<fails/>", "<hangs/>"];
+  expect(await Promise.all(bodies.map(post))).toEqual([200, 400, 500, 504]);
+});
+
+describe("the proxy recipe", () => {
+  const head = (action) =>
+    `<Envelope xmlns="http://www.w3.org/2003/05/soap-envelope"><Header>` +
+    `<Action xmlns="http://www.w3.org/2005/08/addressing">${action}</Action>`;
+
+  it("reaches the service before the body is sent, and passes on every byte", async () => {
+    const service = createServer((request, response) => request.pipe(response));
+    const url = await urlOf((await recipe("proxy"))(new Map([["urn:a", await urlOf(service)]])));
+    const rest = `</Header><Body>${"é".repeat(5000)}</Body></Envelope>`;
+    const request = send(url, { method: "POST" });
+    request.write(head("urn:a"));
+    await once(service, "request");
+    const [reply] = await once(request.end(rest), "response");
+    expect(Buffer.concat(await reply.toArray()).toString()).toBe(head("urn:a") + rest);
+  });
+
+  it.each([head("urn:unknown"), "<a/>", "<a></b>"])("refuses %s", async (body) => {
+    const url = await urlOf((await recipe("proxy"))(new Map()));
+    expect((await fetch(url, { method: "POST", body })).status).toBe(400);
+  });
 });

@@ -159,8 +159,9 @@ export class Automaton<Key, L extends Leaf<Key> = Leaf<Key>> {
           if (run.isRequired) break;
         } else {
           const { fewest, most, outer } = counts as Counts;
-          if (most > 0)
+          if (most > 0) {
             visit(run, from, run.to, repeat, afterRound(fewest, most, outer), fewest > 0);
+          }
           if (fewest > 0) break;
           counts = outer;
         }

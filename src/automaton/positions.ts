@@ -139,9 +139,9 @@ export class PositionTree<L extends Pick<Leaf<unknown>, "key">> {
     const { next, counter, depth } = outside;
     const optionalAt = part.mayBeEmpty ? depth : outside.optionalAt;
     const around = { next, counter, optionalAt, depth: depth + 1 };
-    if (part.is === "leaf")
+    if (part.is === "leaf") {
       firsts.add({ leaf: part.leaf, next, counter, optionalAt }, part.leaf.key);
-    else if (part.is === "repeat") this.addRepeat(part, firsts, around);
+    } else if (part.is === "repeat") this.addRepeat(part, firsts, around);
     else if (part.is === "sequence") {
       if (part.parts.length > 0) this.addSegment(part.parts, 0, firsts, around);
     } else {

@@ -44,6 +44,11 @@ function isArrayBuffer(value: unknown): value is ArrayBuffer {
   );
 }
 
+/** An `ArrayBuffer`, as a WebSocket gives, as bytes. Any other chunk stays as it is. */
+export function asBytes<Chunk>(chunk: Chunk | ArrayBuffer): Chunk | Uint8Array {
+  return !ArrayBuffer.isView(chunk) && isArrayBuffer(chunk) ? new Uint8Array(chunk) : chunk;
+}
+
 /** Says what to do with a value that holds chunks, and is often taken for a source of them. */
 export function adviceFor(value: unknown): string {
   const { body, stream } = Object(value) as Partial<Response & Blob>;
@@ -93,6 +98,20 @@ export class ChunkReader<Chunk> {
     return "then" in step ? step.then((settled) => this.note(settled)) : this.note(step);
   }
 
+  /** Gives what `read` does, and closes the source however that ends. */
+  async use<T>(read: () => Promise<T>): Promise<T> {
+    let failure: unknown;
+    try {
+      return await read();
+    } catch (error) {
+      failure = error;
+      throw error;
+    } finally {
+      const closing = this.close(failure);
+      if (closing !== undefined) await closing;
+    }
+  }
+
   /** Tells the source that no more is wanted. It never fails, which would hide why we left. */
   close(reason?: unknown): Promise<unknown> | undefined {
     stopListening(this.signal, this.onAbort);
@@ -131,8 +150,8 @@ export class ChunkReader<Chunk> {
       this.isOver = true;
       this.reader?.releaseLock();
     }
-    const isBuffer = !ArrayBuffer.isView(value) && isArrayBuffer(value);
-    return isBuffer ? { value: new Uint8Array(value) as Chunk } : step;
+    const chunk = asBytes(value) as Chunk;
+    return chunk === value ? step : { value: chunk };
   }
 
   private open(): void {

@@ -108,8 +108,9 @@ export class LongKeys {
   private readonly keys: TextSet = new TextSet();
 
   note(key: string, advice: string): void {
-    if (key.length <= LONGEST_HASHED || !this.keys.add(key) || this.keys.size <= MOST_LONG_KEYS)
+    if (key.length <= LONGEST_HASHED || !this.keys.add(key) || this.keys.size <= MOST_LONG_KEYS) {
       return;
+    }
     refuse(
       "limit-exceeded",
       `The result has over ${MOST_LONG_KEYS} keys of over ${LONGEST_HASHED} characters, which JavaScript cannot hold in linear time: ${advice}`,

@@ -31,7 +31,8 @@ export function nameFrom(input: NameInput): QName {
     localName,
   } = typeof input === "string" ? readName(input) : input;
   const uri = namespaceURI ?? builtInUri(prefix);
-  if (uri === undefined)
+  if (uri === undefined) {
     refuse("invalid-name", `${unboundReason(prefix)}: write {uri}${localName}`);
+  }
   return namesIn(uri, uri === XML_NAMESPACE ? "xml" : prefix)(localName);
 }

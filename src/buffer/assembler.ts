@@ -26,7 +26,7 @@ import { elementAt, firstTree, fitsDocument } from "../store/navigate.js";
 import { canHoist, Repetition } from "../store/repetition.js";
 import { StoreWriter } from "../store/store-writer.js";
 import type { BufferKind, Origin, Range } from "../store/store.js";
-import { replay } from "./replay.js";
+import { replay } from "./player.js";
 import {
   attributeEntries,
   type AttributeEntry,
@@ -255,7 +255,7 @@ export class Assembler implements Origin {
   }
 
   /** Feeds events to an assembler. `target` is asked for it at each event, and may throw. */
-  static handlerFor(target: () => Assembler): Required<Omit<Handler, "setLocator">> {
+  static handlerFor(target: () => Assembler): Required<Omit<Handler, "setLocator" | symbol>> {
     return {
       startDocument: (info) => target().adoptInfo(info),
       endDocument: () => undefined,

@@ -6,10 +6,9 @@ import type {
 } from "../infoset/handler.js";
 import { nameTest, type QName } from "../infoset/names.js";
 import { copyTypedValue, type TypedValue } from "../infoset/typed-value.js";
-import { NO_FRAGMENT } from "../store/cursor.js";
 import type { Fragment } from "../store/fragment.js";
 import { Attribute, Slot } from "../store/layout.js";
-import { ATTRIBUTE_TYPES, attributeAt } from "../store/records.js";
+import { ATTRIBUTE_TYPES } from "../store/records.js";
 import { showContent } from "./visible.js";
 
 /** A start record. Whoever holds this can move it, and the attributes follow. */
@@ -108,24 +107,6 @@ export class StoredAttributes implements IterableAttributes {
   }
 }
 
-/** The one object through which a replay shows the attributes of each start tag in turn. */
-export class AttributeLoan {
-  tag: TagPointer = pointerTo(NO_FRAGMENT, 0);
-  attributes: IterableAttributes;
-  private readonly isForReplay: boolean;
-
-  constructor(isForReplay: boolean) {
-    this.isForReplay = isForReplay;
-    this.attributes = new StoredAttributes(this.tag, isForReplay);
-  }
-
-  /** Leaves the attributes as they stand, to a handler that will read them later. */
-  renew(): void {
-    this.tag = pointerTo(this.tag.fragment, this.tag.at);
-    this.attributes = new StoredAttributes(this.tag, this.isForReplay);
-  }
-}
-
 export function itemsOf(attributes: Attributes): AttributeItem[] {
   const items: AttributeItem[] = [];
   for (let index = 0; index < attributes.length; index++) {
@@ -158,7 +139,7 @@ export function indexOfAttribute(
 
 function locate({ fragment, at }: TagPointer, index: number): number {
   if (index >>> 0 !== index || index >= fragment.words[at + Slot.AttributeCount]) outOfRange(index);
-  return attributeAt(at, index);
+  return at + Slot.Attributes + 2 * index;
 }
 
 function outOfRange(index: number): never {

@@ -20,7 +20,7 @@ export interface BuilderOptions {
 export class XmlBuilder {
   #assembler: Assembler | undefined;
   /** The same builder, fed by events. */
-  readonly handler: Required<Omit<Handler, "setLocator">>;
+  readonly handler: Required<Omit<Handler, "setLocator" | symbol>>;
 
   constructor({ version, systemId }: BuilderOptions = {}) {
     this.#assembler = new Assembler({ info: checkedInfo({ version }), systemId });

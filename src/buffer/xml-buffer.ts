@@ -1,3 +1,4 @@
+import { checkSignal } from "../base/abort.js";
 import { quote, XmlError, type XmlErrorCode } from "../base/errors.js";
 import { flattened, joined } from "../base/strings.js";
 import { isWhitespace } from "../infoset/characters.js";
@@ -51,8 +52,7 @@ import {
   type EventType,
   type XmlEvent,
 } from "./events.js";
-import { replay } from "./replay.js";
-import { replayAsync, replayLocated, wantsLocations } from "./stepwise.js";
+import { hasLocations, Player, replay } from "./player.js";
 import { Pulled, Sequence, showContent } from "./visible.js";
 
 /**
@@ -82,8 +82,6 @@ export interface ReaderOptions {
 /** The library's own ways in and out of a buffer. The class sets them, as only it can. */
 export let bufferOf: (range: Range) => XmlBuffer;
 export let rangeOf: (buffer: XmlBuffer) => Range;
-
-const HANDLER_ADVICE = "pass one such as { startElement(name, attributes) {} }, or tee(a, b)";
 
 const INTERNAL = Symbol();
 /** Every copy of this package marks its buffers with this. */
@@ -266,9 +264,8 @@ export class XmlBuffer {
 
   /** Pushes every event to `handler`. Any number of replays may be under way at once. */
   replay(handler: Handler<IterableAttributes>, options?: ReplayOptions): void {
-    requireHandler(handler, HANDLER_ADVICE);
-    const play = wantsLocations(rangeOf(this), handler) ? replayLocated : replay;
-    play(rangeOf(this), handler, options?.fragment === true);
+    requireHandler(handler);
+    replay(rangeOf(this), handler, options?.fragment === true);
   }
 
   /** As `replay`, but awaits what the handler returns and gives the event loop regular turns. */
@@ -276,8 +273,11 @@ export class XmlBuffer {
     handler: Handler<IterableAttributes>,
     options?: AsyncReplayOptions,
   ): Promise<void> {
-    requireHandler(handler, HANDLER_ADVICE);
-    return replayAsync(rangeOf(this), handler, options?.fragment === true, options?.signal);
+    requireHandler(handler);
+    checkSignal(options?.signal);
+    const range = rangeOf(this);
+    const player = new Player(handler, options?.fragment === true, true, options?.signal);
+    if (!player.load(range, true, hasLocations(range)).play()) await player.playOn();
   }
 
   /** A pull reader that stands before the first event. */

@@ -1,62 +1,59 @@
 import { readFile } from "node:fs/promises";
 import type { XmlError } from "../base/errors.js";
+import { SKIP } from "../infoset/handler.js";
 import { dtd } from "../xml/dtd/validate.js";
-import { compiled } from "../xsd/compile.js";
+import { replayStream } from "../xml/read/replay-stream.js";
 import { about, forEachFile, worded } from "./failures.js";
 import { parseFlags } from "./flags.js";
-import { labelOf, readDocument } from "./read.js";
-import { MAP_FLAG, withSchemas } from "./schemas.js";
+import { labelOf, parse, selected, withInput } from "./read.js";
+import { SCHEMA_FLAGS, schemaIn } from "./schemas.js";
 import { READ_FLAGS, readSettings } from "./settings.js";
 import { type Terminal, UsageError } from "./terminal.js";
 
 const FLAGS = {
   ...READ_FLAGS,
-  ...MAP_FLAG,
+  ...SCHEMA_FLAGS,
   valid: { type: "boolean" },
   dtd: { type: "string" },
-  schema: { type: "string", multiple: true },
-  ambiguous: { type: "boolean" },
 } as const;
 
 /** Says nothing of a file that passes. */
 export async function check(args: string[], terminal: Terminal): Promise<boolean> {
   const { values, positionals } = parseFlags(args, FLAGS);
   if (positionals.length === 0) throw new UsageError("check takes one input or more");
-  if (values.schema === undefined && (values.map ?? values.ambiguous) !== undefined) {
-    throw new UsageError("--map and --ambiguous go with --schema");
-  }
   if (values.schema !== undefined && (values.dtd ?? values.valid) !== undefined) {
     throw new UsageError("--schema goes with neither --valid nor --dtd");
   }
   const settings = await readSettings(values);
   let label = values.dtd ?? "";
   let violations = 0;
-  const options = {
-    resolveEntity: settings.resolveEntity,
-    onInvalid(violation: XmlError): void {
-      violations++;
-      terminal.stderr.write(`${worded(label, violation)}\n`);
-    },
+  const onInvalid = (violation: XmlError): void => {
+    violations++;
+    terminal.stderr.write(`${worded(label, violation)}\n`);
   };
-  let validate = values.valid === true ? dtd(options) : undefined;
+  const options = { resolveEntity: settings.resolveEntity, onInvalid };
+  let validate =
+    (await schemaIn(values, onInvalid)) ?? (values.valid === true ? dtd(options) : undefined);
   if (values.dtd !== undefined) {
     validate = await about(label, async () =>
       dtd({ ...options, text: await readFile(label), systemId: label }),
     );
   }
-  if (values.schema !== undefined) {
-    const ambiguous = values.ambiguous === true ? "allow" : "refuse";
-    validate = await withSchemas(values.schema, values.map, (set) =>
-      compiled({ ...options, ambiguous }, () => set),
-    );
-  }
-  const isWellFormed = await forEachFile(positionals, terminal, async (path) => {
+  const isWellFormed = await forEachFile(positionals, terminal, (path) => {
     label = labelOf(path);
-    // Only XML text can be validated as it is read, and only as a whole.
-    const whileReading = settings.select === undefined ? validate : undefined;
-    const read = await readDocument(path, { ...settings, validate: whileReading }, terminal);
-    if (read.format === "xml" && whileReading !== undefined) return;
-    await about(label, () => validate?.check(read.buffer));
+    return withInput(path, settings, terminal, async (input) => {
+      // Only XML text can be checked as it is read, and only as a whole.
+      if (input.format === "xml" && settings.select === undefined) {
+        await replayStream(
+          input.chunks,
+          { startElement: () => SKIP },
+          { ...input.options, validate },
+        );
+      } else {
+        const buffer = selected(await parse(input, settings), settings.select, label);
+        validate?.check(buffer);
+      }
+    });
   });
   return isWellFormed && violations === 0;
 }

@@ -116,7 +116,7 @@ async function peek(
   return { head, chunks: chunks() };
 }
 
-async function parse(
+export async function parse(
   { chunks, format, options }: Input,
   settings: ReadSettings,
 ): Promise<XmlBuffer> {
@@ -128,7 +128,11 @@ async function parse(
 }
 
 /** The first element with a name, or at a path. */
-function selected(buffer: XmlBuffer, selector: string | undefined, label: string): XmlBuffer {
+export function selected(
+  buffer: XmlBuffer,
+  selector: string | undefined,
+  label: string,
+): XmlBuffer {
   if (selector === undefined) return buffer;
   const test = pathTest(selector, "--select");
   const next = search(rangeOf(buffer), () => true);

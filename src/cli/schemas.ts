@@ -1,10 +1,31 @@
+import type { XmlError } from "../base/errors.js";
+import { compiled } from "../xsd/compile.js";
 import { setOfFiles } from "../xsd/model/files.js";
 import type { SchemaSet } from "../xsd/model/schema-set.js";
+import type { Schema } from "../xsd/model/schema.js";
 import { about, worded } from "./failures.js";
-import { pairsIn } from "./flags.js";
-import { Failure } from "./terminal.js";
+import { pairsIn, type Values } from "./flags.js";
+import { Failure, UsageError } from "./terminal.js";
 
 export const MAP_FLAG = { map: { type: "string", multiple: true } } as const;
+
+export const SCHEMA_FLAGS = {
+  ...MAP_FLAG,
+  schema: { type: "string", multiple: true },
+  ambiguous: { type: "boolean" },
+} as const;
+
+/** The schema that the flags name, if they name one. */
+export async function schemaIn(
+  { schema, map, ambiguous }: Values<typeof SCHEMA_FLAGS>,
+  onInvalid?: (violation: XmlError) => void,
+): Promise<Schema | undefined> {
+  if (schema === undefined && (map ?? ambiguous) !== undefined) {
+    throw new UsageError("--map and --ambiguous go with --schema");
+  }
+  const options = { onInvalid, ambiguous: ambiguous === true ? "allow" : "refuse" } as const;
+  return schema && withSchemas(schema, map, (set) => compiled(options, () => set));
+}
 
 /** Reads schemas from the local disk, and gives what `use` makes of them. */
 export function withSchemas<T>(

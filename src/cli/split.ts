@@ -8,6 +8,7 @@ import { about, worded } from "./failures.js";
 import { parseFlags } from "./flags.js";
 import { JSON_FLAGS, jsonSettings, toJson } from "./json.js";
 import { labelOf, withInput } from "./read.js";
+import { SCHEMA_FLAGS, schemaIn } from "./schemas.js";
 import { READ_FLAGS, readSettings } from "./settings.js";
 import { Failure, type Terminal, UsageError } from "./terminal.js";
 import { writeOutput } from "./write.js";
@@ -15,6 +16,7 @@ import { writeOutput } from "./write.js";
 const FLAGS = {
   ...READ_FLAGS,
   ...JSON_FLAGS,
+  ...SCHEMA_FLAGS,
   to: { type: "string" },
   depth: { type: "string" },
   select: { type: "string", multiple: true },
@@ -37,9 +39,14 @@ export async function split(args: string[], terminal: Terminal): Promise<void> {
   }
   const depth = values.depth === undefined ? undefined : Number(values.depth);
   const settings = await readSettings({ ...values, select: undefined });
+  const validate = await schemaIn(values);
   await withInput(input, settings, terminal, async ({ chunks, format, options }) => {
     if (format !== "xml") throw new Error("split reads XML: pipe this through xsb convert");
-    const texts = textsOf(splitXml(chunks, { ...options, select, depth }), write, labelOf(input));
+    const texts = textsOf(
+      splitXml(chunks, { ...options, select, depth, validate }),
+      write,
+      labelOf(input),
+    );
     await (folder === "-" ? writeOutput("-", texts, terminal) : writeEach(texts, folder, to));
   });
 }

@@ -8,6 +8,9 @@ export const SKIP: unique symbol = Symbol.for("xml-stream-buffer.skip");
 /** Return this from any event to end the replay at once. No further event follows. */
 export const STOP: unique symbol = Symbol.for("xml-stream-buffer.stop");
 
+/** The method by which a handler of ours that holds an event back hears that a stream has no more for now. */
+export const CAUGHT_UP: unique symbol = Symbol("caught up");
+
 /** The type that a DTD declares for an attribute (XML 1.0 §3.3.1). */
 export type AttributeType =
   | "CDATA"
@@ -115,10 +118,15 @@ export interface Handler<Given extends Attributes = Attributes> {
   processingInstruction?(target: string, data: string): unknown;
   /** An entity that was not expanded. */
   entityReference?(reference: EntityReference): unknown;
+  /** @internal */
+  [CAUGHT_UP]?(): unknown;
 }
 
 /** A function or a list would be taken for a handler that wants no event. */
-export function requireHandler(handler: unknown, advice: string): asserts handler is Handler {
+export function requireHandler(
+  handler: unknown,
+  advice: string = "pass one such as { startElement(name, attributes) {} }, or tee(a, b)",
+): asserts handler is Handler {
   const isList = Array.isArray(handler);
   if (typeof handler === "object" && handler !== null && !isList) return;
   if (Object(handler) === handler && EVENTS.some((event) => event in (handler as object))) return;

@@ -1,4 +1,4 @@
-import { type Handler, isThenable, requireHandler, SKIP, STOP } from "./handler.js";
+import { CAUGHT_UP, type Handler, isThenable, requireHandler, SKIP, STOP } from "./handler.js";
 import { lexicalForm } from "./lexical.js";
 import { copyTypedValue } from "./typed-value.js";
 
@@ -97,5 +97,6 @@ export function tee(...handlers: Handler[]): Handler {
     comment: (value) => send((to) => to.comment?.(value)),
     processingInstruction: (target, data) => send((to) => to.processingInstruction?.(target, data)),
     entityReference: (reference) => send((to) => to.entityReference?.(reference)),
+    [CAUGHT_UP]: () => send((to) => to[CAUGHT_UP]?.()),
   };
 }

@@ -68,7 +68,7 @@ export class FastWriter extends Writer {
   next(length: number): Chunk {
     const { kernel, cursor, form } = this;
     // No record may follow in this call, since the kernel would not see what it declares.
-    if (this.rest !== "") return this.write(1);
+    if (this.rest.length > 0) return this.write(1);
     if (kernel === undefined || this.due.length > length || !this.take(kernel)) {
       return this.write(Math.min(length, TEXT_CHUNK));
     }

@@ -33,6 +33,7 @@ interface Exports {
 }
 
 const LARGEST_LIMIT = 2 ** 30;
+const MOST_RESUMPTIONS = 1000;
 
 /** Gives a kernel, compiled on first need, or undefined where WebAssembly is missing or forbidden. */
 export function lazyKernel<Calls>(binary: string): () => Kernel<Calls> | undefined {
@@ -44,6 +45,9 @@ export class Kernel<Calls> {
   readonly bytes: Uint8Array;
   /** Changes whenever the input or the context does, so a reader can tell that its own still hold. */
   turn: number = 0;
+  /** The same for the context alone. */
+  contextTurn: number = 0;
+  private resumptions: number = 0;
   private readonly memory: ArrayBuffer;
   private readonly ints: Int32Array;
   private readonly words: Uint16Array;
@@ -83,6 +87,8 @@ export class Kernel<Calls> {
   start({ maxDepth, maxAttributes, maxNameLength }: SettledLimits, depth: number): void {
     if (this.isRunning) this.discardRun();
     this.turn++;
+    this.contextTurn++;
+    this.resumptions = 0;
     this.isRunning = true;
     const hasForgotten = this.calls.reset(
       tuning.fragmentWords,
@@ -94,9 +100,16 @@ export class Kernel<Calls> {
     if (hasForgotten !== 0) this.names.clear();
   }
 
-  /** Starts a run in the context that the last one left, which is the caller's if `turn` is. */
-  resume(): void {
+  /** Tables are emptied, and counters start again, only at a `start`. */
+  get mayResume(): boolean {
+    return !this.isRunning && !this.names.isStale && this.resumptions < MOST_RESUMPTIONS;
+  }
+
+  /** Starts a run in the context that the last one left, which must be the caller's. */
+  resume(guests: readonly Name[]): void {
     this.isRunning = true;
+    this.resumptions++;
+    this.names.setGuests(guests);
   }
 
   /** Gives the run its context, with the names of the elements that it enters. */

@@ -83,8 +83,9 @@ export class Keys {
       return known.key;
     }
     const key = this.checked(attributePrefix + this.spelled(name.qname, true));
-    if (this.keepsDeclarations && key.length <= LONGEST_KEY)
+    if (this.keepsDeclarations && key.length <= LONGEST_KEY) {
       cache[slot] = { name, style: attributePrefix, key };
+    }
     return key;
   }
 

@@ -1,21 +1,17 @@
 import { isWhitespace } from "../infoset/characters.js";
-import type { Name } from "../infoset/names.js";
-import { Capacity, Head, Op } from "./layout.js";
+import type { Scope } from "../infoset/scope.js";
+import { Capacity } from "./layout.js";
 import { isStart, opOf, recordEnd } from "./records.js";
-import { StoreWriter } from "./store-writer.js";
+import { IN_EARLIER_BATCH, type OpenTag, StoreWriter } from "./store-writer.js";
 import type { Origin, Range } from "./store.js";
 
 /**
  * Hands over what it has written and forgets it, though elements are open. Such a batch is not
- * balanced, so it serves only to be written out. An element that it leaves open ends where it does.
+ * balanced, so it serves only to be written out, played or checked. An element that it leaves open ends where it does.
  */
 export class BatchWriter extends StoreWriter {
-  /** The elements that earlier batches left open. */
-  private readonly outer: Name[] = [];
-
-  get wholeDepth(): number {
-    return this.outer.length + this.depth;
-  }
+  /** By level, the elements that earlier batches left open. */
+  private readonly outer: OpenTag[] = [];
 
   /** About how many full fragments it holds. */
   get size(): number {
@@ -29,25 +25,30 @@ export class BatchWriter extends StoreWriter {
     return at >= 0 && isStart(opOf(open.words[at])) && recordEnd(open.words, at) === open.length;
   }
 
-  override endElement(): number {
-    const name = this.depth === 0 ? this.outer.pop() : undefined;
-    if (name === undefined) return super.endElement();
-    const open = this.begin();
-    open.push((open.indexOf(name) << Head.OpBits) | Op.End);
-    return -1;
+  override openTag(level: number): OpenTag {
+    return this.openStarts[level] === IN_EARLIER_BATCH ? this.outer[level] : super.openTag(level);
   }
 
-  /** `keepsSpace`: text at the end that is only space waits for the next batch, which may add to it. */
-  cut(origin: Origin, kind: Range["kind"], keepsSpace: boolean): Range {
-    if (!keepsSpace || !isWhitespace(this.heldText) || this.heldText.length > Capacity.TextBytes) {
+  /** Writes any text that is held, unless it is only space and `keepsSpace`: the next batch may add to that. */
+  endText(keepsSpace: boolean): void {
+    const { heldText } = this;
+    if (!keepsSpace || !isWhitespace(heldText) || heldText.length > Capacity.TextBytes) {
       this.begin();
     }
-    for (const name of this.openNames(this.depth)) this.outer.push(name);
+  }
+
+  cut(origin: Origin, kind: Range["kind"], scope: Scope | undefined): Range {
+    const { outer, openStarts } = this;
     const store = this.publish(origin);
     const { base: end } = this;
     for (const ends of this.farEnds) for (let at = 0; at < ends.length; at++) ends[at] ||= end;
-    this.depth = 0;
+    let level = this.depth;
+    while (level > 0 && openStarts[level - 1] !== IN_EARLIER_BATCH) level--;
+    for (; level < this.depth; level++) {
+      outer[level] = super.openTag(level);
+      openStarts[level] = IN_EARLIER_BATCH;
+    }
     this.startAfresh();
-    return { kind, store, start: 0, end, scope: undefined };
+    return { kind, store, start: 0, end, scope };
   }
 }

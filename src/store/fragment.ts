@@ -78,7 +78,7 @@ export class Fragment {
   value(ref: number): string {
     if (this.deferred !== undefined) this.install(this.deferred());
     const index = ref >> Ref.KindBits;
-    const kind = kindOf(ref);
+    const kind: Value = ref & Ref.KindMask;
     if (kind === Value.Repeat) return this.repeats[index];
     if (kind === Value.Object) return this.objectText(index);
     const span = this.length + 2 * index;
@@ -118,13 +118,7 @@ export class Fragment {
 
   /** The declarations of the start or end record at `at`. */
   bindings(at: number): readonly Binding[] {
-    const { words, names } = this;
-    const op = opOf(words[at]);
-    if (op !== Op.StartScope && op !== Op.EndScope) return NOTHING;
-    const count = bindingsAt(words, at);
-    const bindings: Binding[] = [];
-    for (let index = 1; index <= words[count]; index++) bindings.push(names[words[count + index]]);
-    return bindings;
+    return bindingsIn(this, at);
   }
 
   location(at: number): Location | undefined {
@@ -168,6 +162,18 @@ export class Fragment {
     }
     return repeats;
   }
+}
+
+export function bindingsIn(
+  { words, names }: Pick<Structure, "words" | "names">,
+  at: number,
+): readonly Binding[] {
+  const op = opOf(words[at]);
+  if (op !== Op.StartScope && op !== Op.EndScope) return NOTHING;
+  const count = bindingsAt(words, at);
+  const bindings: Binding[] = [];
+  for (let index = 1; index <= words[count]; index++) bindings.push(names[words[count + index]]);
+  return bindings;
 }
 
 /** What things cost on a 64-bit V8, in bytes, beyond their content. */

@@ -4,7 +4,7 @@ import { joined } from "../base/strings.js";
 import type { Location } from "../infoset/handler.js";
 import type { Binding, Name } from "../infoset/names.js";
 import type { Scope } from "../infoset/scope.js";
-import { type Fragment, NOTHING, type StoredObject } from "./fragment.js";
+import { bindingsIn, type Fragment, NOTHING, type StoredObject } from "./fragment.js";
 import { indentOf, indentOfUtf8, NO_INDENT } from "./indent.js";
 import { Attribute, Extent, Head, Op, Slot } from "./layout.js";
 import { OpenFragment } from "./open-fragment.js";
@@ -22,6 +22,14 @@ import { type BufferKind, type Origin, type Range, type Store, storeOf } from ".
 import type { Recurring, ValuePool } from "./value-pool.js";
 
 const spareFragments = new Spare(() => new OpenFragment());
+
+/** Among the positions of open elements, stands for one that a `BatchWriter` has handed over. */
+export const IN_EARLIER_BATCH = -1;
+
+export interface OpenTag {
+  readonly name: Name;
+  readonly bindings: readonly Binding[];
+}
 
 /** The one way into a store. It checks nothing: each source answers for what it writes. */
 export class StoreWriter {
@@ -191,18 +199,22 @@ export class StoreWriter {
 
   /** The names of the innermost `count` open elements, outermost first. */
   openNames(count: number): Name[] {
-    return this.openStarts.slice(this.depth - count, this.depth).map((start) => {
-      const { words, names } = start < this.base ? this.fragments[fragmentOf(start)] : this.open;
-      return names[words[offsetOf(start)] >> Head.OpBits];
-    });
+    const names: Name[] = [];
+    for (let level = this.depth - count; level < this.depth; level++) {
+      names.push(this.openTag(level).name);
+    }
+    return names;
   }
 
-  /** The same with their declarations, for elements that began in a shared fragment. */
-  openTags(count: number): { name: Name; bindings: readonly Binding[] }[] {
-    return this.openNames(count).map((name, index) => {
-      const start = this.openStarts[this.depth - count + index];
-      return { name, bindings: this.fragments[fragmentOf(start)].bindings(offsetOf(start)) };
-    });
+  /** The start tag of the open element at a level. */
+  openTag(level: number): OpenTag {
+    const start = this.openStarts[level];
+    const source = start < this.base ? this.fragments[fragmentOf(start)] : this.open;
+    const at = offsetOf(start);
+    return {
+      name: source.names[source.words[at] >> Head.OpBits],
+      bindings: bindingsIn(source, at),
+    };
   }
 
   get isEmpty(): boolean {
@@ -277,17 +289,17 @@ export class StoreWriter {
     if (this.nextLocation !== undefined) open.interrupt();
   }
 
+  /** Ends the element at the level `depth`, which began in an earlier fragment. */
   private endFarElement(start: number): void {
     const { open } = this;
-    const fragment = this.fragments[fragmentOf(start)];
-    const head = fragment.words[offsetOf(start)];
+    const { name, bindings } = this.openTag(this.depth);
     this.setFarEnd(start, this.base + open.length);
-    const name = open.indexOf(fragment.names[head >> Head.OpBits]);
-    open.push((name << Head.OpBits) | (opOf(head) + (Op.End - Op.Start)));
-    if (opOf(head) === Op.StartScope) this.pushBindings(fragment.bindings(offsetOf(start)), 0);
+    open.push((open.indexOf(name) << Head.OpBits) | (bindings.length > 0 ? Op.EndScope : Op.End));
+    if (bindings.length > 0) this.pushBindings(bindings, 0);
   }
 
   private setFarEnd(start: number, end: number): void {
+    if (start === IN_EARLIER_BATCH) return;
     const index = fragmentOf(start);
     const extent = this.fragments[index].words[offsetOf(start) + Slot.Extent];
     this.farEnds[index][extent - Extent.Far] = end;

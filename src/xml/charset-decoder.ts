@@ -172,7 +172,10 @@ export class CharsetDecoder {
   private isEnough(head: Bytes): boolean {
     const { array, length } = head;
     const start = this.declarationStart(head);
-    if (length - start < SIGNATURE_BYTES) return false;
+    // A tag such as `<a>` is whole before that many bytes have come, and must not wait for more.
+    const isTag =
+      length - start > 1 && array[start] === Char.Less && array[start + 1] > Char.Question;
+    if (length - start < SIGNATURE_BYTES) return isTag;
     if (!startsWithAscii(array, start, DECLARATION.slice(0, SIGNATURE_BYTES))) return true;
     while (this.searched < length && array[this.searched] !== Char.Greater) this.searched++;
     return this.searched < length || length > LONGEST_DECLARATION;

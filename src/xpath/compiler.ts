@@ -187,7 +187,7 @@ export class Compiler {
     return steps;
   }
 
-  private predicates(written: readonly Expression[]): Predicate[] {
+  predicates(written: readonly Expression[]): Predicate[] {
     const { isInPredicate, anchor } = this;
     this.isInPredicate = true;
     this.anchor = 0;

@@ -7,7 +7,7 @@ import { isBuffer, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { type NamespaceMap, pairsOf } from "../infoset/namespaces.js";
 import { Compiler, type Extension } from "./compiler.js";
 import { builtInNamed } from "./functions.js";
-import { functionName, parseExpression } from "./grammar.js";
+import { functionName, type Naming, parseExpression } from "./grammar.js";
 import { markOf, nodesIn, runOf, TreeNode, type XPathNode } from "./nodes.js";
 import { Kind } from "./syntax.js";
 import { refuseXPath } from "./tokens.js";
@@ -64,13 +64,9 @@ export interface XPathQuery {
  */
 export function xpath(expression: string, options: XPathOptions = {}): XPathQuery {
   requireString(expression, "An expression");
-  const { defaultNamespace = "", functions = {} } = options;
-  const namespaces = new Map(pairsOf(options.namespaces ?? {}));
-  for (const uri of [defaultNamespace, ...namespaces.values()]) {
-    requireString(uri, "A namespace URI");
-  }
-  const compiler = new Compiler(extensionsOf(functions, namespaces));
-  const compiled = compiler.compile(parseExpression(expression, { namespaces, defaultNamespace }));
+  const context = staticContextOf(options);
+  const compiler = new Compiler(context.extensions);
+  const compiled = compiler.compile(parseExpression(expression, context));
   const used = [...compiler.variables.keys()];
 
   function method<T, Out>(
@@ -109,7 +105,21 @@ export function xpath(expression: string, options: XPathOptions = {}): XPathQuer
   });
 }
 
-function elementMark(tree: Tree, node: number): XmlBuffer {
+/** The options, each read once. */
+export interface StaticContext extends Naming {
+  readonly extensions: ReadonlyMap<string, Extension>;
+}
+
+export function staticContextOf(options: XPathOptions): StaticContext {
+  const { defaultNamespace = "", functions = {} } = options;
+  const namespaces = new Map(pairsOf(options.namespaces ?? {}));
+  for (const uri of [defaultNamespace, ...namespaces.values()]) {
+    requireString(uri, "A namespace URI");
+  }
+  return { namespaces, defaultNamespace, extensions: extensionsOf(functions, namespaces) };
+}
+
+export function elementMark(tree: Tree, node: number): XmlBuffer {
   if ((tree.kindOf(node) & (Kind.Element | Kind.Document)) !== 0) return markOf(tree, node);
   const { type } = new TreeNode(tree, node);
   return refuseXPath(

@@ -45,8 +45,7 @@ function feed(entries) {
 }
 
 /** 64 KB at a time, as a file or a busy socket gives it. */
-export function chunksOf(input) {
-  const size = 1 << 16;
+export function chunksOf(input, size = 1 << 16) {
   return Array.from({ length: Math.ceil(input.length / size) }, (_, at) =>
     input.slice(at * size, (at + 1) * size),
   );

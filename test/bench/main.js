@@ -122,6 +122,8 @@ const SECTIONS = {
     show("start-up", table(head, rows));
   },
   releases: sectionOf("releases"),
+  events: sectionOf("events"),
+  router: sectionOf("router"),
   costs: sectionOf("costs"),
   xpath: sectionOf("xpath"),
   bind: sectionOf("bind"),
@@ -192,6 +194,10 @@ const SECTIONS = {
       write: "`xmlStream` writes",
       transform: "`transformXml` passes",
       unselected: "With nothing selected, `transformXml` passes",
+      replay: "`replayStream` plays",
+      slow: "To a slow handler, `replayStream` plays",
+      names: "With ever new names, `replayStream` plays",
+      route: "To a quick and a slow subscriber, a router delivers",
     })) {
       const { seconds, resident } = measureStreaming(job, size);
       headline("single", `${work} ${megabytes(size)} MB`, megabytes(resident), "MB resident");

@@ -68,7 +68,11 @@ function capturing(work, texts, inputs = texts, capture = parseXml) {
 }
 
 /** A chat message of about 200 bytes. */
-function stanza(serial, extension = "active", uri = "http://jabber.org/protocol/chatstates") {
+export function stanza(
+  serial,
+  extension = "active",
+  uri = "http://jabber.org/protocol/chatstates",
+) {
   const next = sequence(serial);
   const body = list(3 + next(4), () => WORDS[next(10)]).join(" ");
   return `<message from="u${next(1000)}@example.com/desk" to="u${next(1000)}@example.net" type="chat" id="m${serial}"><body>${body}</body><${extension} xmlns="${uri}"/></message>`;
@@ -93,7 +97,7 @@ async function splitting(work, streams, cut) {
 }
 
 /** A feed of 200-byte records, in the chunks of a file. */
-export async function feeding(work, count) {
+export function feedOf(count) {
   const next = sequence(11);
   const words = (length) => list(length, () => WORDS[next(10)]).join(" ");
   const record = (id) =>
@@ -101,7 +105,11 @@ export async function feeding(work, count) {
   const texts = chunksOf(
     `<feed xmlns="urn:example:feed">${list(count, record).join("")}\n</feed>`,
   ).map(flat);
-  const bytes = texts.map((chunk) => Buffer.from(chunk));
+  return { texts, bytes: texts.map((chunk) => Buffer.from(chunk)) };
+}
+
+export async function feeding(work, count) {
+  const { texts, bytes } = feedOf(count);
   const jobs = {
     async split() {
       let found = 0;

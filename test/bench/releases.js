@@ -20,8 +20,9 @@ function builtRelease() {
   mkdirSync(folder, { recursive: true });
   const input = execFileSync("git", ["archive", RELEASE.commit], { cwd: ROOT, maxBuffer: 1 << 28 });
   execFileSync("tar", ["x"], { cwd: folder, input });
-  if (!existsSync(join(folder, "node_modules")))
+  if (!existsSync(join(folder, "node_modules"))) {
     symlinkSync(join(ROOT, "node_modules"), join(folder, "node_modules"));
+  }
   execFileSync(process.execPath, ["scripts/build.js"], { cwd: folder });
   return folder;
 }
@@ -65,11 +66,12 @@ export async function section(_, folder) {
     const [[slowest, least]] = ratios.toSorted((a, b) => a[1] - b[1]);
     headline("release", group, mean, `× ${RELEASE.version}`);
     rows.push([group, mean, `${least.toFixed(2)} (${slowest})`]);
-    if (process.env.XSB_JOBS)
+    if (process.env.XSB_JOBS) {
       console.log(
         group,
         Object.fromEntries(ratios.map(([name, ratio]) => [name, +ratio.toFixed(2)])),
       );
+    }
   }
   return table(["Work", `Times as fast as ${RELEASE.version}`, "At the least"], rows);
 }

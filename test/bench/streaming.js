@@ -1,5 +1,8 @@
 // node streaming.js JOB BYTES: streams so much, and prints the time and the peak of resident memory.
-import { toXmlStream, transformXml, xml, xmlStream } from "xml-stream-buffer";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { replayStream, toXmlStream, transformXml, xml, xmlStream } from "xml-stream-buffer";
+import { Router } from "xml-stream-buffer/router";
+import { SummingHandler } from "./consumers.js";
 import { WORDS } from "./documents.js";
 
 const [job, size] = process.argv.slice(2);
@@ -12,23 +15,45 @@ async function* records() {
   }
 }
 
-async function* feed() {
+async function* feed(nameOf = () => "name") {
   const row = (id) =>
-    `\n  <row id="${id}"><name>${WORDS[id % 10]}</name><note>${note}${id}</note></row>`;
+    `\n  <row id="${id}"><${nameOf(id)}>${WORDS[id % 10]}</${nameOf(id)}><note>${note}${id}</note></row>`;
   yield Buffer.from("<feed>");
-  for (let id = 0; written < size; id += 500) {
-    yield Buffer.from(Array.from({ length: 500 }, (_, at) => row(id + at)).join(""));
+  for (let id = 0, read = 0; read < size; id += 500) {
+    const chunk = Buffer.from(Array.from({ length: 500 }, (_, at) => row(id + at)).join(""));
+    read += chunk.length;
+    yield chunk;
   }
   yield Buffer.from("\n</feed>");
 }
 
+async function drain(content) {
+  for await (const chunk of toXmlStream(content)) written += chunk.length;
+}
+
+let calls = 0;
+/** Waits at every call, and for the event loop at each thousandth. */
+const slowly = async () => (++calls % 1000 === 0 ? nextTurn() : undefined);
+
 const JOBS = {
-  write: () => xmlStream`<feed>${records()}</feed>`,
-  transform: () => transformXml(feed(), { select: "row" }, (row) => row),
-  unselected: () => transformXml(feed(), { select: "other" }, () => undefined),
+  write: () => drain(xmlStream`<feed>${records()}</feed>`),
+  transform: () => drain(transformXml(feed(), { select: "row" }, (row) => row)),
+  unselected: () => drain(transformXml(feed(), { select: "other" }, () => undefined)),
+  replay: () => replayStream(feed(), new SummingHandler()),
+  route() {
+    const router = new Router();
+    for (const subscriber of [() => undefined, slowly]) router.on("/feed/row", subscriber);
+    return router.deliver(feed());
+  },
+  slow: () => replayStream(feed(), { startElement: slowly }),
+  names: () =>
+    replayStream(
+      feed((id) => `name${id}`),
+      new SummingHandler(),
+    ),
 };
 
 const start = performance.now();
-for await (const chunk of toXmlStream(JOBS[job]())) written += chunk.length;
+await JOBS[job]();
 const seconds = (performance.now() - start) / 1000;
 console.log(JSON.stringify({ seconds, resident: 1024 * process.resourceUsage().maxRSS }));

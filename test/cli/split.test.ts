@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { expect, it } from "vitest";
 import { pack, parseXml } from "xml-stream-buffer";
 import { run } from "../../src/cli/run.js";
+import { el, MANY, root, schema, seq } from "../xsd/support.js";
 import { failed, misused, printed, workspace } from "./support.js";
 
 const { file, xsb } = workspace();
@@ -84,4 +85,13 @@ it("takes each --select, and refuses any other flag that is given twice", async 
   expect(await xsb(["split", "-", "--depth", "1", "--depth", "2"], input)).toMatchObject(
     misused("--depth is given twice"),
   );
+});
+
+it("checks the records against a schema, and stops at the first violation", async () => {
+  const xsd = file("r.xsd", schema(root(seq(el("n", "xs:int", MANY)))));
+  const { code, out, errors } = await xsb(
+    ["split", "-", "--schema", xsd],
+    "<r><n>1</n><n>x</n><n>3</n></r>",
+  );
+  expect([code, out, errors]).toEqual([1, "<n>1</n>\n", expect.stringContaining("At /r/n[2]")]);
 });

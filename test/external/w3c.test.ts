@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { expect, it } from "vitest";
-import { parseXml, toXml, XmlError } from "xml-stream-buffer";
+import { parseXml, PushParser, toXml, XmlError } from "xml-stream-buffer";
+import { errorOf, logOf, recorder } from "../support.js";
 import { data, describeWith, json } from "./support.js";
 
 const escape = (text) =>
@@ -58,10 +59,19 @@ const resolverOf =
 function judge({ file, base64, files, wellFormed, canonical }) {
   const options = files && { systemId: file, resolveEntity: resolverOf(files) };
   const parse = () => parseXml(Buffer.from(base64, "base64"), options);
+  const handler = recorder();
+  const push = () => {
+    const parser = new PushParser(handler, options);
+    for (const byte of Buffer.from(base64, "base64")) parser.write(Uint8Array.of(byte));
+    parser.end();
+  };
   if (!wellFormed) {
     expect(parse).toThrow(XmlError);
+    expect({ ...errorOf(push) }).toEqual({ ...errorOf(parse) });
     return;
   }
+  push();
+  expect(handler.log).toEqual(logOf(parse(), false));
   const again = parseXml(toXml(parse()), options);
   expect(again.equals(parse())).toBe(true);
   if (canonical !== undefined) {

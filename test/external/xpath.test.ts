@@ -1,6 +1,8 @@
 import { expect, it } from "vitest";
 import { parseXml } from "xml-stream-buffer";
+import { Router } from "xml-stream-buffer/router";
 import { xpath } from "xml-stream-buffer/xpath";
+import { rangeOf } from "../../src/buffer/xml-buffer.js";
 import { withFragmentWords } from "../support.js";
 import { data, describeWith, json } from "./support.js";
 
@@ -24,6 +26,37 @@ describeWith("the XPath suites", [data("xpath/cases.json")], () => {
       [parseXml(xml), withFragmentWords(5, () => parseXml(xml))],
     ]),
   );
+
+  it.each(Object.keys(documents))("as subscriptions, all of %s at once", async (name) => {
+    const [buffer] = parsed.get(name);
+    const isElement = (node) => node.type === "element";
+    const routers = new Map();
+    for (const { document, context, namespaces, variables, expression, expected } of cases) {
+      if (
+        document !== name ||
+        context !== "/" ||
+        !expected.nodes?.length ||
+        expression.includes("$")
+      ) {
+        continue;
+      }
+      const query = xpath(expression, { namespaces });
+      if (!query.nodes(buffer, variables).every(isElement)) continue;
+      const key = JSON.stringify(namespaces);
+      if (!routers.has(key)) {
+        routers.set(key, { router: new Router({ namespaces }), heard: {}, wanted: {} });
+      }
+      const { router, heard, wanted } = routers.get(key);
+      if (expression in heard) continue;
+      heard[expression] = [];
+      wanted[expression] = query.elements(buffer).map((mark) => rangeOf(mark).start);
+      router.on(expression, (mark) => heard[expression].push(rangeOf(mark).start));
+    }
+    for (const { router, heard, wanted } of routers.values()) {
+      await router.deliver(buffer);
+      expect(heard).toEqual(wanted);
+    }
+  });
 
   it.each(cases)("$id", ({ document, context, namespaces, variables, expression, expected }) => {
     for (const buffer of parsed.get(document)) {

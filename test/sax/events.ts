@@ -7,7 +7,7 @@ const NAMES =
   );
 
 /** Listeners that copy each event as it is at that moment, less whitespace outside the root. */
-function listenersFor(log) {
+export function listenersFor(log) {
   let depth = 0;
   const listener = (name) => (payload) => {
     depth += name === "opentag" ? 1 : name === "closetag" ? -1 : 0;

@@ -9,7 +9,7 @@ const PRELUDE = `
   import * as editing from "xml-stream-buffer/edit";
   import * as fi from "xml-stream-buffer/fi";
   import { diff } from "xml-stream-buffer/matchers";
-  import { toObject } from "xml-stream-buffer/objects";
+  import { Router } from "xml-stream-buffer/router";
   import { compileSchema } from "xml-stream-buffer/xsd";
   import { xpath } from "xml-stream-buffer/xpath";
   const list = (length, item) => Array.from({ length }, (_, at) => item(at)).join("");
@@ -55,7 +55,7 @@ export function inSmallHeap(work, ...values) {
     typeof value === "function" ? String(value) : JSON.stringify(value),
   );
   const input = `${PRELUDE}
-    const tools = { ...core, ...editing, ...fi, binding, compileSchema, diff, toObject, xpath, list, memory, growth };
+    const tools = { ...core, ...editing, ...fi, binding, compileSchema, diff, Router, xpath, list, memory, growth };
     console.log(JSON.stringify(await (${work})(tools, ${spelled})));`;
   const { status, stdout, stderr } = spawnSync(
     process.execPath,

@@ -41,6 +41,8 @@ export interface RecordValidation {
 export interface StreamValidator {
   /** The next records. They may leave elements open, or end some that earlier parts left open. */
   read(part: Range): void;
+  /** The record that it had come to, if `read` has thrown. */
+  readonly position: number;
   /** Ends the innermost element, for an end tag that is in no part. */
   leave(location: Location): void;
 }

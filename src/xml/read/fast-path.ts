@@ -21,6 +21,9 @@ export const fastPathTuning: { shortestRun: number } = { shortestRun: 1 << 13 };
 /** After a run that was not worth keeping, the scanner goes on alone for this many runs' worth. */
 const RUNS_OF_REST = 2;
 
+/** Below this, the scanner is quicker than a call of the kernel. */
+const SHORTEST_PLAYED = 48;
+
 /** The scanner holds what is inside a reference to the limit on names. The kernel takes so much. */
 const LONGEST_REFERENCE = 8;
 
@@ -46,6 +49,8 @@ export class FastPath {
   /** The offset in the document before which the kernel is not to be tried. */
   resumeAt: number = 0;
   isOn: boolean;
+  /** Set if fragments are let go once they are played, so that short ones cost nothing. */
+  keepsShortRuns: boolean = false;
   private readonly input: XmlInput;
   private readonly writer: StoreWriter;
   private readonly tags: TagReader;
@@ -57,6 +62,9 @@ export class FastPath {
   /** What the kernel was last given. */
   private loadedFrom: number = 0;
   private loadedTo: number = 0;
+  /** The last run that was kept. The next can go on in its context, if nothing has come between. */
+  private lastRun:
+    { end: number; turn: number; floor: number; guests: readonly Name[] } | undefined = undefined;
 
   constructor(
     input: XmlInput,
@@ -99,7 +107,11 @@ export class FastPath {
     if (isAtRoot) {
       return isStartTag && !this.document.hasRoot ? this.runContent(kernel, at, true) : at;
     }
-    if (length - at >= fastPathTuning.shortestRun) return this.runContent(kernel, at, false);
+    const shortest = Math.min(
+      fastPathTuning.shortestRun,
+      this.keepsShortRuns ? SHORTEST_PLAYED : Infinity,
+    );
+    if (length - at >= shortest) return this.runContent(kernel, at, false);
     if (input.hasEnded && input.base === 0 && this.writer.isEmpty) {
       return this.runContent(kernel, at, false);
     }
@@ -111,16 +123,29 @@ export class FastPath {
     const { input, tags, writer } = this;
     // The end of a piece is the scanner's to announce.
     const endable = writer.depth - (tags.watcher === undefined ? 0 : 1);
-    const guests = writer.openNames(Math.min(endable, Most.Guests));
-    const floor = tags.depth - guests.length;
-    const level = floor === 0 && !this.isFragment ? Level.Document : Level.Content;
     const place = this.settings.locates ? input.location() : NOWHERE;
-    const isReady = this.prepare(kernel, at, guests);
+    const last = this.lastRun;
+    // The kernel tells the tags of a run apart by their addresses, as it applies a DTD's defaults.
+    const canResume =
+      last?.end === input.base + at &&
+      last.turn === kernel.contextTurn &&
+      this.document.attributeLists === undefined &&
+      kernel.mayResume;
+    const guests = canResume ? last.guests : writer.openNames(Math.min(endable, Most.Guests));
+    const floor = canResume ? last.floor : tags.depth - guests.length;
+    const level = floor === 0 && !this.isFragment ? Level.Document : Level.Content;
+    if (canResume) {
+      this.load(kernel, at, input.window.length);
+      kernel.resume(guests);
+    }
+    const isReady = canResume || this.prepare(kernel, at, guests);
+    this.lastRun = undefined;
     const end = isReady ? this.capture(kernel, at, level, floor, place) : at;
     const fragments = kernel.collect();
     const depth = floor + kernel.outcome(Outcome.Depth);
     const isWhole = isAtRoot ? depth === 0 : input.hasEnded && end === input.window.length;
-    const isWorthKeeping = end > at && (isWhole || end - at >= fastPathTuning.shortestRun);
+    const isLong = end - at >= fastPathTuning.shortestRun;
+    const isWorthKeeping = end > at && (isWhole || isLong || this.keepsShortRuns);
     if (!isWorthKeeping || !this.accountFor(kernel.outcome(Outcome.Growth), at, end)) {
       return this.rest(at);
     }
@@ -130,8 +155,9 @@ export class FastPath {
       tags.preserves[inner] = kernel.bytes[Address.Preserves + inner - floor] === 1;
     }
     this.text.followsCharacters = kernel.outcome(Outcome.FollowsSection) !== 0;
-    tags.catchUp(lowest, writer.openTags(depth - lowest));
+    tags.catchUp(lowest, depth - lowest);
     if (kernel.outcome(Outcome.HasRoot) !== 0) this.document.hasRoot = true;
+    this.lastRun = { end: input.base + end, turn: kernel.contextTurn, floor, guests };
     return end;
   }
 
@@ -142,16 +168,20 @@ export class FastPath {
     guests: readonly Name[],
     limit: number = this.input.window.length,
   ): boolean {
-    const { window, limits, base } = this.input;
     const steps = this.context.steps(guests.length);
     if (steps === undefined) return false;
+    this.load(kernel, at, limit);
+    kernel.start(this.input.limits, this.tags.depth - guests.length);
+    return kernel.enter(steps, guests);
+  }
+
+  private load(kernel: XmlKernel, at: number, limit: number): void {
+    const { window, limits, base } = this.input;
     // No value in so little input can be too long.
     const end = Math.min(limit, at + Math.floor(Math.min(Most.Text, limits.maxTextLength)));
     kernel.load(window.array.subarray(at, end));
     this.loadedFrom = base + at;
     this.loadedTo = base + end;
-    kernel.start(limits, this.tags.depth - guests.length);
-    return kernel.enter(steps, guests);
   }
 
   /** `floor` is the depth that the kernel knows as 0. */
@@ -175,7 +205,10 @@ export class FastPath {
   }
 
   private rest(at: number): number {
-    this.resumeAt = this.input.base + at + RUNS_OF_REST * fastPathTuning.shortestRun;
+    const { base, window } = this.input;
+    const length = RUNS_OF_REST * fastPathTuning.shortestRun;
+    // What stopped it may only have been cut off, and the next chunk may be all its own.
+    this.resumeAt = base + Math.min(at + length, this.keepsShortRuns ? window.length : Infinity);
     return at;
   }
 }

@@ -56,7 +56,7 @@ export interface ParseOptions {
   readonly validate?: Validation | undefined;
 }
 
-/** Settings for `parseXmlStream`. */
+/** Settings for `parseXmlStream`, `replayStream` and `PushParser`. */
 export interface StreamOptions extends ParseOptions {
   /** Ends the reading with the signal's reason, and closes the source. */
   readonly signal?: AbortSignal | undefined;

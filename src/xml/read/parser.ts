@@ -39,7 +39,7 @@ export function pieceOf(
 
 /** Feeds a scanner with chunks that are cut anywhere. After an error it must not be used again. */
 export class Parser {
-  readonly writer: StoreWriter = new StoreWriter();
+  readonly writer: StoreWriter;
   readonly decoder: CharsetDecoder;
   readonly input: XmlInput;
   readonly scanner: Scanner;
@@ -53,7 +53,8 @@ export class Parser {
   /** With all the input at hand nobody waits for a token, so its end is not looked for. */
   private hasAllInput: boolean = false;
 
-  constructor(settings: ParseSettings) {
+  constructor(settings: ParseSettings, writer: StoreWriter = new StoreWriter()) {
+    this.writer = writer;
     const { window, text } = this.scratch;
     window.length = text.length = 0;
     this.settings = settings;
@@ -97,10 +98,15 @@ export class Parser {
       this.scanner.document,
       this.settings.scope,
     );
+    this.dispose();
+    return range;
+  }
+
+  /** Gives up the scratch space. The parser must not be used again. */
+  dispose(): void {
     const { window, text } = this.scratch;
     this.writer.dispose();
     scratches.give(this.scratch, window.array.length + text.array.length);
-    return range;
   }
 
   private take(piece: string | Uint8Array, isLast: boolean): void {
@@ -111,7 +117,7 @@ export class Parser {
       if (!decoder.isSettled) return;
       this.scanUpToSizeLimit();
       input.hasEnded = isLast;
-      if (isLast || this.isWorthScanning()) this.scan();
+      if (isLast || this.isWorthScanning()) this.scan(!isLast);
       if (isLast) this.scanner.finish();
     } catch (error) {
       const { tokenStart } = input;
@@ -131,7 +137,7 @@ export class Parser {
       if (window.length <= allowed) return;
       const excess = window.array.slice(allowed, window.length);
       window.length = allowed;
-      this.scan();
+      this.scan(false);
       // The count starts again with each piece of a split stream.
       if (input.countedFrom === countedFrom) exceed(limits, "maxSize");
       window.appendArray(excess);
@@ -146,16 +152,17 @@ export class Parser {
     );
   }
 
-  private scan(): void {
+  /** `mayWait`: a token that has plainly not all arrived need not be read for its faults yet. */
+  private scan(mayWait: boolean): void {
     const { input } = this;
     input.window.terminate();
     this.awaited = undefined;
     try {
-      this.scanner.run();
+      if (this.scanner.run(mayWait)) return;
     } catch (error) {
       if (error !== INCOMPLETE) throw error;
-      this.awaitToken(input.window.length - input.tokenStart);
     }
+    this.awaitToken(input.window.length - input.tokenStart);
   }
 
   private awaitToken(length: number): void {

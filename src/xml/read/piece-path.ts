@@ -26,7 +26,7 @@ export class PiecePath {
     const { path } = this;
     const place = this.place();
     const canResume = this.keptTurn === kernel.turn && path.holdsWindow;
-    if (canResume) kernel.resume();
+    if (canResume) kernel.resume(NOTHING);
     return this.capture(
       kernel,
       at,

@@ -17,6 +17,7 @@ import { applyDeclaration, scanDoctype } from "./prolog.js";
 import { Repairs } from "./repairs.js";
 import { TagReader } from "./tags.js";
 import { TextReader } from "./text.js";
+import { isCutShort } from "./token-end.js";
 import { Stop, Trait, type XmlInput } from "./xml-input.js";
 
 /**
@@ -64,8 +65,13 @@ export class Scanner {
     this.fastPath = new FastPath(input, writer, this.tags, this.text, document, settings);
   }
 
-  /** Reads every token in the window. */
-  run(): void {
+  /** Whether nothing has come but whitespace, which a declaration may yet follow. */
+  get isAtStart(): boolean {
+    return this.input.base + this.input.tokenStart <= this.blankUpTo;
+  }
+
+  /** Reads every token in the window. Returns false if `mayWait`, and it has left the last unread. */
+  run(mayWait: boolean): boolean {
     const { input, tags, fastPath } = this;
     const { array, length } = input.window;
     for (let at = input.tokenStart; at < length; input.tokenStart = at) {
@@ -73,11 +79,31 @@ export class Scanner {
       if (mayTry && fastPath.isOn && this.text.isSettled) {
         const reached = fastPath.run(at);
         if (reached > at) {
-          at = reached;
+          input.tokenStart = at = reached;
+          // The kernel mostly stops at a token that is cut off, and a throw costs as much as a run.
+          if (mayWait && isCutShort(array, at, length)) return false;
           continue;
         }
       }
       at = tags.depth > 0 ? this.readInside(array, at) : this.readOutside(array, at);
+    }
+    return true;
+  }
+
+  /** Writes any text that is held, if the markup that has begun to arrive is sure to end it. */
+  releaseText(): void {
+    const { input, text } = this;
+    const { drops } = this.settings;
+    const { array, length } = input.window;
+    const at = input.tokenStart;
+    if (input.inEntity || at >= length || array[at] !== Char.Less) return;
+    const second = array[at + 1];
+    if (drops !== 0 && length - at < (second === Char.Bang ? 3 : 2)) return;
+    if (second === Char.Bang && array[at + 2] !== Char.Hyphen) text.flushBeforeCharacters();
+    else {
+      const dropped =
+        second === Char.Bang ? Drop.Comments : second === Char.Question ? Drop.Instructions : 0;
+      if ((drops & dropped) === 0) text.flush();
     }
   }
 
@@ -85,7 +111,7 @@ export class Scanner {
   abandon(): void {
     this.text.drop();
     this.writer.discard();
-    this.tags.catchUp(0, []);
+    this.tags.catchUp(0, 0);
     this.document.startNext();
   }
 

@@ -15,8 +15,7 @@ export async function parseXmlStream(
   options: StreamOptions = {},
 ): Promise<XmlBuffer> {
   const chunks = new ChunkReader<string | Uint8Array>(source, options.signal);
-  let failure: unknown;
-  try {
+  return chunks.use(async () => {
     const settings = settle(options, true);
     const { schema, locates } = settings;
     const parser = new Parser({ ...settings, locates: locates || schema !== undefined });
@@ -31,13 +30,7 @@ export async function parseXmlStream(
     parser.end();
     const range = parser.result();
     return bufferOf(schema?.checked(range, locates) ?? range);
-  } catch (error) {
-    failure = error;
-    throw error;
-  } finally {
-    const closing = chunks.close(failure);
-    if (closing !== undefined) await closing;
-  }
+  });
 }
 
 /**

@@ -108,13 +108,14 @@ export class TagReader implements GivenAttributes {
     return (this.raw[index].traits & Trait.Collapsed) !== 0;
   }
 
-  /** Takes note of tags that were read elsewhere: all beyond `depth` ended, and then these began. */
-  catchUp(depth: number, opened: readonly { name: Name; bindings: readonly Binding[] }[]): void {
-    const { namespaces } = this;
+  /** Takes note of tags that were read elsewhere: all beyond `depth` ended, and then the writer's innermost `opened` began. */
+  catchUp(depth: number, opened: number): void {
+    const { namespaces, writer } = this;
     if (depth < this.depth) namespaces.truncate(this.outerBindings[depth]);
     this.depth = depth;
     this.previous = undefined;
-    for (const { name, bindings } of opened) {
+    for (let level = writer.depth - opened; level < writer.depth; level++) {
+      const { name, bindings } = writer.openTag(level);
       const first = (this.outerBindings[this.depth] = namespaces.bindings.length);
       for (const binding of bindings) namespaces.declare(binding, first);
       this.open[this.depth++] = spellingOfText(name.qname.qualifiedName);

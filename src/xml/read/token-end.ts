@@ -74,3 +74,13 @@ export class TokenEnd {
     return 1;
   }
 }
+
+/** The last token of a window is looked at twice only if it is so short. */
+const LONGEST_LOOK = 256;
+
+/** Whether the window ends inside a short token that starts at `start`. */
+export function isCutShort(array: Uint8Array, start: number, end: number): boolean {
+  return (
+    start < end && end - start <= LONGEST_LOOK && new TokenEnd().find(array, start, end) === NOT_YET
+  );
+}

@@ -46,7 +46,7 @@ export class Output {
     this.fail = fail;
     this.startAfresh(NO_DECLARATION, "forest");
     // Wrong options are refused at once.
-    new BatchForm(this.writer.cut(this.assembler, "forest", false), options, this.encoder);
+    new BatchForm(this.writer.cut(this.assembler, "forest", undefined), options, this.encoder);
   }
 
   /** Whether it adds line breaks, which it must not do beside text that is yet to come. */
@@ -80,17 +80,18 @@ export class Output {
     if (size === 0 || writer.isAtStartTag) return;
     const enough = this.laysOut ? LOOK_AHEAD : 0;
     // Only the elements that are too long to wait for are left open, and so laid out on a guess.
-    if (size >= enough && (writer.wholeDepth <= this.lowest || size >= 2 * enough)) this.cut(false);
-    else if (2 * size >= enough) this.lowest = Math.min(this.lowest, writer.wholeDepth);
+    if (size >= enough && (writer.depth <= this.lowest || size >= 2 * enough)) this.cut(false);
+    else if (2 * size >= enough) this.lowest = Math.min(this.lowest, writer.depth);
   }
 
   cut(isLast: boolean): void {
     const { writer, assembler } = this;
-    const batch = writer.cut(assembler, this.kind, this.laysOut && !isLast);
+    writer.endText(this.laysOut && !isLast);
+    const batch = writer.cut(assembler, this.kind, undefined);
     if (batch.end === 0 && !isLast) return;
     const form = (this.form ??= new BatchForm(batch, this.options, this.encoder));
     this.batches.push(new BatchSpeller(batch, form, this.depth, isLast));
-    this.depth = writer.wholeDepth;
+    this.depth = writer.depth;
     this.lowest = Infinity;
   }
 

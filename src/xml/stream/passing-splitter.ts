@@ -1,5 +1,5 @@
 import { Assembler } from "../../buffer/assembler.js";
-import { replay } from "../../buffer/replay.js";
+import { replay } from "../../buffer/player.js";
 import { attributeEntries } from "../../buffer/start-tag.js";
 import { bufferOf, isBuffer, rangeOf, type XmlBuffer } from "../../buffer/xml-buffer.js";
 import { isThenable } from "../../infoset/handler.js";

@@ -42,6 +42,10 @@ export class Validator implements StreamValidator {
     this.frames = [this.context.frame];
   }
 
+  get position(): number {
+    return this.context.cursor?.position ?? 0;
+  }
+
   read(part: Range): void {
     this.walk(part);
     this.context.cursor = undefined;
