@@ -293,3 +293,43 @@ sameBothWays(
     for await (const document of decoder.decode(sourceOf(chunks, period))) give(document);
   },
 );
+
+/** The same names in other namespaces, or one byte changed: what a predictor would get wrong. */
+const relativeOf = (xml) =>
+  fc.oneof(
+    fc.constant(xml),
+    oneOf(["v", "w", "u'", ""]).map((uri) => xml.replaceAll('="u"', `="${uri}"`)),
+    fc.constant(xml.replace(/ xmlns:p="\w"/, "")),
+    fc.constant(xml.replaceAll('"', "'")),
+    fc
+      .tuple(upTo(xml.length), oneOf([...`<>/="' \t\nab:`]))
+      .map(([at, other]) => xml.slice(0, at) + other + xml.slice(at + 1)),
+  );
+const family = documentText.chain((xml) =>
+  fc.array(fc.tuple(relativeOf(xml), options, upTo(2 * xml.length)), { minLength: 6 }),
+);
+
+sameBothWays(
+  "parseXml reads a document alike after its relatives, whole or cut short",
+  [family],
+  (give, relatives) => {
+    // This also ends any pause of the predictor.
+    forgetNames();
+    for (const [xml, given, length] of relatives) {
+      for (const input of [xml.slice(0, length), xml]) {
+        try {
+          give(parseXml(input, given));
+        } catch (error) {
+          if (error.name !== "XmlError") throw error;
+          give(error.message);
+        }
+      }
+    }
+  },
+);
+
+law("a snapshot does not depend on what was predicted", [family], (relatives) => {
+  const snapshotOf = ([xml]) => pack(parsedOrFallback(xml));
+  const predicted = relatives.map(snapshotOf);
+  expect(relatives.map((one) => (forgetNames(), snapshotOf(one)))).toEqual(predicted);
+});

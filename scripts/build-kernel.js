@@ -1,14 +1,21 @@
 // Compiles src/kernel/assembly, and writes the bytes of each kernel into a module that the bundles inline.
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import asc from "assemblyscript/asc";
 import { buildSync } from "esbuild";
 
 const PAGE = 1 << 16;
 
-/** TypeScript allows no decorator on a function, and AssemblyScript no extension in an import. */
-function asAssemblyScript(source) {
-  return source.replace(/@inline\s+\*\//g, "*/ @inline").replace(/(from "[^"]*)\.js"/g, '$1"');
+/**
+ * TypeScript allows no decorator on a function, and AssemblyScript no extension in an import. A
+ * row's field needs `!` in TypeScript, for which AssemblyScript would test it at every read.
+ */
+function asAssemblyScript(source, shrinks) {
+  return source
+    .replaceAll("@inlineForSpeed", shrinks ? "" : "@inline")
+    .replace(/^( +\w+)!:/gm, "$1:")
+    .replace(/@inline\s+\*\//g, "*/ @inline")
+    .replace(/(from "[^"]*)\.js"/g, '$1"');
 }
 
 /** Each kernel, with the file that lays out its memory. */
@@ -27,19 +34,27 @@ async function memoryPages(map) {
   return String(Math.ceil(end / PAGE));
 }
 
-async function compile(name, pages) {
+async function compile(name, pages, shrinks) {
   let binary;
   const { error, stderr } = await asc.main(
     [
       `src/kernel/assembly/${name}.ts`,
       ...["--outFile", "kernel.wasm", "--runtime", "stub", "--enable", "simd"],
-      ...["-O3", "--noAssert", "--use", "abort="],
+      ...[
+        "--optimizeLevel",
+        "3",
+        "--shrinkLevel",
+        shrinks ? "1" : "0",
+        "--noAssert",
+        "--use",
+        "abort=",
+      ],
       ...["--initialMemory", pages, "--maximumMemory", pages],
     ],
     {
       readFile(path, base) {
         try {
-          return asAssemblyScript(readFileSync(resolve(base, path), "utf8"));
+          return asAssemblyScript(readFileSync(resolve(base, path), "utf8"), shrinks);
         } catch {
           return null;
         }
@@ -60,10 +75,13 @@ function spelled(binary) {
 export async function buildKernels() {
   for (const [name, map] of Object.entries(KERNELS)) {
     const pages = await memoryPages(map);
-    const binary = await compile(name, pages);
+    const hasOwn = existsSync(`src/kernel/assembly/${name}.node.ts`);
+    // Shrinking costs a tenth of the speed, which only a bundle for the web repays.
+    const binary = await compile(name, pages, hasOwn);
+    const forNode = hasOwn ? await compile(`${name}.node`, pages, false) : binary;
     // Node decodes hexadecimal natively, which saves a millisecond at start-up.
     for (const [file, text] of [
-      [name, binary.toString("hex")],
+      [name, forNode.toString("hex")],
       [`${name}.web`, spelled(binary)],
     ]) {
       writeFileSync(

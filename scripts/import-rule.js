@@ -23,7 +23,7 @@ const MAY_IMPORT = {
   "kernel/compiled": [],
   kernel: [...GROUND, "kernel/compiled"],
   "kernel/assembly": ["base", "infoset", "store", "writer", "kernel"],
-  xml: CORE,
+  xml: [...CORE, "kernel"],
   "xml/dtd": [...CORE, "xml"],
   "xml/read": [...CORE, "kernel", "xml", "xml/dtd"],
   "xml/write": [...CORE, "kernel", "xml", "xml/dtd"],

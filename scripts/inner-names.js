@@ -24,10 +24,19 @@ function outerWords() {
   return declarations.flatMap((text) => text.replace(/\/\*[^]*?\*\//g, "").match(/\w+/g) ?? []);
 }
 
-/** A name is kept if it is also a key of a plain object, a word in a string, or a function's name. */
+/** Keys of plain objects that are common in a bundle, and that nothing reads by a computed name. */
+const INNER_KEYS = `fragments words isFragment attributeLists narrow wide repeatCount xml11 farEnds
+  outerBindings inForce operand locates fragmentWords outerAttributes afterStart afterEnd
+  isBetweenPieces scratchBytes shortestRun givenCount dropsGaps splitsGroup restartsAtDeclaration
+  bytesTaken laterAttribute refusesDoctype heedsText writeUtf16 altersValues isTokenized`.split(
+  /\s+/,
+);
+
+/** Any other name is kept if it is also a key of a plain object, a word in a string, or a function's name. */
 export function innerNames() {
   const members = new Set();
-  const kept = new Set(outerWords());
+  const outer = new Set(outerWords());
+  const kept = new Set(outer);
   const visit = (node) => {
     const { name, parent } = node;
     if (ts.isStringLiteral(node)) kept.add(node.text);
@@ -40,5 +49,8 @@ export function innerNames() {
   for (const text of filesIn("src", /^(?!kernel.assembly).*\.ts$/)) {
     visit(ts.createSourceFile("", text, ts.ScriptTarget.Latest, true));
   }
-  return [...members].filter((name) => !kept.has(name));
+  return [
+    ...[...members].filter((name) => !kept.has(name)),
+    ...INNER_KEYS.filter((name) => !outer.has(name)),
+  ];
 }

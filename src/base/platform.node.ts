@@ -55,6 +55,7 @@ export const textReader: Platform["textReader"] = (memory) => {
   return {
     latin1: (start, end) => bytes.latin1Slice(start, end),
     utf16: (start, end) => bytes.ucs2Slice(start, end),
+    writeUtf16: (text, start) => bytes.ucs2Write(text, start, 2 * text.length),
   };
 };
 

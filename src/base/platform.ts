@@ -34,4 +34,6 @@ export interface MemoryText {
   /** The bytes must hold none from 0x80 to 0x9F, which the web reads as windows-1252. */
   latin1(start: number, end: number): string;
   utf16(start: number, end: number): string;
+  /** Only where it is much quicker than `TextEncoder`. */
+  writeUtf16?(text: string, start: number): void;
 }

@@ -127,12 +127,22 @@ export class Kernel<Calls> {
     return this.terminate(input.length);
   }
 
-  /** The same for text. Returns 0 if it does not fit. */
-  loadText(input: string): number {
+  /** The same for text of up to `Most.Text` units. Returns 0 if it does not fit. */
+  loadText(this: Kernel<{ encodeUtf8(count: number): number }>, input: string): number {
     this.turn++;
+    if (this.text.writeUtf16 !== undefined) {
+      this.text.writeUtf16(input, Address.Wide);
+      const length = this.calls.encodeUtf8(input.length);
+      return length < 0 ? 0 : this.terminate(length);
+    }
     const { read, written } = utf8Encoder.encodeInto(input, this.textWindow);
     const end = this.terminate(written);
     return read === input.length ? end : 0;
+  }
+
+  /** Whether `loadText` is the quickest way to UTF-8. If so, it also replaces nothing. */
+  get encodes(): boolean {
+    return this.text.writeUtf16 !== undefined;
   }
 
   outcome(field: Outcome): number {

@@ -22,6 +22,7 @@ export const enum Most {
   Entries = 2 << 10,
   Words = 24 << 10,
   Buckets = 1 << 14,
+  MarkupSets = 1 << 12,
   /** Entries in a Fast Infoset table of names or their parts. */
   Identifiers = 1 << 13,
   /** The same for values. */
@@ -32,7 +33,8 @@ export const enum Most {
 export const enum Row {
   Atom = 64,
   Name = 32,
-  Open = 16,
+  Open = 32,
+  Markup = 128,
   Binding = 8,
   Attribute = 8,
   Declaration = 32,
@@ -64,7 +66,10 @@ export const enum Address {
   Context = Declarations + Row.Declaration * Most.Declarations,
   AtomBuckets = Context + Most.Context + Padding.Bytes,
   NameBuckets = AtomBuckets + 4 * Most.Buckets,
-  Atoms = NameBuckets + 4 * Most.Buckets,
+  Places = NameBuckets + 4 * Most.Buckets,
+  /** After a spare row, and on the edge of a cache line. */
+  Markup = (Places + 2 * Most.Buckets + 2 * Row.Markup) & -Row.Markup,
+  Atoms = Markup + 2 * Row.Markup * Most.MarkupSets,
   AtomBytes = Atoms + Row.Atom * Most.Atoms,
   Names = AtomBytes + Most.AtomBytes + Padding.Bytes,
   Identifiers = Names + Row.Name * Most.Names,

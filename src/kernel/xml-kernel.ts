@@ -13,6 +13,7 @@ import type { CaptureSettings } from "./settings.js";
 
 interface XmlCalls {
   enterContext(): number;
+  encodeUtf8(count: number): number;
   findDeclaration(start: number): number;
   captureXml(start: number, level: Level, drops: number, line: number, column: number): number;
   measureLines(start: number, end: number): void;
@@ -59,6 +60,17 @@ export function captureWholeXml(
   }
   kernelSwitch.bytesTaken += end - Address.Input;
   return rangeOfFragments(fragments, "document", { info, systemId }, undefined);
+}
+
+/** Below this, the kernel's input is worth more to the next piece of a split stream. */
+const SHORTEST_ENCODED = 4096;
+
+/** Text as UTF-8, with half a pair spelled as itself, where the kernel is quicker. Valid until its next call. */
+export function encodedByKernel(text: string): Uint8Array | undefined {
+  const kernel =
+    text.length >= SHORTEST_ENCODED && text.length <= Most.Text ? xmlKernel() : undefined;
+  const end = kernel?.encodes === true ? kernel.loadText(text) : 0;
+  return end === 0 ? undefined : kernel?.bytes.subarray(Address.Input, end);
 }
 
 function plainDeclaration(declaration: string, isText: boolean): DocumentInfo | undefined {

@@ -4,6 +4,7 @@ import { BYTE_ORDER_MARK, FAST_INFOSET_MAGIC, SNAPSHOT_MAGIC } from "../base/sig
 import { Char } from "../infoset/char-codes.js";
 import { describeCharacter, isSpace } from "../infoset/characters.js";
 import { spellingOf } from "../infoset/spellings.js";
+import { encodedByKernel } from "../kernel/xml-kernel.js";
 import { encodingFor, isWide, MULTI_BYTE, UTF_8 } from "./encoding-names.js";
 import { type Transcoder, transcoderFor } from "./encodings.js";
 
@@ -135,6 +136,11 @@ export class CharsetDecoder {
     const endsInHalf = !isLast && (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800;
     this.heldUnit = endsInHalf ? text.slice(-1) : "";
     if (endsInHalf) text = text.slice(0, -1);
+    const encoded = encodedByKernel(text);
+    if (encoded !== undefined) {
+      window.appendArray(encoded);
+      return;
+    }
     const start = window.length;
     window.appendString(text);
     if (window.length - start === text.length || text.isWellFormed()) return;

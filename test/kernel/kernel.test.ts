@@ -263,3 +263,60 @@ describe("a run that is cut short", () => {
     expect(toXml(parseFastInfoset(next))).toBe("<next/>");
   });
 });
+
+describe("a string", () => {
+  const UNITS = [
+    "é",
+    "\x7f\x85",
+    "߿ࠀ",
+    "名",
+    "\ue000\ufffd",
+    "😀",
+    "\ud83d",
+    "\ude00",
+    "\ude00\ud83d",
+  ];
+
+  it.each(UNITS)("with %j is encoded alike at any offset, whole or in chunks", async (units) => {
+    for (let offset = 0; offset < 34; offset++) {
+      const text = `<a>${"x".repeat(5000 + offset)}${units}</a>`;
+      await expectSameBothWays((give) => give(parseXml(text)));
+      await expectSameBothWays(async (give) => give(await parseXmlStream(cut(text, 5020))));
+    }
+  });
+
+  it.each(["é", "名", "😀"])("of %j whose bytes do not fit the kernel is read", async (one) => {
+    const text = `<a>${one.repeat(1_000_000 / one.length)}</a>`;
+    expect(parseXml(text).text()).toBe(text.slice(3, -4));
+  });
+});
+
+describe("a prediction", () => {
+  it.each([
+    ["<r><long-name k='1'/></r>", "<r><long-name k='1'/></r>", { limits: { maxNameLength: 8 } }],
+    [`<r xmlns:p='a"b'><p:a/></r>`, `<r xmlns:p="a"b"><p:a/></r>`, {}],
+    [`<r xmlns:p="u"><p:a/></r>`, `<r xmlns:p="uu"><p:a/></r>`, {}],
+    [`<r xmlns:p="u"><p:a/></r>`, `<r><p:a/></r>`, {}],
+    ["<r><a></a></r>", "<r><a></a></a>", {}],
+    ["<r>\n <a/></r>", "<r>\n <a/></r>", { dropWhitespace: true }],
+  ])("from %j does not change how %j is read", async (before, text, options) => {
+    forgetNames();
+    await expectSameBothWays((give) => (parseXml(before), give(parseXml(text, options))));
+  });
+
+  it("is not needed: input that defeats it is read alike, before and during the pause", async () => {
+    const text = `<r>${Array.from({ length: 20_000 }, (_, at) => `<e${(at * at) % 997}/>`).join("")}</r>`;
+    for (let round = 0; round < 3; round++)
+      await expectSameBothWays((give) => give(parseXml(text)));
+  });
+});
+
+it("parseXmlStream reads on after a first chunk that is a whole document", async () => {
+  const chunk = Buffer.from("<a>1</a>");
+  function* reusing(next) {
+    yield chunk.fill("<a>1</a>");
+    yield chunk.fill(next);
+  }
+  expect(toXml(await parseXmlStream(reusing("<!--c-->")))).toContain("<a>1</a>");
+  await expect(parseXmlStream(reusing("<b>2</b>"))).rejects.toMatchObject({ column: 9 });
+});

@@ -56,7 +56,7 @@ let bytesEnd: usize = 0;
 let nameCount = 0;
 
 export function forgetAtoms(): void {
-  memory.fill(Address.AtomBuckets, 0, Address.Atoms - Address.AtomBuckets);
+  memory.fill(Address.AtomBuckets, 0, Address.Places - Address.AtomBuckets);
   memory.fill(Address.Names, 0, Row.Name * Most.Guests);
   atomCount = 0;
   bytesEnd = Address.AtomBytes;
@@ -94,7 +94,7 @@ export function atomOf(start: usize, length: usize): Atom | null {
   return inlineAtomOf(start, length);
 }
 
-/** For the names in tags alone, since each copy is 300 bytes of every bundle. @inline */
+/** For the names in tags alone, since each copy is 300 bytes. @inlineForSpeed */
 function inlineAtomOf(start: usize, length: usize): Atom | null {
   const bucket = Address.AtomBuckets + 4 * (sampleHash(start, length) & (Most.Buckets - 1));
   let passed = 0;

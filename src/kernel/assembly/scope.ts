@@ -56,7 +56,9 @@ export function forgetBindings(): void {
 export function resolve(atom: Atom): NameRow | null {
   const uri = atom.prefix.uri;
   const last = atom.name;
-  if (last !== null && last.uri === uri) return last;
+  if (last !== null) {
+    if (last.uri === uri) return last;
+  }
   return uri === null ? null : (atom.name = nameOf(atom.prefix, uri, changetype<Atom>(atom.local)));
 }
 

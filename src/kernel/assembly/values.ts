@@ -19,7 +19,8 @@ import {
 @unmanaged
 export class Span {
   start!: usize;
-  byteLength!: usize;
+  /** Twice its length in bytes, and one more in the wide lane. */
+  size!: usize;
   /** The reference to hand out: the span's own, until it becomes a repeat. */
   best!: i32;
   uses!: i32;
@@ -52,41 +53,49 @@ export function forgetReplacement(): void {
 /** Whether one more value in a start tag would still have offsets that fit a word. @inline */
 export function hasRoomForValue(): bool {
   const most: usize = 0xffff - Capacity.LongValue;
-  return narrowEnd - Address.Narrow < most && wideEnd - Address.Wide < 2 * most;
+  return max(narrowEnd - Address.Narrow, (wideEnd - Address.Wide) >> 1) < most;
 }
 
-/** Keeps what has been written from the end of a lane up to `end`. @inline */
+/** Keeps what has been written from the end of a lane up to `end`. */
 export function keep(end: usize): i32 {
-  return end < (Address.Wide as usize) ? keepIn(narrowEnd, end, 0) : keepIn(wideEnd, end, 1);
+  if (end >= (Address.Wide as usize)) return keepIn(wideEnd, wideEnd, end - wideEnd, 1);
+  return keepNarrow(narrowEnd, end - narrowEnd);
 }
 
-function keepIn(start: usize, end: usize, wide: usize): i32 {
-  const byteLength = end - start;
+/** The same for a copy of the bytes at `source`, which are quicker to read than what was just written. @inlineForSpeed */
+export function keepNarrow(source: usize, length: usize): i32 {
+  return keepIn(source, narrowEnd, length, 0);
+}
+
+/** @inline */
+function keepIn(source: usize, start: usize, byteLength: usize, wide: usize): i32 {
+  const end = start + byteLength;
   if (byteLength >> wide >= (Capacity.LongValue as usize)) return keepLong(start, end);
-  const recent = Address.RecentSpans + 2 * (sampleHash(start, byteLength) & ((1 << 12) - 1));
+  const recent = Address.RecentSpans + 2 * (sampleHash(source, byteLength) & ((1 << 12) - 1));
   const known: i32 = load<u16>(recent);
-  if (known < spanCount) {
+  const index = spanCount;
+  const size = (byteLength << 1) | wide;
+  if (known < index) {
     const span = spanAt(known);
-    const isInLane = span.start >= (Address.Wide as usize) === (wide === 1);
-    if (span.byteLength === byteLength && isInLane && areEqual(span.start, start, byteLength)) {
+    if (span.size === size) {
       lastSpan = span;
-      return reuse(span);
+      if (areEqual(span.start, source, byteLength)) return reuse(span);
     }
   }
-  store<u16>(recent, spanCount);
+  store<u16>(recent, index);
   const lane: usize = wide === 1 ? Address.Wide : Address.Narrow;
   const units = (end - lane) >> wide;
-  store<u32>(Address.SpanWords + 4 * spanCount, ((start - lane) >> wide) | (units << 16));
-  const span = spanAt(spanCount);
+  store<u32>(Address.SpanWords + 4 * index, ((start - lane) >> wide) | (units << 16));
+  const span = spanAt(index);
+  lastSpan = span;
   span.start = start;
-  span.byteLength = byteLength;
-  span.best = (spanCount++ << Ref.KindBits) | (Value.Narrow + (wide as i32));
+  span.size = size;
   span.uses = 1;
+  spanCount = index + 1;
   if (wide === 1) wideEnd = end;
   else narrowEnd = end;
-  if (units >= (Capacity.TextBytes as usize) || spanCount >= Capacity.Entries) areValuesFull = true;
-  lastSpan = span;
-  return span.best;
+  if (units >= (Capacity.TextBytes as usize) || index + 1 >= Capacity.Entries) areValuesFull = true;
+  return (span.best = (index << Ref.KindBits) | (Value.Narrow + (wide as i32)));
 }
 
 function keepLong(start: usize, end: usize): i32 {

@@ -24,31 +24,33 @@ export function firstOf(flags: v128): usize {
   return ctz(i8x16.bitmask(flags) | (1 << 16)) as usize;
 }
 
-/** The first `count` bytes at `at`, which is at most 16, and zeros after them. @inline */
-export function leading(at: usize, count: usize): v128 {
-  const places = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-  return v128.and(v128.load(at), i8x16.lt_s(places, i8x16.splat(count as i8)));
+/** One bit for each byte that is the same at both addresses. @inline */
+export function sameBits(left: usize, right: usize): i32 {
+  return i8x16.bitmask(i8x16.eq(v128.load(left), v128.load(right)));
 }
 
 /** @inline */
 export function areEqual(left: usize, right: usize, length: usize): bool {
   let done: usize = 0;
-  let same: usize;
-  do {
-    same = firstOf(i8x16.ne(v128.load(left + done), v128.load(right + done)));
-    done += same;
-  } while (same === VECTOR && done < length);
-  return done >= length;
+  let bits = sameBits(left, right);
+  while (bits === 0xffff) {
+    done += VECTOR;
+    if (done >= length) break;
+    bits = sameBits(left + done, right + done);
+  }
+  return done + ctz(bits + 1) >= length;
 }
 
 /** Looks at the first and the last bytes, and so costs the same for any length. @inline */
 export function sampleHash(start: usize, length: usize): u32 {
-  const head = leading(start, min(length, VECTOR));
-  const tail = length > VECTOR ? load<u64>(start + length - 8) : 0;
-  const mixed =
-    (i64x2.extract_lane(head, 0) as u64) ^
-    rotl<u64>((i64x2.extract_lane(head, 1) as u64) * 0x2545f491, 29) ^
-    rotl<u64>(tail * 0x01000193, 43);
+  let mixed = load<u64>(start);
+  if (length < 8) mixed &= ((1 as u64) << (8 * length)) - 1;
+  else if (length > 8) {
+    let second = load<u64>(start, 8);
+    if (length < VECTOR) second &= ((1 as u64) << (8 * (length - 8))) - 1;
+    else if (length > VECTOR) mixed ^= rotl<u64>(load<u64>(start + length - 8) * 0x01000193, 43);
+    mixed ^= rotl<u64>(second * 0x2545f491, 29);
+  }
   return ((((mixed ^ (mixed >> 31)) + (length as u64)) * GOLDEN) >> 32) as u32;
 }
 

@@ -23,6 +23,8 @@ export class OpenElement {
   outerBindings!: i32;
   /** Its name as XML spells it. */
   spelling!: Atom;
+  /** The set that predicts the XML after it. */
+  successors!: usize;
 }
 
 const WORD: usize = 2;
@@ -111,12 +113,16 @@ function push(word: i32): void {
 
 /** @inline */
 function slotOf(name: NameRow): i32 {
-  if (name.slotIn !== serial) {
-    store<i32>(Address.Slots + 4 * slotCount, (changetype<i32>(name) - Address.Names) / Row.Name);
-    name.slotIn = serial;
-    name.slot = slotCount++;
-    if (slotCount >= Capacity.Entries) limit = 0;
-  }
+  return name.slotIn === serial ? name.slot : addSlot(name);
+}
+
+/** @inlineForSpeed */
+function addSlot(name: NameRow): i32 {
+  const index = (changetype<usize>(name) - Address.Names) / Row.Name;
+  store<i32>(Address.Slots + 4 * slotCount, index);
+  name.slotIn = serial;
+  name.slot = slotCount++;
+  if (slotCount >= Capacity.Entries) limit = 0;
   return name.slot;
 }
 
@@ -138,8 +144,9 @@ export function setAttributeValue(index: i32, value: i32): void {
 /** Returns false if the tag has an attribute of this name already (Namespaces in XML §6.3). @inline */
 export function setAttributeName(index: i32, name: NameRow, flags: i32): bool {
   if (index === 0) tagCount++;
-  if (name.local.lastTag === tagCount && isRepeated(name, index)) return false;
-  name.local.lastTag = tagCount;
+  const local = name.local;
+  if (local.lastTag !== tagCount) local.lastTag = tagCount;
+  else if (isRepeated(name, index)) return false;
   const word = (slotOf(name) << Attribute.FlagBits) | flags;
   store<u16>(end + 2 * WORD * index, word, 2 * Slot.Attributes);
   return true;
@@ -181,10 +188,12 @@ export function startElement(name: NameRow, attributeCount: i32, outerBindings: 
 export function endElement(token: usize): void {
   beginRecord(token);
   const open = openAt(--depth);
-  if (open.record !== 0) store<u16>(open.record, (end - open.record) / WORD, 2 * Slot.Extent);
-  const declares = bindingCount > open.outerBindings;
-  writeLeaf(declares ? Op.EndScope : Op.End, slotOf(open.name));
-  if (declares) {
+  const record = open.record;
+  if (record !== 0) {
+    store<u16>(record, (end - record) / WORD, 2 * Slot.Extent);
+    push(load<u16>(record) + (Op.End - Op.Start));
+  } else writeLeaf(bindingCount > open.outerBindings ? Op.EndScope : Op.End, slotOf(open.name));
+  if (bindingCount > open.outerBindings) {
     pushBindings(open.outerBindings);
     unbind(open.outerBindings);
   }

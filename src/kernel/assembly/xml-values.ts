@@ -1,6 +1,15 @@
 /** Reads XML's text, attribute values and sections into the lanes. */
 import { Char } from "../../infoset/char-codes.js";
-import { isAllowed, keep, narrowEnd, NO_VALUE, put, putAscii, sequenceAt } from "./values.js";
+import {
+  isAllowed,
+  keep,
+  keepNarrow,
+  narrowEnd,
+  NO_VALUE,
+  put,
+  putAscii,
+  sequenceAt,
+} from "./values.js";
 import { byteAt, bytesEqual, firstOf, unprintable, VECTOR } from "./vectors.js";
 
 /** Where the value that was last read ends: at the first byte of what closes it. */
@@ -14,19 +23,21 @@ export const NOT_MINE: usize = 0;
  * The loop is for printable ASCII, which is copied as it is scanned. @inline
  */
 export function readValue(start: usize, closer: i32, forbidden: i32): i32 {
-  let at = start;
-  let to = narrowEnd;
-  let count: usize;
-  do {
-    const vector = v128.load(at);
-    v128.store(to, vector);
-    count = firstOf(specials(vector, closer, forbidden));
-    at += count;
-    to += count;
-  } while (count === VECTOR);
-  if (byteAt(at) !== closer) return readRest(at, to, closer, forbidden);
+  const lane = narrowEnd;
+  let length: usize = 0;
+  let found: i32;
+  for (; ; length += VECTOR) {
+    const vector = v128.load(start + length);
+    v128.store(lane + length, vector);
+    found = i8x16.bitmask(specials(vector, closer, forbidden));
+    if (found !== 0) break;
+  }
+  length += ctz(found);
+  const at = start + length;
+  if (byteAt(at) !== closer) return readRest(at, lane + length, closer, forbidden);
+  const value = keepNarrow(start, length);
   valueEnd = at;
-  return keep(to);
+  return value;
 }
 
 /** The same for a value in which markup means nothing. */
@@ -51,16 +62,18 @@ function readRest(from: usize, written: usize, closer: i32, forbidden: i32): i32
 export function scanValue(from: usize, written: usize, closer: i32, forbidden: i32): usize {
   const isSection = closer === forbidden;
   const isAttribute = forbidden === Char.Less;
+  const ordinary = isAttribute ? Char.Space : Char.LineFeed;
   let at = from;
   let to = written;
   for (;;) {
     let code = byteAt(at);
     if (code >= 0x80) {
-      const sequence = sequenceAt(at);
-      if (sequence === 0) return NOT_MINE;
-      at += sequence & 7;
-      to = put(to, sequence >> 3);
-      if (byteAt(at) >= 0x80) continue;
+      do {
+        const sequence = sequenceAt(at);
+        if (sequence === 0) return NOT_MINE;
+        at += sequence & 7;
+        to = put(to, sequence >> 3);
+      } while (byteAt(at) >= 0x80);
     } else if (code === closer && (!isSection || endsSection(at))) {
       break;
     } else if (code === Char.Ampersand && !isSection) {
@@ -80,13 +93,20 @@ export function scanValue(from: usize, written: usize, closer: i32, forbidden: i
       at++;
       to = put(to, isAttribute && code < Char.Space ? Char.Space : code);
     }
-    let count: usize;
-    do {
+    for (;;) {
       const vector = v128.load(at);
-      count = firstOf(specials(vector, closer, forbidden));
-      to = putAscii(to, vector, count);
-      at += count;
-    } while (count === VECTOR);
+      const found = i8x16.bitmask(
+        v128.andnot(specials(vector, closer, forbidden), bytesEqual(vector, ordinary)),
+      );
+      if (found !== 0) {
+        to = putAscii(to, vector, ctz(found));
+        at += ctz(found);
+        break;
+      }
+      // A step of a fixed size lets the processor run ahead.
+      to = putAscii(to, vector, VECTOR);
+      at += VECTOR;
+    }
   }
   // §2.5: "--" must end its comment.
   if (closer === Char.Hyphen && byteAt(at + 2) !== Char.Greater) return NOT_MINE;

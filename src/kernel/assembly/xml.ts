@@ -1,20 +1,33 @@
 /** Reads XML 1.0 a token at a time. A token has no effect until it is whole and known to be right. */
 import { Char } from "../../infoset/char-codes.js";
-import { Capacity, Op } from "../../store/layout.js";
+import { Op } from "../../store/layout.js";
 import { Address, Drop, Level } from "../memory-map.js";
 import { Atom, EMPTY, isTarget, NameRow, uriOf } from "./atoms.js";
+import {
+  afterElement,
+  Ending,
+  indentEnd,
+  isSpace,
+  markupAt,
+  readIndent,
+  readName,
+  startPredicting,
+  stopPredicting,
+  skipSpace,
+} from "./markup.js";
 import { resolveAttribute } from "./scope.js";
 import { keep, narrowEnd, NO_VALUE, wideEnd } from "./values.js";
-import { byteAt, bytesEqual, firstOf, indentFrom, unprintable, VECTOR } from "./vectors.js";
-import { beginRecord, depth, seal, writeInstruction, writeLeaf } from "./writer.js";
+import { byteAt, bytesEqual, firstOf, unprintable, VECTOR } from "./vectors.js";
 import {
-  forgetGrowth,
-  isSpace,
-  readEndTag,
-  readName,
-  readStartTag,
-  skipSpace,
-} from "./xml-tags.js";
+  beginRecord,
+  depth,
+  endElement,
+  openAt,
+  seal,
+  writeInstruction,
+  writeLeaf,
+} from "./writer.js";
+import { forgetGrowth, readStartTag } from "./xml-tags.js";
 import { isAt, NOT_MINE, readSection, readValue, scanValue, valueEnd } from "./xml-values.js";
 
 /** The fewest elements that were open at any point of the last run. */
@@ -24,7 +37,6 @@ export let hasRoot = false;
 export let sectionEnd: usize = 0;
 let drops = 0;
 let target = EMPTY;
-let indentEnd: usize = 0;
 
 /**
  * Captures from `start` up to the first token that is not the kernel's, and returns where that is.
@@ -37,59 +49,90 @@ export function readXml(start: usize, level: Level, dropped: i32): usize {
   hasRoot = depth > 0;
   forgetGrowth();
   let at = start;
+  const outermost = startPredicting();
+  for (let index = 0; index < depth; index++) openAt(index).successors = outermost;
+  const outsideDepth = level === Level.Content ? -1 : 0;
+  let set = outermost;
   for (;;) {
-    const isOutside = depth === 0 && level !== Level.Content;
+    const isOutside = depth === outsideDepth;
+    const first = byteAt(at);
     if (isOutside) {
       if (level === Level.Element && hasRoot) break;
       at = skipSpace(at);
       if (byteAt(at) !== Char.Less) break;
-    } else if (byteAt(at) !== Char.Less) {
+    } else if (first !== Char.Less && first >= Char.Space) {
       const end = dropped === 0 ? readText(at) : readFilteredText(at);
       if (end === NOT_MINE) break;
       at = end;
     }
-    const second = byteAt(at + 1);
-    let next = NOT_MINE;
-    if (second === Char.Slash) {
-      if (depth > 0) next = readEndTag(at);
-      lowestDepth = min(lowestDepth, depth);
-    } else if (dropped !== 0 && isDropped(at)) {
-      next = passDropped(at, wideEnd);
-      if (at === sectionEnd && next !== NOT_MINE) sectionEnd = next;
-    } else if (second === Char.Bang) next = readSectionMarkup(at, isOutside);
-    else if (second === Char.Question) next = readInstruction(at);
-    else if (!(isOutside && hasRoot)) {
-      next = readStartTag(at);
-      if (next !== NOT_MINE) hasRoot = true;
+    const markup = markupAt(set, at, null);
+    if (markup === null) {
+      const end = readOther(at, isOutside);
+      if (end === NOT_MINE) break;
+      at = end;
+      continue;
     }
-    if (next === NOT_MINE) break;
+    const tag = at + markup.indentLength;
+    let next = at + markup.length;
+    if (tag > at) {
+      beginRecord(at);
+      if (dropped === 0 || !mayDropSpace(at)) writeLeaf(Op.Indent, markup.indent);
+    }
+    at = tag;
+    let isEnd = true;
+    if (markup.ending === Ending.EndTag) {
+      if (depth === 0) break;
+      if (markup.element !== openAt(depth - 1).spelling) break;
+      if (depth === lowestDepth) lowestDepth--;
+    } else {
+      if (isOutside && hasRoot) break;
+      set = markup.inElement;
+      next = readStartTag(markup, tag, next);
+      if (next === NOT_MINE) break;
+      hasRoot = true;
+      openAt(depth - 1).successors = afterElement(set);
+      isEnd = byteAt(next - 2) === Char.Slash;
+    }
+    if (isEnd) {
+      endElement(tag);
+      set = openAt(depth).successors;
+    }
     at = next;
   }
+  stopPredicting((at - start) as i32);
   seal();
   return at;
 }
 
-/** The indentation that is all the text at `start`, with `indentEnd` after it, or -1. @inline */
-function readIndent(start: usize): i32 {
-  const lineFeed = byteAt(start) === Char.Return ? start + 1 : start;
-  if (byteAt(lineFeed) !== Char.LineFeed) return -1;
-  const indent = indentFrom(lineFeed + 1);
-  indentEnd = lineFeed + 1 + (indent >> 1);
-  return byteAt(indentEnd) === Char.Less && indent < 2 * Capacity.IndentWidth ? indent : -1;
+/** Whatever is no tag, or text that starts with a line's end or a tab. */
+function readOther(start: usize, isOutside: bool): usize {
+  if (byteAt(start) !== Char.Less) return readFilteredText(start);
+  if (isDropped(start)) {
+    const end = passDropped(start, wideEnd);
+    if (start === sectionEnd && end !== NOT_MINE) sectionEnd = end;
+    return end;
+  }
+  const second = byteAt(start + 1);
+  if (second === Char.Bang) return readSectionMarkup(start, isOutside);
+  return second === Char.Question ? readInstruction(start) : NOT_MINE;
 }
 
 /** §2.4 [14], with its references. @inline */
 function readText(start: usize): usize {
   beginRecord(start);
-  const indent = readIndent(start);
-  if (indent >= 0) {
-    writeLeaf(Op.Indent, indent);
-    return indentEnd;
-  }
   const value = readValue(start, Char.Less, Char.CloseBracket);
   if (value === NO_VALUE) return NOT_MINE;
   writeLeaf(Op.Text, value);
   return valueEnd;
+}
+
+/** §2.10. */
+function mayDropSpace(start: usize): bool {
+  return (
+    (drops & Drop.Whitespace) !== 0 &&
+    load<u8>(depth, Address.Preserves) === 0 &&
+    start !== sectionEnd
+  );
 }
 
 /** The same, joined across the items that are dropped, and itself dropped if it is only space. */
@@ -112,12 +155,7 @@ function readFilteredText(start: usize): usize {
   const second = byteAt(at + 1);
   const isBeforeSection = second === Char.Bang && !isAt(at, "<!--");
   if (second === 0 || (isBeforeSection && !isAt(at, "<![CDATA["))) return NOT_MINE;
-  const mayDrop =
-    (drops & Drop.Whitespace) !== 0 &&
-    load<u8>(depth, Address.Preserves) === 0 &&
-    start !== sectionEnd &&
-    !isBeforeSection;
-  if (mayDrop && (isIndent || isBlank(to))) return at;
+  if (mayDropSpace(start) && !isBeforeSection && (isIndent || isBlank(to))) return at;
   writeLeaf(isIndent ? Op.Indent : Op.Text, isIndent ? indent : keep(to));
   return at;
 }
