@@ -11,4 +11,4 @@ export {
   type SchemaOptions,
 } from "./xsd/compile.js";
 export type { SchemaRequest, SchemaResolver, SchemaSource } from "./xsd/model/files.js";
-export type { Schema } from "./xsd/model/schema.js";
+export type { RootOptions, Schema } from "./xsd/model/schema.js";

@@ -1,5 +1,5 @@
 /** @module-tag slow */
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import {
   cpSync,
   existsSync,
@@ -68,6 +68,20 @@ it.each(inLanguage("ts"))("$where compiles and passes", ({ code }) => {
       written("vitest.config.mjs", "export default { test: { exclude: [], include: ['*.mts'] } };"),
     ]),
   ).toContain("1 passed");
+});
+
+it("has examples that compile as strict TypeScript, with the types in their comments", () => {
+  const files = examples
+    .filter(({ language }) => language === "js")
+    .map(({ where, code }) => written(`${where.replace(/\W/g, "-")}.mjs`, code));
+  const flags =
+    "--ignoreConfig --noEmit --strict --checkJs --skipLibCheck --module nodenext --types node";
+  const { stdout, status } = spawnSync(
+    join(root, "node_modules/.bin/tsc"),
+    [...flags.split(" "), ...files],
+    { cwd, encoding: "utf8" },
+  );
+  expect([stdout, status]).toEqual(["", 0]);
 });
 
 it("has no example in a language that is not run", () => {

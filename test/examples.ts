@@ -23,7 +23,7 @@ export const examples = pages.flatMap(({ page, text }) =>
     language,
     code,
     printed: Array.from(code.matchAll(/(?:\/\/|#) → ?(.*)/g), ([, line]) => `${line}\n`).join(""),
-    needsRedis: code.includes('from "redis"'),
+    needsRedis: code.includes("REDIS_URL"),
   })),
 );
 

@@ -42,7 +42,9 @@ check reports each fault as file:line:column: message:
   --valid              validate against the document's DOCTYPE
   --dtd FILE           validate against this DTD
   --schema FILE        validate against this XML Schema or WSDL; may be repeated
-  --map ADDRESS=FILE   a local file for a schema's address or namespace
+  --root NAME          a name that the root must have; may be repeated
+  --map ADDRESS=FILE   a local file for a schema's address or namespace, or
+                       a folder for all addresses that start with ADDRESS/
   --ambiguous          take a schema whose content models are ambiguous
 
 split writes each record on, or to a numbered file in FOLDER, in flat memory:

@@ -13,17 +13,19 @@ export const SCHEMA_FLAGS = {
   ...MAP_FLAG,
   schema: { type: "string", multiple: true },
   ambiguous: { type: "boolean" },
+  root: { type: "string", multiple: true },
 } as const;
 
 /** The schema that the flags name, if they name one. */
 export async function schemaIn(
-  { schema, map, ambiguous }: Values<typeof SCHEMA_FLAGS>,
+  { schema, map, ambiguous, root }: Values<typeof SCHEMA_FLAGS>,
   onInvalid?: (violation: XmlError) => void,
 ): Promise<Schema | undefined> {
   if (schema === undefined && (map ?? ambiguous) !== undefined) {
     throw new UsageError("--map and --ambiguous go with --schema");
   }
-  const options = { onInvalid, ambiguous: ambiguous === true ? "allow" : "refuse" } as const;
+  if (schema === undefined && root !== undefined) throw new UsageError("--root goes with --schema");
+  const options = { onInvalid, root, ambiguous: ambiguous === true ? "allow" : "refuse" } as const;
   return schema && withSchemas(schema, map, (set) => compiled(options, () => set));
 }
 

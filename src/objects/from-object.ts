@@ -42,6 +42,7 @@ interface Frame {
 class Spreader {
   private readonly assembler: Assembler;
   private readonly attributePrefix: string;
+  private readonly attributesKey: string | undefined;
   private readonly textKey: string;
   private readonly tags: Tags;
   private readonly frames: Frame[] = [];
@@ -53,14 +54,15 @@ class Spreader {
   private innerKey: string | undefined = undefined;
 
   constructor(options: FromObjectOptions) {
-    const { attributePrefix, textKey } = settleKeys(options);
+    const { attributePrefix, attributesKey, textKey } = settleKeys(options);
     const { namespaces, version } = options;
-    if (attributePrefix === "") {
+    if (attributePrefix === "" && attributesKey === undefined) {
       throw new RangeError(
         "attributePrefix cannot be empty, or attributes would be taken for elements",
       );
     }
     this.attributePrefix = attributePrefix;
+    this.attributesKey = attributesKey;
     this.textKey = textKey;
     this.assembler = new Assembler({ info: checkedInfo({ version }), systemId: undefined });
     this.tags = new Tags(this.assembler, namespaces, attributePrefix);
@@ -142,21 +144,40 @@ class Spreader {
     for (const key in object) {
       if (!Object.prototype.hasOwnProperty.call(object, key)) continue;
       const value = object[key];
-      if (!this.isAttribute(key)) {
+      if (!this.holdsAttributes(key)) {
         this.keys[this.count] = key;
         this.values[this.count++] = value;
-      } else if (value !== undefined && value !== null) {
-        this.innerKey = key;
-        const checked = scalar(value, "a string, a number or a boolean");
-        (attributes ??= []).push(attributeFor(key, this.attributePrefix, checked));
-      }
+      } else if (value === undefined || value === null) continue;
+      else if (key === this.attributesKey) attributes = this.attributesIn(key, value);
+      else (attributes ??= []).push(this.attribute(key, value));
     }
     this.innerKey = undefined;
     return attributes ?? NOTHING;
   }
 
-  private isAttribute(key: string): boolean {
+  private attributesIn(key: string, object: unknown): KeyedAttribute[] {
     const { attributePrefix } = this;
+    this.innerKey = key;
+    if (!isRecord(object)) refuse("invalid-value", "Expected an object of attributes");
+    return Object.entries(object)
+      .filter(([, value]) => value !== undefined && value !== null)
+      .map(([inner, value]) =>
+        this.attribute(inner.startsWith(attributePrefix) ? inner : attributePrefix + inner, value),
+      );
+  }
+
+  private attribute(key: string, value: unknown): KeyedAttribute {
+    this.innerKey = key;
+    return attributeFor(
+      key,
+      this.attributePrefix,
+      scalar(value, "a string, a number or a boolean"),
+    );
+  }
+
+  private holdsAttributes(key: string): boolean {
+    const { attributePrefix, attributesKey } = this;
+    if (attributesKey !== undefined) return key === attributesKey;
     return (
       key.charCodeAt(0) === attributePrefix.charCodeAt(0) &&
       key.startsWith(attributePrefix) &&

@@ -13,6 +13,8 @@ export type XmlValue = string | XmlObject;
 export interface KeyOptions {
   /** What the key of an attribute starts with. Default `"@"`. */
   readonly attributePrefix?: string | undefined;
+  /** The key of an object that holds the attributes, such as `"$"`. Default: they stand among the children. */
+  readonly attributesKey?: string | undefined;
   /** The key of the text of an element that has attributes. Default `"#text"`. */
   readonly textKey?: string | undefined;
 }
@@ -22,13 +24,18 @@ export const CONTENT_KEY = "#content";
 
 export function settleKeys({
   attributePrefix = "@",
+  attributesKey,
   textKey = TEXT_KEY,
-}: KeyOptions): Record<keyof KeyOptions, string> {
+}: KeyOptions): { attributePrefix: string; attributesKey: string | undefined; textKey: string } {
   requireString(attributePrefix, "attributePrefix");
   requireString(textKey, "textKey");
   if (textKey === CONTENT_KEY) throw new RangeError(`textKey cannot be "${CONTENT_KEY}"`);
   if (attributePrefix !== "" && CONTENT_KEY.startsWith(attributePrefix)) {
     throw new RangeError(`attributePrefix cannot be the start of "${CONTENT_KEY}"`);
   }
-  return { attributePrefix, textKey };
+  if (attributesKey !== undefined) requireString(attributesKey, "attributesKey");
+  if (attributesKey === textKey || attributesKey === CONTENT_KEY) {
+    throw new RangeError(`attributesKey can be neither the textKey nor "${CONTENT_KEY}"`);
+  }
+  return { attributePrefix, attributesKey, textKey };
 }

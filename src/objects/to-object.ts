@@ -1,14 +1,15 @@
 import { joined } from "../base/strings.js";
 import { TextSet } from "../base/text-map.js";
-import { rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
+import { bufferOf, rangeOf, type XmlBuffer } from "../buffer/xml-buffer.js";
 import { isWhitespace } from "../infoset/characters.js";
+import { type PathTest, pathTest } from "../infoset/name-paths.js";
 import type { Binding, Name } from "../infoset/names.js";
 import type { NamespaceMap } from "../infoset/namespaces.js";
 import { Scope, standingAlone } from "../infoset/scope.js";
 import { Cursor } from "../store/cursor.js";
 import { NOTHING } from "../store/fragment.js";
 import { Op } from "../store/layout.js";
-import { refuseUnexpanded } from "../store/navigate.js";
+import { elementAt, refuseUnexpanded } from "../store/navigate.js";
 import { inheritsPreservedSpace } from "../store/outer-attributes.js";
 import { isCharacters, isEnd, isStart } from "../store/records.js";
 import { Repetition } from "../store/repetition.js";
@@ -31,6 +32,10 @@ export interface ToObjectOptions extends KeyOptions {
    */
   readonly arrays?:
     boolean | string | readonly string[] | ((key: string, path: string) => boolean) | undefined;
+  /** The elements that stay buffers, by name or path. Give `toObject` a type that has them. */
+  readonly marks?: string | readonly string[] | undefined;
+  /** Drops the whitespace around each text and each attribute's value. */
+  readonly trim?: boolean | undefined;
   /** Use `"#content"` wherever grouping by name would lose the order, or a space between elements. */
   readonly ordered?: boolean | undefined;
   /**
@@ -40,7 +45,11 @@ export interface ToObjectOptions extends KeyOptions {
   readonly names?: "qualified" | "local" | NamespaceMap | undefined;
 }
 
-/** A buffer as plain objects, arrays and strings. Nothing is trimmed or guessed. */
+/** As without `T`, for a caller who knows the shape. It is not checked. */
+
+export function toObject<T = XmlObject>(buffer: XmlBuffer, options?: ToObjectOptions): NoInfer<T>;
+/** A buffer as plain objects, arrays and strings. By default nothing is trimmed, and nothing is ever guessed. */
+export function toObject(buffer: XmlBuffer, options?: ToObjectOptions): XmlObject;
 export function toObject(buffer: XmlBuffer, options: ToObjectOptions = {}): XmlObject {
   return new Gatherer(rangeOf(buffer), options).gather();
 }
@@ -62,6 +71,8 @@ interface Open extends Trail {
   readonly first: number;
   readonly preservesSpace: boolean;
   holds: Holds;
+  /** The scope inside it, if there are marks to be made. */
+  scope: Scope | undefined;
 }
 
 /** An element's shape depends on all of its content, so its children wait until its end. */
@@ -69,6 +80,9 @@ class Gatherer {
   private readonly range: Range;
   private readonly keys: Keys;
   private readonly textKey: string;
+  private readonly attributesKey: string | undefined;
+  private readonly trims: boolean;
+  private readonly isMark: PathTest | undefined;
   private readonly isOrdered: boolean;
   private readonly isArray: ((name: Name, parent: Trail) => boolean) | undefined;
   /** The children so far of every open element. */
@@ -77,29 +91,39 @@ class Gatherer {
   private count: number = 0;
 
   constructor(range: Range, options: ToObjectOptions) {
-    const { attributePrefix, textKey } = settleKeys(options);
+    const { attributePrefix, attributesKey, textKey } = settleKeys(options);
     this.range = range;
     this.keys = new Keys(options.names ?? "qualified", attributePrefix);
     this.textKey = textKey;
+    this.attributesKey = attributesKey;
+    this.trims = options.trim === true;
+    const { marks } = options;
+    this.isMark =
+      marks === undefined ? undefined : pathTest(marks, "marks", (step) => this.keys.testFor(step));
     this.isOrdered = options.ordered === true;
     this.isArray = arrayTest(options.arrays ?? false, this.keys);
   }
 
   gather(): XmlObject {
-    const { range } = this;
+    const { range, isMark } = this;
     const inherits = this.keys.keepsDeclarations && range.scope !== undefined;
     const inherited = inherits
       ? new Repetition().allow(Scope.inForce(range.scope), range)
       : NOTHING;
     let open = this.opened(undefined, undefined, {}, range.start, inheritsPreservedSpace(range));
+    open.scope = range.scope;
     for (const cursor = Cursor.over(range); cursor.advance();) {
       const { op } = cursor;
       if (op === Op.Indent) continue;
       if (isStart(op)) {
         const { name } = cursor;
+        if (isMark?.(name, open) === true) {
+          this.addMark(cursor, open.scope);
+          continue;
+        }
         const object = this.attributesAt(cursor, open.parent === undefined ? inherited : NOTHING);
         if (cursor.isLeafElement) {
-          this.add(name, this.withText(object, cursor.leafText));
+          this.add(name, this.withText(object, this.trimmed(cursor.leafText)));
           cursor.skipToEnd();
         } else {
           open = this.opened(
@@ -109,6 +133,7 @@ class Gatherer {
             cursor.nextPosition,
             cursor.preservesSpace() ?? open.preservesSpace,
           );
+          if (isMark !== undefined) open.scope = Scope.extend(open.parent?.scope, cursor.bindings);
         }
       } else if (isEnd(op)) {
         this.add(open.name as Name, this.close(open));
@@ -137,6 +162,7 @@ class Gatherer {
       first: this.count,
       preservesSpace,
       holds: Holds.Nothing,
+      scope: undefined,
     };
   }
 
@@ -154,10 +180,22 @@ class Gatherer {
     }
     for (let index = 0; index < attributeCount; index++) {
       const key = keys.attribute(cursor.attributeName(index));
-      if (keys.areDistinct) object[key] = cursor.attributeValue(index);
-      else put(object, key, cursor.attributeValue(index));
+      const value = this.trimmed(cursor.attributeValue(index));
+      if (keys.areDistinct) object[key] = value;
+      else put(object, key, value);
     }
-    return object;
+    return this.attributesKey === undefined ? object : { [this.attributesKey]: object };
+  }
+
+  private trimmed(text: string): string {
+    return this.trims ? text.trim() : text;
+  }
+
+  private addMark(cursor: Cursor, scope: Scope | undefined): void {
+    const mark = bufferOf(elementAt(this.range.store, cursor.position, scope));
+    // Only the caller's own type can say where the marks are.
+    this.add(cursor.name, mark as unknown as XmlValue);
+    cursor.skipToEnd();
   }
 
   private add(name: Name, value: XmlValue): void {
@@ -201,7 +239,7 @@ class Gatherer {
       texts.push("");
       cursor.skipToEnd();
     }
-    return texts;
+    return this.trims ? texts.map((text) => text.trim()) : texts;
   }
 
   private group(object: XmlObject, parent: Open, end: number): void {

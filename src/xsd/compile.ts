@@ -4,12 +4,12 @@ import { pairsOf } from "../infoset/namespaces.js";
 import { type SchemaResolver, type SchemaSource, setOfFiles, setOfSources } from "./model/files.js";
 import { Model } from "./model/model.js";
 import type { SchemaSet } from "./model/schema-set.js";
-import type { Schema } from "./model/schema.js";
+import type { RootOptions, Schema } from "./model/schema.js";
 import { checkSchemas } from "./rules/rules.js";
 import { schemaOf } from "./validate/schema.js";
 
 /** Settings for `compileSchema` and `readSchema`. */
-export interface SchemaOptions {
+export interface SchemaOptions extends RootOptions {
   /** Takes every violation that `check` or a parser finds. Without it, the first is thrown. */
   readonly onInvalid?: ((violation: XmlError) => void) | undefined;
   /**
@@ -27,7 +27,7 @@ export interface CompileOptions extends SchemaOptions {
 
 /** Settings for `readSchema`. */
 export interface ReadSchemaOptions extends SchemaOptions {
-  /** The paths of local files, by a schema's address or namespace. */
+  /** The paths of local files, by a schema's address or namespace. A key that ends in `/` can also give a folder, for every address that starts so. */
   readonly map?: Readonly<Record<string, string>> | ReadonlyMap<string, string> | undefined;
 }
 
@@ -59,7 +59,7 @@ function atLeastOne<T>(list: readonly T[]): readonly T[] {
   return list;
 }
 
-const checkKeys = /* @__PURE__ */ keyChecker("onInvalid ambiguous resolve map", {
+const checkKeys = /* @__PURE__ */ keyChecker("onInvalid ambiguous resolve map root", {
   onInvalid: "onError onViolation",
   resolve: "resolver resolveEntity resolveSchema",
 });
@@ -72,5 +72,5 @@ export function compiled(options: SchemaOptions, read: () => SchemaSet): Schema 
   }
   const model = new Model(read());
   checkSchemas(model, ambiguous === "allow");
-  return schemaOf(model, onInvalid);
+  return schemaOf(model, onInvalid, options);
 }

@@ -1,4 +1,5 @@
 import { symlinkSync } from "node:fs";
+import { dirname } from "node:path";
 import { describe, expect, it } from "vitest";
 import { pack, parseXml } from "xml-stream-buffer";
 import { toFastInfoset } from "xml-stream-buffer/fi";
@@ -181,4 +182,24 @@ describe("--schema", () => {
       misused(/go with --schema/),
     );
   });
+});
+
+it("holds the root to --root, with a folder of schemas in --map", async () => {
+  const schema = (content) =>
+    `<schema xmlns="http://www.w3.org/2001/XMLSchema">${content}</schema>`;
+  file("part.xsd", schema('<element name="a"/><element name="b"/>'));
+  const main = file("whole.xsd", schema('<include schemaLocation="http://example.org/part.xsd"/>'));
+  const args = [
+    "check",
+    "-",
+    "--schema",
+    main,
+    "--map",
+    `http://example.org/=${dirname(main)}`,
+    "--root",
+    "a",
+  ];
+  expect(await xsb(args, "<a/>")).toMatchObject(PASSED);
+  expect(await xsb(args, "<b/>")).toMatchObject(failed(/Expected the root to be "a"/));
+  expect(await xsb(["check", "-", "--root", "a"])).toMatchObject(misused(/goes with --schema/));
 });

@@ -7,6 +7,7 @@ import { pack, parseXml, toCanonicalXml, toXml, unpack, XmlBuilder } from "xml-s
 import { fromDom, toDom } from "xml-stream-buffer/dom";
 import { edit, removeElement } from "xml-stream-buffer/edit";
 import { diff } from "xml-stream-buffer/testing";
+import { expectShapesOfOthers, withoutDifferences } from "../objects/other-libraries.js";
 import { eventsFromReplay, eventsFromSaxes } from "../sax/events.js";
 import { errorOf } from "../support.js";
 import { corpus, data, describeWith, program, run } from "./support.js";
@@ -34,6 +35,10 @@ describeWith("the corpus", [data("corpus")], () => {
   describe.each(corpus())("$name", ({ bytes }) => {
     // Neither saxes nor xmldom applies a DTD's defaults.
     const text = String(bytes).replace(/<!DOCTYPE.*?\]>/s, "");
+
+    it("has the shapes that xml2js and fast-xml-parser give", async () => {
+      await expectShapesOfOthers(withoutDifferences(parseXml(text)));
+    });
 
     it.each([false, true])("gives listeners what saxes does, with xmlns %s", (xmlns) => {
       const ours = eventsFromReplay(parseXml(text), xmlns);

@@ -68,7 +68,7 @@ it.each(["", "node/", "cjs/"])("keeps the name of every class in dist/%s", (buil
     const classes = modules.flatMap(Object.entries).filter(([, value]) => typeof value === "function" && /^class\\b/.test(value));
     console.log(classes.length, classes.filter(([name, value]) => value.name !== name).length);
     console.log([buffer, buffer.attributes, xpath("a").nodes(buffer)[0]].map((one) => one.constructor.name).join());`;
-  expect(printed(code)).toBe("9 0\nXmlBuffer,StoredAttributes,TreeNode");
+  expect(printed(code)).toBe("10 0\nXmlBuffer,StoredAttributes,TreeNode");
 });
 
 it("says so when a buffer comes from a second copy, and takes it as a snapshot", () => {

@@ -306,8 +306,9 @@ describe("a prediction", () => {
 
   it("is not needed: input that defeats it is read alike, before and during the pause", async () => {
     const text = `<r>${Array.from({ length: 20_000 }, (_, at) => `<e${(at * at) % 997}/>`).join("")}</r>`;
-    for (let round = 0; round < 3; round++)
+    for (let round = 0; round < 3; round++) {
       await expectSameBothWays((give) => give(parseXml(text)));
+    }
   });
 });
 

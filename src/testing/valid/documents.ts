@@ -1,7 +1,7 @@
 import type fc from "fast-check";
 import { refuse } from "../../base/errors.js";
 import type { XmlBuffer } from "../../buffer/xml-buffer.js";
-import { MODEL, type Schema } from "../../xsd/model/schema.js";
+import { MODEL, ROOTS, type Schema } from "../../xsd/model/schema.js";
 import { printable } from "../buffers.js";
 import { type Dice, rolled } from "../dice.js";
 import { SchemaGrammar } from "./from-schema.js";
@@ -35,7 +35,7 @@ function treesOf(schema: Schema, { root, maxDepth }: DocumentConstraints): Trees
     throw new TypeError("Expected the result of compileSchema or readSchema");
   }
   return new Trees(
-    new SchemaGrammar(schema[MODEL], root),
+    new SchemaGrammar(schema[MODEL], root === undefined ? schema[ROOTS] : [root]),
     maxDepth,
     (document) => schema.problems(document).at(0)?.reason,
   );

@@ -53,20 +53,22 @@ export class SchemaGrammar {
   private readonly standIns: Map<TypeDefinition, TypeDefinition[]> = new Map();
   private readonly globals: Map<string, SchemaNode[]> = new Map();
 
-  constructor(model: Model, root: string | undefined) {
+  constructor(model: Model, roots: readonly string[] | undefined) {
     const { schemas } = model.set;
     this.model = model;
     this.prefixes = new Prefixes((uri) =>
       schemas.flatMap((schema) => schema.prefixesOf(uri)).find(Boolean),
     );
-    this.roots = this.rootsNamed(root);
+    this.roots = this.rootsNamed(roots);
     this.rules.finish();
   }
 
-  private rootsNamed(root: string | undefined): ElementRule[] {
+  private rootsNamed(names: readonly string[] | undefined): ElementRule[] {
     const { model } = this;
-    if (root !== undefined) {
-      return model.set.elementsNamed(root).map((node) => this.element(model.element(node)));
+    if (names !== undefined) {
+      return names
+        .flatMap((name) => model.set.elementsNamed(name))
+        .map((node) => this.element(model.element(node)));
     }
     const elements = this.globalsOf("element").map((node) => model.element(node));
     const listed = elements.filter(({ name }) => this.model.set.namespaces.has(name.namespaceURI));

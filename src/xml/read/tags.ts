@@ -12,6 +12,7 @@ import type { StoreWriter } from "../../store/store-writer.js";
 import { type AttributeList, collapseSpaces, growthOf } from "../dtd/dtd.js";
 import type { GivenAttributes } from "../dtd/validation.js";
 import type { DocumentState } from "./document-state.js";
+import type { Repairs } from "./repairs.js";
 import type { TextReader } from "./text.js";
 import { Stop, Trait, type XmlInput } from "./xml-input.js";
 
@@ -58,6 +59,7 @@ export class TagReader implements GivenAttributes {
   /** Elements at this depth or above began outside the entity being read. */
   floor: number = 0;
   watcher: TagWatcher | undefined = undefined;
+  repairs: Repairs | undefined = undefined;
   readonly namespaces: NamespaceStack = new NamespaceStack();
   /** With `dropWhitespace`, whether `xml:space` preserves the content at each depth. */
   readonly preserves: boolean[] | undefined;
@@ -235,7 +237,7 @@ export class TagReader implements GivenAttributes {
     const { depth, namespaces, watcher, writer } = this;
     const { limits } = this.input;
     if (depth >= limits.maxDepth) exceed(limits, "maxDepth");
-    const outerBindings = namespaces.bindings.length;
+    const outerBindings = (this.outerBindings[depth] = namespaces.bindings.length);
     const declared = this.document.attributeLists?.get(spelling.text);
     if (declared !== undefined) this.applyDeclarations(declared, at);
     const count = this.attributeCount === 0 ? 0 : this.resolveAttributes(outerBindings);
@@ -258,7 +260,6 @@ export class TagReader implements GivenAttributes {
     if (count > 0) this.writeAttributes();
     writer.declare(namespaces.bindings, outerBindings);
     this.open[depth] = this.previous = spelling;
-    this.outerBindings[depth] = outerBindings;
     this.previousWasEnd = false;
     this.depth = depth + 1;
     if (depth === 0) this.document.hasRoot = true;
@@ -378,13 +379,27 @@ export class TagReader implements GivenAttributes {
   }
 
   private resolve(spelling: Spelling, at: number): Name {
-    const { prefix, localName, byteLength } = spelling;
-    const uri =
-      this.namespaces.lookup(prefix) ??
-      this.input.fail("unbound-prefix", unboundReason(prefix), at, at + byteLength);
+    const { prefix, localName } = spelling;
+    const uri = this.namespaces.lookup(prefix) ?? this.declareUnbound(spelling, at);
     const name = spelling.nameWith(prefix, uri, localName);
     spelling.resolvedIn = this.namespaces.state;
     return name;
+  }
+
+  /** Under `recover`, declares a prefix on the element that lacks it. Returns its namespace. */
+  private declareUnbound({ prefix, byteLength }: Spelling, at: number): string {
+    const { repairs } = this;
+    if (repairs === undefined || prefix === "xmlns") {
+      this.input.fail("unbound-prefix", unboundReason(prefix), at, at + byteLength);
+    }
+    const uri = `urn:undeclared:${encodeURI(prefix)}`;
+    this.namespaces.declare(internBinding(prefix, uri), this.outerBindings[this.depth]);
+    repairs.report(
+      "unbound-prefix",
+      `The prefix ${quote(prefix)} is not declared, and was bound to ${quote(uri)}`,
+      at,
+    );
+    return uri;
   }
 
   private resolveAttribute(spelling: Spelling, at: number): Name {

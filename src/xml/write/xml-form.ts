@@ -1,4 +1,4 @@
-import { type DocumentInfo, isXml11, NO_DECLARATION } from "../../infoset/items.js";
+import { checkedInfo, type DocumentInfo, isXml11, NO_DECLARATION } from "../../infoset/items.js";
 import { type Binding, internBinding } from "../../infoset/names.js";
 import { type NamespaceMap, scopeOf } from "../../infoset/namespaces.js";
 import { Scope, standingAlone } from "../../infoset/scope.js";
@@ -26,6 +26,8 @@ export interface WriteOptions {
    * Whether to write an XML declaration. Default: if a document had one. XML 1.1 always gets one.
    */
   readonly declaration?: boolean | undefined;
+  /** Writes a declaration that says `standalone="yes"` or `"no"`. Default: as the document said. */
+  readonly standalone?: boolean | undefined;
   /**
    * Lay out elements with this many spaces, or this string, a level. Mixed content is left alone.
    */
@@ -56,12 +58,14 @@ export class XmlForm extends Form {
 
   constructor(range: Range, options: WriteOptions, encoder: CharsetEncoder | undefined) {
     super();
-    const { declaration, indent, lineEnd, namespaces } = options;
+    const { standalone, indent, lineEnd, namespaces } = options;
     if (lineEnd !== undefined && !["\n", "\r\n"].includes(lineEnd)) {
       throw new RangeError('lineEnd must be "\\n" or "\\r\\n"');
     }
-    const { info } = range.store;
-    this.range = range;
+    const { declaration = standalone === undefined ? undefined : true } = options;
+    this.range =
+      standalone === undefined || !declaration ? range : withStandalone(range, standalone);
+    const { info } = this.range.store;
     this.encoder = encoder;
     this.endsLinesWithReturn = lineEnd === "\r\n";
     this.mayStartWithMark = range.kind === "forest";
@@ -81,7 +85,10 @@ export class XmlForm extends Form {
       this.xml11 ||
       (declaration ?? (encoder !== undefined || (isDocument && info !== NO_DECLARATION)));
     const encoding = encoder?.label ?? (info.encoding && "UTF-8");
-    if (declares) this.head = declarationMarkup(info, encoding, isDocument) + this.afterItem;
+    if (declares) {
+      this.head =
+        declarationMarkup(info, encoding, isDocument || standalone !== undefined) + this.afterItem;
+    }
     if (indent !== undefined) {
       this.indent = indentUnit(indent);
       this.layout = new Indenter(range, declares);
@@ -137,6 +144,12 @@ export class XmlForm extends Form {
   }
 }
 
+function withStandalone(range: Range, standalone: boolean): Range {
+  const { store } = range;
+  const info = checkedInfo({ ...store.info, version: store.info.version ?? "1.0", standalone });
+  return { ...range, store: { ...store, info } };
+}
+
 function hasTextAtTop(range: Range): boolean {
   for (const cursor = Cursor.over(range); cursor.advance();) {
     if (isCharacters(cursor.op) || cursor.op === Op.Reference) return true;
@@ -148,10 +161,10 @@ function hasTextAtTop(range: Range): boolean {
 function declarationMarkup(
   { version = "1.0", standalone }: DocumentInfo,
   encoding: string | undefined,
-  isDocument: boolean,
+  hasStandalone: boolean,
 ): string {
   const encodingPart = encoding === undefined ? "" : ` encoding="${encoding}"`;
   const standalonePart =
-    standalone === undefined || !isDocument ? "" : ` standalone="${standalone ? "yes" : "no"}"`;
+    standalone === undefined || !hasStandalone ? "" : ` standalone="${standalone ? "yes" : "no"}"`;
   return `<?xml version="${version}"${encodingPart}${standalonePart}?>`;
 }

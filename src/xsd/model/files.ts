@@ -84,7 +84,7 @@ export function setOfSources(
   );
 }
 
-/** `map` gives the path for an address or a namespace. */
+/** `map` gives the path for an address or a namespace, or the folder for the start of an address. */
 export function setOfFiles(
   paths: readonly string[],
   map: ReadonlyMap<string, string>,
@@ -101,15 +101,32 @@ export function setOfFiles(
     known.set(systemId, file);
     return file;
   };
+  const isFile = (name: string): boolean => fs.existsSync(name) && fs.statSync(name).isFile();
+  const prefixes = [...map]
+    .filter(([key]) => key.endsWith("/"))
+    .sort(([a], [b]) => b.length - a.length);
+  const inMappedFolder = (address: string): string | undefined =>
+    prefixes
+      .filter(([prefix]) => address.startsWith(prefix))
+      .map(([prefix, folder]) => ({
+        folder,
+        steps: unescaped(address.slice(prefix.length)).split(/[/\\]/),
+      }))
+      .filter(({ steps }) => !steps.includes(".."))
+      .map(({ folder, steps }) => path.join(folder, ...steps))
+      .find(isFile);
   const load: SchemaLoader = (address, namespace, from = "") => {
-    const mapped = [address, namespace].map((key) => key && map.get(key)).find(Boolean);
+    const exact = [address, namespace]
+      .map((key) => key && map.get(key))
+      .filter(Boolean) as string[];
+    // A namespace can end in "/" too, and be the very prefix of its schemas' addresses.
+    const isFolder = (name: string): boolean => fs.existsSync(name) && !isFile(name);
+    const mapped = exact.find((name) => !isFolder(name)) ?? inMappedFolder(address ?? "");
     if (mapped !== undefined) return read(mapped);
     // Neither an address nor a path to another machine is ever opened.
     if (!address || isAbsolute(unescaped(address))) return undefined;
     const found = path.resolve(path.dirname(from), unescaped(address).replaceAll("\\", "/"));
-    return fs.statSync(found, { throwIfNoEntry: false })?.isFile() === true
-      ? read(found)
-      : undefined;
+    return isFile(found) ? read(found) : undefined;
   };
   return new SchemaSet(paths.map(read), load, advice);
 }

@@ -4,8 +4,9 @@ import { contentBytes, Fragment } from "../../store/fragment.js";
 import { type Range, storeOf } from "../../store/store.js";
 import { RECORDS, type RecordValidation } from "../../xml/dtd/validation.js";
 import type { Model } from "../model/model.js";
-import { MODEL, type Schema } from "../model/schema.js";
+import { MODEL, type RootOptions, ROOTS, type Schema } from "../model/schema.js";
 import { Plans } from "./plans.js";
+import { Roots } from "./roots.js";
 import { Validator } from "./validator.js";
 
 const MOST_PROBLEMS = 1000;
@@ -17,14 +18,30 @@ function stop(): never {
   throw ENOUGH;
 }
 
-export function schemaOf(model: Model, onInvalid: (problem: XmlError) => void): Schema {
+export function schemaOf(
+  model: Model,
+  onInvalid: (problem: XmlError) => void,
+  { root }: RootOptions,
+): Schema {
   const plans = new Plans(model);
-  const check = (range: Range): void => new Validator(plans, onInvalid, false).check(range);
+  const roots = root === undefined ? undefined : new Roots(root);
+  const validatorFor = (note: (problem: XmlError) => void, options?: RootOptions): Validator =>
+    new Validator(
+      plans,
+      options?.root === undefined ? roots : new Roots(options.root),
+      note,
+      false,
+    );
+  const check = (range: Range): void => validatorFor(onInvalid).check(range);
 
   /** Returns false if `note` has had enough. */
-  function findsAll(range: Range, note: (problem: XmlError) => void): boolean {
+  function findsAll(
+    range: Range,
+    note: (problem: XmlError) => void,
+    options?: RootOptions,
+  ): boolean {
     try {
-      new Validator(plans, note, false).check(range);
+      validatorFor(note, options).check(range);
       return true;
     } catch (error) {
       if (error !== ENOUGH) throw error;
@@ -32,9 +49,9 @@ export function schemaOf(model: Model, onInvalid: (problem: XmlError) => void): 
     }
   }
 
-  function problems(buffer: XmlBuffer): XmlError[] {
+  function problems(buffer: XmlBuffer, options?: RootOptions): XmlError[] {
     const found: XmlError[] = [];
-    findsAll(rangeOf(buffer), (problem) => found.push(problem) < MOST_PROBLEMS || stop());
+    findsAll(rangeOf(buffer), (problem) => found.push(problem) < MOST_PROBLEMS || stop(), options);
     return found;
   }
 
@@ -50,14 +67,16 @@ export function schemaOf(model: Model, onInvalid: (problem: XmlError) => void): 
       check(range);
       return keepsLocations ? range : withoutLocations(range);
     },
-    forStream: () => new Validator(plans, onInvalid, true),
+    forStream: () => new Validator(plans, roots, onInvalid, true),
     withoutLocations,
   };
   return Object.freeze({
-    check: (buffer: XmlBuffer) => check(rangeOf(buffer)),
+    check: (buffer: XmlBuffer, options?: RootOptions) =>
+      validatorFor(onInvalid, options).check(rangeOf(buffer)),
     problems,
     [RECORDS]: records,
     [MODEL]: model,
+    [ROOTS]: roots?.names,
   });
 }
 

@@ -19,6 +19,7 @@ import { Context } from "./context.js";
 import { Frame } from "./frame.js";
 import { type FieldValue, Identities } from "./identities.js";
 import type { ChildLeaf, Plans, Term, TypePlan } from "./plans.js";
+import type { Roots } from "./roots.js";
 import { StartTags } from "./start-tag.js";
 import { describeChildren, inNamespace, namesOf, unknownRoot, wrongNamespace } from "./wording.js";
 
@@ -29,14 +30,21 @@ import { describeChildren, inNamespace, namesOf, unknownRoot, wrongNamespace } f
 export class Validator implements StreamValidator {
   private readonly context: Context;
   private readonly plans: Plans;
+  private readonly roots: Roots | undefined;
   private readonly tags: StartTags;
   private readonly frames: Frame[];
   private readonly allowance: Allowance = new Allowance();
   private depth: number = 0;
   private identities: Identities | undefined = undefined;
 
-  constructor(plans: Plans, onProblem: (problem: XmlError) => void, isStream: boolean) {
+  constructor(
+    plans: Plans,
+    roots: Roots | undefined,
+    onProblem: (problem: XmlError) => void,
+    isStream: boolean,
+  ) {
     this.plans = plans;
+    this.roots = roots;
     this.context = new Context(onProblem, isStream);
     this.tags = new StartTags(plans, this.context);
     this.frames = [this.context.frame];
@@ -169,6 +177,12 @@ export class Validator implements StreamValidator {
         (parent.hasBadChild || parent.isNil ? undefined : parent.take(term)) ??
         this.stray(tag.name.qname, term, parent);
       if (leaf === undefined || leaf.wildcard?.process === Process.Skip) return undefined;
+    } else {
+      const misfit = this.roots?.misfit(tag.name.qname);
+      if (misfit !== undefined) {
+        context.fail(misfit);
+        return undefined;
+      }
     }
     const element = (frame.element = leaf?.element ?? term.element);
     if (element?.declaration.isAbstract === true) {

@@ -68,7 +68,7 @@ describe("recover", () => {
       "<a/>\0x",
       "\0<a/>",
     ],
-    ...["<a>1 < 2</a>", "<p:a/>", "<a\x01/>", '<a b="<"/>', "<a>]]></a>", "<a><!-- -- --></a>"],
+    ...["<a>1 < 2</a>", "<xmlns:a/>", "<a\x01/>", '<a b="<"/>', "<a>]]></a>", "<a><!-- -- --></a>"],
     ...['<!----><?xml version="1.0"?><a/>', '<!DOCTYPE a [<!ENTITY e "\x01">]><a/>', ""],
   ])("does not guess at %j", (text) => {
     expect(codeOf(() => parseXml(text, { recover }))).toBe(codeOf(() => parseXml(text)));
@@ -169,4 +169,31 @@ describe("maxRepairs", () => {
     expect(await split("<a>& &</a>")).toHaveLength(5);
     await expect(split("<a>& & &</a>")).rejects.toThrow("maxRepairs");
   });
+});
+
+describe("a prefix that is not declared", () => {
+  const FEED = '<r>\n<m:a m:k="1" é:k="2"><m:b/></m:a><m:a xmlns:m="u"/><c m:k=""/></r>';
+
+  it.each([
+    ["whole", async (options) => parseXml(FEED, options)],
+    ["in chunks", (options) => parseXmlStream([...FEED], options)],
+  ])("is declared on its element, and reported: %s", async (_, parse) => {
+    expect(await repaired(parse)).toEqual([
+      '<r>\n<m:a xmlns:m="urn:undeclared:m" xmlns:é="urn:undeclared:%C3%A9" m:k="1" é:k="2"><m:b/></m:a>' +
+        '<m:a xmlns:m="u"/><c xmlns:m="urn:undeclared:m" m:k=""/></r>',
+      ...["unbound-prefix 2:6", "unbound-prefix 2:14", "unbound-prefix 2:55"],
+    ]);
+  });
+
+  it("is declared in a piece of a split stream", async () => {
+    const [piece] = await collect(splitXml(["<m:r><m:a/></m:r>"], { recover }));
+    expect(toXml(piece)).toBe('<m:a xmlns:m="urn:undeclared:m"/>');
+  });
+
+  it.each(["<xmlns:a/>", '<?xml version="1.1"?><p:a xmlns:p=""/>'])(
+    "stays an error in %s",
+    (text) => {
+      expect(() => parseXml(text, { recover })).toThrow(XmlError);
+    },
+  );
 });

@@ -188,3 +188,21 @@ it("refuses two different entities of one name", () => {
     ),
   ).toBe("unexpanded-entity");
 });
+
+describe("standalone", () => {
+  const YES = '<?xml version="1.0" standalone="yes"?><a/>';
+
+  it("is added to a document, a mark or a stream, and can be changed", async () => {
+    const standalone = true;
+    expect(toXml(parseXml("<a/>"), { standalone })).toBe(YES);
+    expect(toXml(parseXml("<r><a/></r>").child("a"), { standalone })).toBe(YES);
+    expect(await new Response(toXmlStream(parseXml("<a/>"), { standalone })).text()).toBe(YES);
+    expect(toXml(parseXml(YES), { standalone: false })).toBe(YES.replace("yes", "no"));
+    expect(toXml(parseXml(YES), { standalone, declaration: false })).toBe("<a/>");
+  });
+
+  it("is refused where an entity is declared elsewhere", () => {
+    const buffer = parseXml('<!DOCTYPE a SYSTEM "a.dtd"><a>&e;</a>');
+    expect(() => toXml(buffer, { standalone: true })).toThrow("was not expanded");
+  });
+});
