@@ -42,8 +42,8 @@ export class Scanner {
   private blankUpTo: number = 0;
   /** The offset just past the last NUL that was dropped. */
   private afterNul: number = -1;
-  /** The last whitespace that was passed over. Text that follows it is placed where it began. */
-  private keepAlive: { readonly place: Place; readonly end: number } | undefined = undefined;
+  /** Where whitespace began that was passed over. A validator hears of it with any text that follows. */
+  private keepAlive: Place | undefined = undefined;
 
   constructor(
     input: XmlInput,
@@ -129,9 +129,11 @@ export class Scanner {
   }
 
   private readInside(array: Uint8Array, at: number): number {
-    return this.tags.watcher?.dropsGaps === true && isSpace(array[at])
-      ? this.passKeepAlive(at)
-      : this.readContent(array, at);
+    if (this.tags.watcher?.dropsGaps === true && isSpace(array[at])) return this.passKeepAlive(at);
+    if (this.keepAlive !== undefined && (array[at] === Char.Less || array[at] === Char.Ampersand)) {
+      this.validateText("whitespace");
+    }
+    return this.readContent(array, at);
   }
 
   /** Whitespace between the pieces of a split stream is not kept, and counts toward no limit. */
@@ -140,31 +142,24 @@ export class Scanner {
     let end = at;
     while (isSpace(input.window.array[end])) end++;
     input.countedFrom += end - at;
-    const { validator } = this.document;
-    if (validator?.heedsText === true) {
-      const { place } = this.keepAliveBefore(at) ?? { place: input.placeAt(at, at + 1) };
-      this.keepAlive = { place, end: input.base + end };
-      validator.content("whitespace");
-    }
+    if (this.document.validator?.heedsText === true) this.keepAlive ??= input.placeAt(at, at + 1);
     return end;
-  }
-
-  private keepAliveBefore(at: number): Scanner["keepAlive"] {
-    const { input, keepAlive } = this;
-    return !input.inEntity && keepAlive?.end === input.base + at ? keepAlive : undefined;
   }
 
   private readText(at: number): number {
     const end = this.text.read(at);
-    const { validator } = this.document;
-    if (validator?.heedsText === true) {
-      const { input } = this;
-      const keepAlive = this.keepAliveBefore(at);
-      input.innerPlace = keepAlive && ((): Place => keepAlive.place);
-      validator.content(input.skipSpace(at) >= end ? "whitespace" : "text");
-      input.innerPlace = undefined;
+    if (this.document.validator?.heedsText === true) {
+      this.validateText(this.input.skipSpace(at) >= end ? "whitespace" : "text");
     }
     return end;
+  }
+
+  private validateText(kind: "whitespace" | "text"): void {
+    const { input, keepAlive } = this;
+    this.keepAlive = undefined;
+    input.innerPlace = keepAlive && ((): Place => keepAlive);
+    this.document.validator?.content(kind);
+    input.innerPlace = undefined;
   }
 
   /** §3.1 [43]. */
