@@ -66,16 +66,17 @@ export const enum Address {
   Context = Declarations + Row.Declaration * Most.Declarations,
   AtomBuckets = Context + Most.Context + Padding.Bytes,
   NameBuckets = AtomBuckets + 4 * Most.Buckets,
-  Places = NameBuckets + 4 * Most.Buckets,
-  /** After a spare row, and on the edge of a cache line. */
-  Markup = (Places + 2 * Most.Buckets + 2 * Row.Markup) & -Row.Markup,
-  Atoms = Markup + 2 * Row.Markup * Most.MarkupSets,
+  Atoms = NameBuckets + 4 * Most.Buckets,
   AtomBytes = Atoms + Row.Atom * Most.Atoms,
   Names = AtomBytes + Most.AtomBytes + Padding.Bytes,
   Identifiers = Names + Row.Name * Most.Names,
   Strings = Identifiers + 6 * 4 * Most.Identifiers,
-  /** Only XML has locations, and only Fast Infoset has the tables that lie here. */
+  /** Only XML has locations and predictions, and only Fast Infoset has the tables that lie here. */
   Locations = Identifiers,
+  Places = Locations + 12 * Most.Words,
+  /** After a spare row, and on the edge of a cache line. */
+  Markup = (Places + 2 * Most.Buckets + 2 * Row.Markup) & -Row.Markup,
+  MarkupEnd = Markup + 2 * Row.Markup * Most.MarkupSets,
   Narrow = Strings + 3 * Row.String * Most.Strings,
   Wide = Narrow + Most.Text + (1 << 17),
   Input = Wide + 2 * (Most.Text + (1 << 17)),

@@ -56,7 +56,7 @@ let bytesEnd: usize = 0;
 let nameCount = 0;
 
 export function forgetAtoms(): void {
-  memory.fill(Address.AtomBuckets, 0, Address.Places - Address.AtomBuckets);
+  memory.fill(Address.AtomBuckets, 0, Address.Atoms - Address.AtomBuckets);
   memory.fill(Address.Names, 0, Row.Name * Most.Guests);
   atomCount = 0;
   bytesEnd = Address.AtomBytes;

@@ -67,7 +67,7 @@ export let indentEnd: usize = 0;
 
 /** Goes with emptying the atoms, to which the rows point. */
 export function forgetMarkup(): void {
-  if (pairCount > 0) memory.fill(Address.Places, 0, Address.Atoms - Address.Places);
+  if (pairCount > 0) memory.fill(Address.Places, 0, Address.MarkupEnd - Address.Places);
   pairCount = loss = 0;
 }
 

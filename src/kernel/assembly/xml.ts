@@ -53,6 +53,7 @@ export function readXml(start: usize, level: Level, dropped: i32): usize {
   for (let index = 0; index < depth; index++) openAt(index).successors = outermost;
   const outsideDepth = level === Level.Content ? -1 : 0;
   let set = outermost;
+  // Each turn reads any text, and then one tag with its indentation. `set` predicts that tag.
   for (;;) {
     const isOutside = depth === outsideDepth;
     const first = byteAt(at);
@@ -81,6 +82,7 @@ export function readXml(start: usize, level: Level, dropped: i32): usize {
     at = tag;
     let isEnd = true;
     if (markup.ending === Ending.EndTag) {
+      // Here and on other hot paths, two tests are quicker than `||`, which V8 makes into a value.
       if (depth === 0) break;
       if (markup.element !== openAt(depth - 1).spelling) break;
       if (depth === lowestDepth) lowestDepth--;
