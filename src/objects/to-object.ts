@@ -180,11 +180,19 @@ class Gatherer {
     }
     for (let index = 0; index < attributeCount; index++) {
       const key = keys.attribute(cursor.attributeName(index));
-      const value = this.trimmed(cursor.attributeValue(index));
-      if (keys.areDistinct) object[key] = value;
-      else put(object, key, value);
+      if (keys.areDistinct) object[key] = cursor.attributeValue(index);
+      else put(object, key, cursor.attributeValue(index));
     }
-    return this.attributesKey === undefined ? object : { [this.attributesKey]: object };
+    return this.trims || this.attributesKey !== undefined ? this.reshaped(object) : object;
+  }
+
+  /** Applies the options that few use, outside the hot loop. */
+  private reshaped(attributes: XmlObject): XmlObject {
+    for (const [key, value] of this.trims ? Object.entries(attributes) : NOTHING) {
+      const texts = value as string | string[];
+      attributes[key] = typeof texts === "string" ? texts.trim() : texts.map((text) => text.trim());
+    }
+    return this.attributesKey === undefined ? attributes : { [this.attributesKey]: attributes };
   }
 
   private trimmed(text: string): string {
