@@ -13,7 +13,8 @@ export type PathTest = (name: Name, parent: Lineage | undefined) => boolean;
 
 type StepTest = (name: Name) => boolean;
 
-function byName(step: string): StepTest {
+/** The usual test for one step of a path. */
+export function stepTest(step: string): StepTest {
   const test = nameTest(step);
   return ({ qname }) => test(qname);
 }
@@ -22,7 +23,7 @@ function byName(step: string): StepTest {
 export function pathTest(
   paths: string | readonly string[],
   option: string,
-  testFor: (step: string) => StepTest = byName,
+  testFor: (step: string) => StepTest = stepTest,
 ): PathTest {
   const tests = [paths].flat().map((path): PathTest => {
     requireString(path, `Each name or path in ${option}`);

@@ -2,12 +2,11 @@
 import { remembered } from "../base/maps.js";
 import { LONGEST_HASHED, LongKeys } from "../base/text-map.js";
 import { forgetfulTable } from "../infoset/name-cache.js";
-import { type Lineage, pathTest } from "../infoset/name-paths.js";
+import { type Lineage, pathTest, stepTest } from "../infoset/name-paths.js";
 import {
   declarationName,
   LONGEST_KEY,
   type Name,
-  nameTest,
   type QName,
   qualify,
   readName,
@@ -69,8 +68,7 @@ export class Keys {
     if (this.mapped !== undefined && readName(step).prefix !== undefined) {
       return (name) => this.element(name) === step;
     }
-    const test = nameTest(step);
-    return ({ qname }) => test(qname);
+    return stepTest(step);
   }
 
   /** A declaration's too. */

@@ -46,7 +46,6 @@ export interface ToObjectOptions extends KeyOptions {
 }
 
 /** As without `T`, for a caller who knows the shape. It is not checked. */
-
 export function toObject<T = XmlObject>(buffer: XmlBuffer, options?: ToObjectOptions): NoInfer<T>;
 /** A buffer as plain objects, arrays and strings. By default nothing is trimmed, and nothing is ever guessed. */
 export function toObject(buffer: XmlBuffer, options?: ToObjectOptions): XmlObject;

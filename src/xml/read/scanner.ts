@@ -61,8 +61,7 @@ export class Scanner {
     const { recover } = settings;
     this.repairs = recover && new Repairs(input, document, recover, settings);
     this.text = new TextReader(input, writer, scratch, settings, this.repairs);
-    this.tags = new TagReader(input, writer, this.text, document);
-    this.tags.repairs = this.repairs;
+    this.tags = new TagReader(input, writer, this.text, document, this.repairs);
     this.fastPath = new FastPath(input, writer, this.tags, this.text, document, settings);
   }
 

@@ -59,7 +59,6 @@ export class TagReader implements GivenAttributes {
   /** Elements at this depth or above began outside the entity being read. */
   floor: number = 0;
   watcher: TagWatcher | undefined = undefined;
-  repairs: Repairs | undefined = undefined;
   readonly namespaces: NamespaceStack = new NamespaceStack();
   /** With `dropWhitespace`, whether `xml:space` preserves the content at each depth. */
   readonly preserves: boolean[] | undefined;
@@ -67,6 +66,7 @@ export class TagReader implements GivenAttributes {
   private readonly writer: StoreWriter;
   private readonly text: TextReader;
   private readonly document: DocumentState;
+  private readonly repairs: Repairs | undefined;
   private readonly open: Spelling[] = [];
   private readonly raw: RawAttribute[] = [];
   private readonly attributeNames: Name[] = [];
@@ -76,11 +76,18 @@ export class TagReader implements GivenAttributes {
   private attributeCount: number = 0;
   private tagNumber: number = 0;
 
-  constructor(input: XmlInput, writer: StoreWriter, text: TextReader, document: DocumentState) {
+  constructor(
+    input: XmlInput,
+    writer: StoreWriter,
+    text: TextReader,
+    document: DocumentState,
+    repairs: Repairs | undefined,
+  ) {
     this.input = input;
     this.writer = writer;
     this.text = text;
     this.document = document;
+    this.repairs = repairs;
     this.preserves = text.dropsWhitespace ? [false] : undefined;
   }
 
